@@ -1,0 +1,87 @@
+namespace Empathy.Core;
+
+/// <summary>The three phases and the forming of incidents, run on a whole set of traceroutes with all cores.</summary>
+public sealed class Analysis
+{
+    private readonly Transition[] _changes;
+    private readonly Dictionary<ExtendedAddress, List<Transition>> _byAddress = [];
+
+    private Analysis(TracerouteSet traceroutes, AnalysisOptions options)
+    {
+        Options = options;
+        var tracked = traceroutes.Histories.AsParallel().Select(Track).ToArray().SelectMany(transitions => transitions).ToArray();
+        _changes = Array.FindAll(tracked, transition => transition.IsChange);
+        foreach (var transition in _changes)
+        {
+            Index(transition, Side.Pre);
+            Index(transition, Side.Post);
+        }
+
+        var candidates = _byAddress.Where(address => address.Value.Count > options.Threshold).Select(address => address.Key).ToArray()
+            .AsParallel().Select(address => Timeline(address).Candidates).ToArray().SelectMany(found => found);
+        var correlation = new Correlation(CorrelationState.Initial, candidates, options);
+        var result = correlation.Flush(Census.Count(tracked, correlation.Questions), Traceroute.LatestTime);
+        Events = result.FinalEvents;
+        Incidents = result.FinalIncidents;
+    }
+
+    /// <summary>The options that it ran with.</summary>
+    public AnalysisOptions Options { get; }
+
+    /// <summary>The output of phase 1, by start and then by pair.</summary>
+    public IReadOnlyList<Transition> Transitions => field ??= [.. _changes.OrderBy(t => t.Window.Start).ThenBy(t => t.Pair)];
+
+    /// <summary>The number of transitions, without the cost of sorting them.</summary>
+    public int TransitionCount => _changes.Length;
+
+    /// <summary>The output of phase 3, by start and then by id.</summary>
+    public IReadOnlyList<InferredEvent> Events { get; }
+
+    /// <summary>The incidents, by start and then by id.</summary>
+    public IReadOnlyList<Incident> Incidents { get; }
+
+    /// <summary>Analyses the traceroutes. Their order makes no difference.</summary>
+    public static Analysis Run(TracerouteSet traceroutes, AnalysisOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(traceroutes);
+        return new Analysis(traceroutes, options ?? new AnalysisOptions());
+    }
+
+    /// <summary>Every moment at which pairs left or joined the address, in time order, with why it was or was not reported.</summary>
+    public IReadOnlyList<Moment> Explain(Address address)
+    {
+        ArgumentNullException.ThrowIfNull(address);
+        var text = Options.Balancers.Representative(Options.Aliases.Representative(address)).Text;
+        var moments = _byAddress.Keys.Where(key => key.Address.Text == text).SelectMany(key => Timeline(key).Moments());
+        return Explanation.WithIncidents(moments, Events, Incidents);
+    }
+
+    private List<Transition> Track(PairHistory history)
+    {
+        var transitions = new List<Transition>();
+        var tracker = new PairTracker(history.Pair, Options);
+        foreach (var traceroute in history)
+        {
+            tracker.Add(traceroute, transitions);
+        }
+
+        tracker.Finish(transitions);
+        return transitions;
+    }
+
+    private void Index(Transition transition, Side side)
+    {
+        foreach (var address in transition.On(side))
+        {
+            _byAddress.GetOrNew(new ExtendedAddress(address, side)).Add(transition);
+        }
+    }
+
+    private AddressTimeline Timeline(ExtendedAddress address)
+    {
+        var opposite = Options.Method == Method.Robust ? _byAddress.GetValueOrDefault(address.Opposite) : null;
+        var timeline = new AddressTimeline(address, Options, new TransitionList(_byAddress[address]), new TransitionList(opposite ?? []));
+        timeline.Refresh();
+        return timeline;
+    }
+}

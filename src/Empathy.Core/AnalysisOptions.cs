@@ -1,0 +1,59 @@
+namespace Empathy.Core;
+
+/// <summary>Everything that shapes the results. Equal options and equal traceroutes give equal reports.</summary>
+public sealed record AnalysisOptions
+{
+    /// <summary>The longest <see cref="MaxGap"/> allowed.</summary>
+    public static TimeSpan LongestGap { get; } = TimeSpan.FromDays(36_500);
+
+    /// <summary>Which method runs.</summary>
+    public Method Method { get; init; } = Method.Robust;
+
+    /// <summary>Only an impact strictly above this is reported.</summary>
+    public int Threshold
+    {
+        get;
+        init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threshold), "The threshold cannot be negative.");
+    } = 10;
+
+    /// <summary>Two traceroutes further apart are not compared.</summary>
+    public TimeSpan MaxGap
+    {
+        get;
+        init => field = value > TimeSpan.Zero && value <= LongestGap
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(MaxGap), "The gap must be above zero and at most 100 years.");
+    } = TimeSpan.FromHours(24);
+
+    /// <summary>The addresses of each known router.</summary>
+    public AddressSets Aliases { get; init; } = AddressSets.Empty;
+
+    /// <summary>The next hops of each known load balancer.</summary>
+    public AddressSets Balancers { get; init; } = AddressSets.Empty;
+
+    /// <summary>Which private addresses are a different device behind each source. The robust method only.</summary>
+    public PrivateAddresses PrivateAddresses { get; init; } = PrivateAddresses.Edge;
+}
+
+/// <summary>The ways to turn traceroutes into incidents.</summary>
+public enum Method
+{
+    /// <summary>The paper's phases, made proof against load balancers and silence, with events merged into incidents.</summary>
+    Robust,
+
+    /// <summary>The paper to the letter. Each event is an incident of its own.</summary>
+    Paper,
+}
+
+/// <summary>Which private addresses belong to their source, rather than being one device for all sources.</summary>
+public enum PrivateAddresses
+{
+    /// <summary>192.168/16, link-local addresses, and any private first hop.</summary>
+    Edge,
+
+    /// <summary>Every private address. For probes in unrelated networks.</summary>
+    PerSource,
+
+    /// <summary>None. For probes inside one privately numbered network.</summary>
+    Shared,
+}

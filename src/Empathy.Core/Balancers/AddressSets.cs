@@ -1,0 +1,54 @@
+namespace Empathy.Core;
+
+/// <summary>Addresses that count as one vertex.</summary>
+/// <param name="Members">Two or more addresses.</param>
+/// <param name="Destination">The one destination for which the set holds, or null for all.</param>
+public sealed record AddressSet(IReadOnlyList<Address> Members, Address? Destination = null);
+
+/// <summary>Router aliases or load-balancer sets. Sets that share an address are joined, and the first member stands for its set.</summary>
+public sealed class AddressSets
+{
+    private readonly Dictionary<(Address? Destination, Address Member), Address> _representatives = [];
+
+    /// <summary>Joins the sets and indexes them.</summary>
+    public AddressSets(IEnumerable<AddressSet> sets)
+    {
+        var joined = new List<AddressSet>();
+        foreach (var sameDestination in sets.GroupBy(set => set.Destination))
+        {
+            var members = sameDestination.SelectMany(set => set.Members).Distinct().ToArray();
+            var index = members.Index().ToDictionary(m => m.Item, m => m.Index);
+            var groups = new DisjointSets(members.Length);
+            foreach (var set in sameDestination)
+            {
+                foreach (var member in set.Members)
+                {
+                    groups.Join(index[set.Members[0]], index[member]);
+                }
+            }
+
+            joined.AddRange(members.GroupBy(m => groups.Find(index[m])).Select(g => new AddressSet([.. g], sameDestination.Key)));
+        }
+
+        Sets = [.. joined.Where(set => set.Members.Count > 1)];
+        foreach (var set in Sets)
+        {
+            foreach (var member in set.Members)
+            {
+                _representatives[(set.Destination, member)] = set.Members[0];
+            }
+        }
+    }
+
+    /// <summary>No sets.</summary>
+    public static AddressSets Empty { get; } = new([]);
+
+    /// <summary>The sets after joining.</summary>
+    public IReadOnlyList<AddressSet> Sets { get; }
+
+    /// <summary>The address that stands for this one on the way to a destination.</summary>
+    public Address Representative(Address address, Address? destination = null) =>
+        _representatives.Count == 0
+            ? address
+            : _representatives.GetValueOrDefault((destination, address)) ?? _representatives.GetValueOrDefault((null, address)) ?? address;
+}

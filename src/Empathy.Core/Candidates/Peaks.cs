@@ -1,0 +1,85 @@
+namespace Empathy.Core;
+
+/// <summary>A maximal set of transitions that are active together at one extended address.</summary>
+/// <param name="Window">When all are active.</param>
+/// <param name="Size">How many there are.</param>
+/// <param name="Against">How many transitions go the other way at the same address, at the start of the window.</param>
+/// <param name="Radius">How near a higher peak must be to stand for this one.</param>
+internal readonly record struct Peak(Window Window, int Size, int Against, TimeSpan Radius)
+{
+    public int Height => Size - Against;
+}
+
+/// <summary>The robust reading of the paper's local maxima. A peak depends on no set that starts over a PeakRadius away.</summary>
+internal static class Peaks
+{
+    /// <summary>The peaks above the threshold that start at or after <paramref name="from"/> and have no higher one near them.</summary>
+    public static IEnumerable<Peak> Find(TransitionList own, TransitionList opposite, DateTime from, int threshold)
+    {
+        var peaks = MaximalSets(own, opposite, from - Robust.PeakRadius, threshold);
+        for (var i = 0; i < peaks.Count; i++)
+        {
+            if (peaks[i].Window.Start >= from && IsHighest(peaks, i))
+            {
+                yield return peaks[i];
+            }
+        }
+    }
+
+    /// <summary>The start of the set that is active just before <paramref name="time"/>, if it is above the threshold.</summary>
+    public static DateTime OpenSince(TransitionList own, DateTime time, int threshold) =>
+        own.ActiveJustBefore(time) is var active && active.Count > threshold ? active.Max(transition => transition.Window.Start) : time;
+
+    /// <summary>A set is maximal when a start is followed by an end. At one instant, ends come before starts.</summary>
+    private static List<Peak> MaximalSets(TransitionList own, TransitionList opposite, DateTime from, int threshold)
+    {
+        var peaks = new List<Peak>();
+        var sweep = new Sweep(own.EndingFrom(from));
+        Sweep? against = null;
+        (DateTime Start, int Size, TimeSpan Round) open = default;
+        while (sweep.MoveNext())
+        {
+            if (!sweep.Ending.IsEmpty)
+            {
+                if (open.Size > threshold && open.Start >= from)
+                {
+                    (against ??= new Sweep(opposite.EndingFrom(open.Start))).MoveTo(open.Start);
+                    peaks.Add(new Peak(new Window(open.Start, sweep.Time), open.Size, against.Active, Sequences.Min(open.Round / 2, Robust.PeakRadius)));
+                }
+
+                open = default;
+            }
+
+            if (!sweep.Starting.IsEmpty)
+            {
+                open = (sweep.Time, sweep.Active, TimeSpan.MaxValue);
+                foreach (var transition in sweep.Starting)
+                {
+                    open.Round = Sequences.Min(open.Round, transition.Window.Duration);
+                }
+            }
+        }
+
+        return peaks;
+    }
+
+    /// <summary>Looks outward on both sides in step, so that a peak on a slope is dismissed at once. Of equals, the first wins.</summary>
+    private static bool IsHighest(List<Peak> peaks, int index)
+    {
+        var peak = peaks[index];
+        for (var step = 1; ; step++)
+        {
+            var earlier = index - step >= 0 && peak.Window.Start - peaks[index - step].Window.Start <= peak.Radius;
+            var later = index + step < peaks.Count && peaks[index + step].Window.Start - peak.Window.Start <= peak.Radius;
+            if ((earlier && peaks[index - step].Height >= peak.Height) || (later && peaks[index + step].Height > peak.Height))
+            {
+                return false;
+            }
+
+            if (!earlier && !later)
+            {
+                return true;
+            }
+        }
+    }
+}

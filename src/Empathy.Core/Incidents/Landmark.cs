@@ -1,0 +1,26 @@
+namespace Empathy.Core;
+
+/// <summary>A place that marks where a candidate's pairs changed. Two candidates with a landmark in common are near each other.</summary>
+/// <param name="Place">A name's hash, or an IP address without the bits that tell the two ends of a link apart.</param>
+/// <param name="Side">Whether it is on the old paths or the new.</param>
+internal readonly record struct Landmark(UInt128 Place, Side Side)
+{
+    /// <summary>Enough transitions to tell what a quarter of them share.</summary>
+    private const int Sample = 256;
+
+    /// <summary>The places that a good part of the candidate's transitions changed at, or rejoined their old path at.</summary>
+    public static IEnumerable<Landmark> Of(Candidate candidate)
+    {
+        var sample = candidate.Members.Take(Sample).ToArray();
+        return sample.SelectMany(transition => Of(transition).Distinct())
+            .CountBy(landmark => landmark)
+            .Where(count => count.Value >= Robust.SharedPart * sample.Length)
+            .Select(count => count.Key);
+    }
+
+    private static IEnumerable<Landmark> Of(Transition transition) =>
+        transition.ChangedSet.Select(changed => new Landmark(PlaceOf(changed.Address), changed.Side));
+
+    // A point-to-point link is numbered from a /30 or /31, or a /126 or /127.
+    private static UInt128 PlaceOf(Address address) => address.IsIP && address.Owner is null ? address.Bits >> 2 : address.Hash;
+}

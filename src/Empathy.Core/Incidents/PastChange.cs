@@ -1,0 +1,71 @@
+using System.Collections.Immutable;
+
+namespace Empathy.Core;
+
+/// <summary>The little that must be remembered of a change to know it when it is undone or repeated.</summary>
+/// <param name="Id">The change's id.</param>
+/// <param name="Time">The middle of its window.</param>
+/// <param name="Kind">What it was found to be.</param>
+/// <param name="IsLocal">True when a single source saw it.</param>
+/// <param name="Pairs">The lowest hashes of its pairs, ascending: a sample that two changes draw alike.</param>
+/// <param name="Left">The main addresses that its pairs left.</param>
+/// <param name="Joined">The main addresses that its pairs joined.</param>
+internal sealed record PastChange(
+    string Id, DateTime Time, IncidentKind Kind, bool IsLocal, ImmutableArray<ulong> Pairs, ImmutableArray<Address> Left, ImmutableArray<Address> Joined)
+{
+    private const int SampleSize = 64;
+    private const int MainAddresses = 12;
+
+    /// <summary>The id of the change that this one undoes.</summary>
+    public string? Undoes { get; init; }
+
+    /// <summary>The id of the first change in its run of changes back and forth.</summary>
+    public required string Run { get; init; }
+
+    /// <summary>How many changes of that run came before it.</summary>
+    public int Position { get; init; }
+
+    /// <summary>The time of the change before it in the run.</summary>
+    public DateTime PreviousTime { get; init; }
+
+    /// <summary>How much calm ends its run.</summary>
+    public TimeSpan Memory => IsLocal ? Robust.Memory : Robust.FlapMemory;
+
+    public static PastChange Of(Change change) => new(
+        change.Id,
+        change.Window.Middle,
+        change.Moves.Kind,
+        change.Transitions.All(t => t.Pair.Source == change.Transitions[0].Pair.Source),
+        [.. change.Transitions.Select(t => t.Pair.Hash).Order().Take(SampleSize)],
+        Main(change.Moves, Side.Pre),
+        Main(change.Moves, Side.Post))
+    { Run = change.Id };
+
+    /// <summary>True when its pairs are back at an address that the earlier change took them off.</summary>
+    public bool Returns(PastChange earlier) =>
+        (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains))) && SharedPairs(earlier).OfLarger >= Robust.SharedPart;
+
+    /// <summary>True when it makes the earlier change again, or its exact reverse.</summary>
+    public bool Continues(PastChange earlier) =>
+        IsLocal == earlier.IsLocal
+        && ((Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left)) || (Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined)))
+        && SharedPairs(earlier).OfLarger >= Robust.SharedPart;
+
+    private static bool Alike(ImmutableArray<Address> one, ImmutableArray<Address> other) => (one.IsEmpty && other.IsEmpty) || one.Any(other.Contains);
+
+    private static ImmutableArray<Address> Main(Moves moves, Side side)
+    {
+        var most = moves.Ranked(Side.Pre).Take(1).Concat(moves.Ranked(Side.Post).Take(1)).Select(moves.Pairs).DefaultIfEmpty().Max();
+        var ranked = moves.Ranked(side).Take(MainAddresses).ToArray();
+        return [.. ranked.Where(a => moves.Pairs(a) * 2 >= moves.Pairs(ranked[0]) && moves.Pairs(a) >= Robust.SharedPart * most).Select(a => a.Address)];
+    }
+
+    /// <summary>Compares the samples over the range of hashes that both cover.</summary>
+    private (double OfSmaller, double OfLarger) SharedPairs(PastChange other)
+    {
+        var limit = Math.Min(Pairs.Length < SampleSize ? ulong.MaxValue : Pairs[^1], other.Pairs.Length < SampleSize ? ulong.MaxValue : other.Pairs[^1]);
+        var (mine, theirs) = (Pairs.Count(hash => hash <= limit), other.Pairs.Count(hash => hash <= limit));
+        double shared = Pairs.Count(hash => other.Pairs.BinarySearch(hash) >= 0);
+        return (shared / Math.Max(1, Math.Min(mine, theirs)), shared / Math.Max(mine, theirs));
+    }
+}

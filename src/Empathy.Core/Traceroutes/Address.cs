@@ -1,0 +1,113 @@
+using System.Buffers.Binary;
+using System.Net;
+using System.Net.Sockets;
+
+namespace Empathy.Core;
+
+/// <summary>A vertex of a path: an IP address or a name, in canonical form. Equal by value.</summary>
+public sealed class Address : IEquatable<Address>, IComparable<Address>
+{
+    private static readonly UInt128 MappedPrefix = (UInt128)0xFFFF << 32;
+
+    private Address(string text, UInt128? bits, string? owner)
+    {
+        Text = text;
+        IsIP = bits is not null;
+        Bits = bits ?? default;
+        Owner = owner;
+        Hash = owner is null ? StableHash.Of(text) : StableHash.Combine(StableHash.Of(text), StableHash.Of(owner));
+    }
+
+    /// <summary>The canonical text: RFC 5952 for IPv6, dotted IPv4 for mapped addresses, lower case for names.</summary>
+    public string Text { get; }
+
+    /// <summary>False for a name.</summary>
+    public bool IsIP { get; }
+
+    /// <summary>The source behind which this private address lives, or null when all sources share it.</summary>
+    public string? Owner { get; }
+
+    /// <summary>The address as a number, with IPv4 in the mapped range. Zero for a name.</summary>
+    internal UInt128 Bits { get; }
+
+    internal ulong Hash { get; }
+
+    internal bool IsIPv4 => IsIP && Bits >> 32 == 0xFFFF;
+
+    /// <summary>Reads an IP address, or else takes the text as a name.</summary>
+    public static Address Parse(string text)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(text);
+        text = text.Trim();
+        return TryParseIP(text) ?? new Address(text.ToLowerInvariant(), null, null);
+    }
+
+    /// <summary>The address that a packet header holds.</summary>
+    public static Address From(IPAddress address)
+    {
+        ArgumentNullException.ThrowIfNull(address);
+        Span<byte> bytes = stackalloc byte[16];
+        address.TryWriteBytes(bytes, out var length);
+        var bits = length == 4
+            ? MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(bytes)
+            : BinaryPrimitives.ReadUInt128BigEndian(bytes);
+        return bits >> 32 == 0xFFFF ? FromIPv4((uint)bits) : new Address(new IPAddress(bytes).ToString(), bits, null);
+    }
+
+    /// <summary>Null unless the text is a whole IP address. Short forms such as "10" are names.</summary>
+    internal static Address? TryParseIP(ReadOnlySpan<char> text)
+    {
+        if (text.Contains(':'))
+        {
+            return text[0] != '[' && IPAddress.TryParse(text, out var ip) && ip.AddressFamily == AddressFamily.InterNetworkV6
+                ? From(ip)
+                : null;
+        }
+
+        // IPAddress would read 010 as octal; tools that pad with zeros mean decimal.
+        uint bits = 0;
+        var parts = 0;
+        foreach (var range in text.Split('.'))
+        {
+            if (++parts > 4 || text[range].Length > 3 || !byte.TryParse(text[range], System.Globalization.NumberStyles.None, null, out var part))
+            {
+                return null;
+            }
+
+            bits = (bits << 8) | part;
+        }
+
+        return parts == 4 ? FromIPv4(bits) : null;
+    }
+
+    /// <summary>The vertex that stands for a source. Sources are case-sensitive, so a name is kept as it is.</summary>
+    internal static Address OfSource(string source) => TryParseIP(source) ?? new Address(source, null, null);
+
+    internal Address OwnedBy(string source) => new(Text, IsIP ? Bits : null, source);
+
+    /// <inheritdoc />
+    public bool Equals(Address? other) =>
+        ReferenceEquals(this, other) || (other is not null && Hash == other.Hash && Text == other.Text && Owner == other.Owner);
+
+    /// <inheritdoc />
+    public override bool Equals(object? obj) => Equals(obj as Address);
+
+    /// <inheritdoc />
+    public override int GetHashCode() => (int)Hash;
+
+    /// <summary>Orders by text, then by owner.</summary>
+    public int CompareTo(Address? other) =>
+        string.CompareOrdinal(Text, other?.Text) is var order and not 0 ? order : string.CompareOrdinal(Owner, other?.Owner);
+
+    /// <inheritdoc />
+    public override string ToString() => Text;
+
+    /// <summary>Equality by value.</summary>
+    public static bool operator ==(Address? left, Address? right) => left is null ? right is null : left.Equals(right);
+
+    /// <summary>Inequality by value.</summary>
+    public static bool operator !=(Address? left, Address? right) => !(left == right);
+
+    private static Address FromIPv4(uint bits) =>
+        new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);
+}

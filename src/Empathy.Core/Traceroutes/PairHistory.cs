@@ -1,0 +1,65 @@
+namespace Empathy.Core;
+
+/// <summary>One pair's traceroutes, read in time order with one per instant.</summary>
+internal sealed class PairHistory(Pair pair)
+{
+    private Sample[] _samples = new Sample[2];
+    private int _count;
+    private bool _ordered = true;
+
+    public Pair Pair => pair;
+
+    public int Count
+    {
+        get
+        {
+            Order();
+            return _count;
+        }
+    }
+
+    public void Add(Traceroute traceroute)
+    {
+        if (_count == _samples.Length)
+        {
+            Array.Resize(ref _samples, _count * 2);
+        }
+
+        _ordered &= _count == 0 || _samples[_count - 1].Ticks < traceroute.Time.Ticks;
+        _samples[_count++] = new Sample(traceroute.Time.Ticks, traceroute.Path, traceroute.Rtt ?? float.NaN);
+    }
+
+    public IEnumerator<Traceroute> GetEnumerator()
+    {
+        for (var i = 0; i < Count; i++)
+        {
+            yield return Expand(_samples[i]);
+        }
+    }
+
+    private Traceroute Expand(Sample sample) =>
+        new(pair, new DateTime(sample.Ticks, DateTimeKind.Utc), sample.Path, float.IsNaN(sample.Rtt) ? null : sample.Rtt);
+
+    private void Order()
+    {
+        if (_ordered)
+        {
+            return;
+        }
+
+        var samples = _samples.AsSpan(0, _count);
+        samples.Sort((x, y) => x.Ticks != y.Ticks ? x.Ticks.CompareTo(y.Ticks) : Traceroute.Compare(Expand(x), Expand(y)));
+        _count = 0;
+        foreach (var sample in samples)
+        {
+            if (_count == 0 || _samples[_count - 1].Ticks != sample.Ticks)
+            {
+                _samples[_count++] = sample;
+            }
+        }
+
+        _ordered = true;
+    }
+
+    private readonly record struct Sample(long Ticks, TracePath Path, float Rtt);
+}

@@ -1,0 +1,113 @@
+namespace Empathy.Core;
+
+/// <summary>The hops of one traceroute, without its source. Immutable and equal by value, so traceroutes can share one.</summary>
+public sealed class TracePath : IEquatable<TracePath>
+{
+    /// <summary>The most hops a path can have.</summary>
+    public const int MaxHops = 255;
+
+    /// <summary>So many silent hops in a row are a gap of unknown length: probes give up there and try the far end.</summary>
+    public const int GapLength = 5;
+
+    private readonly Hop[] _hops;
+    private readonly int _hash;
+
+    /// <summary>Copies the hops.</summary>
+    public TracePath(params ReadOnlySpan<Hop> hops)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(hops.Length, MaxHops);
+        _hops = hops.ToArray();
+        _hash = HashOf(hops);
+    }
+
+    /// <summary>The path with no hops.</summary>
+    public static TracePath Empty { get; } = new();
+
+    /// <summary>The hops, nearest first.</summary>
+    public ReadOnlySpan<Hop> Hops => _hops;
+
+    /// <summary>The number of hops, silent ones included.</summary>
+    public int Length => _hops.Length;
+
+    /// <summary>The hop at an index; the first hop is 0.</summary>
+    public Hop this[int index] => _hops[index];
+
+    /// <summary>Reads the form that <see cref="ToString"/> writes, such as "192.0.2.1 * a|b".</summary>
+    public static TracePath Parse(string text)
+    {
+        ArgumentNullException.ThrowIfNull(text);
+        return new([.. text.Split(' ', StringSplitOptions.RemoveEmptyEntries)
+            .Select(hop => hop == "*" ? default : Hop.FromReplies([.. hop.Split('|').Select(Address.Parse)]))]);
+    }
+
+    /// <summary>The index of the first hop where the address answered, or -1.</summary>
+    public int IndexOf(Address address)
+    {
+        for (var i = 0; i < _hops.Length; i++)
+        {
+            if (_hops[i].Contains(address))
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>True when the address answered at any hop.</summary>
+    public bool Contains(Address address) => IndexOf(address) >= 0;
+
+    /// <inheritdoc />
+    public bool Equals(TracePath? other) =>
+        ReferenceEquals(this, other) || (other is not null && _hash == other._hash && Hops.SequenceEqual(other.Hops));
+
+    /// <inheritdoc />
+    public override bool Equals(object? obj) => Equals(obj as TracePath);
+
+    /// <inheritdoc />
+    public override int GetHashCode() => _hash;
+
+    /// <inheritdoc />
+    public override string ToString() => string.Join(' ', _hops);
+
+    internal static int HashOf(ReadOnlySpan<Hop> hops)
+    {
+        var hash = (uint)hops.Length;
+        foreach (var hop in hops)
+        {
+            hash = (uint.RotateLeft(hash, 5) ^ (uint)hop.GetHashCode()) * 0x9E3779B1;
+        }
+
+        return (int)hash;
+    }
+
+    /// <summary>Where the first gap of unknown length starts, or -1.</summary>
+    internal static int IndexOfGap(ReadOnlySpan<Hop> hops)
+    {
+        for (int i = 0, run = 0; i < hops.Length; i++)
+        {
+            run = hops[i].IsSilent ? run + 1 : 0;
+            if (run == GapLength)
+            {
+                return i + 1 - run;
+            }
+        }
+
+        return -1;
+    }
+
+    /// <summary>Each address of the path once, nearest first.</summary>
+    internal IEnumerable<Address> Addresses()
+    {
+        for (var i = 0; i < _hops.Length; i++)
+        {
+            for (var j = 0; j < _hops[i].Count; j++)
+            {
+                if (IndexOf(_hops[i][j]) == i)
+                {
+                    yield return _hops[i][j];
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,32 @@
+namespace Empathy.Core;
+
+/// <summary>One measurement of a pair's path.</summary>
+/// <param name="Pair">Who measured what.</param>
+/// <param name="Time">When, in UTC, from <see cref="EarliestTime"/> to <see cref="LatestTime"/>.</param>
+/// <param name="Path">The hops that were seen.</param>
+/// <param name="Rtt">Milliseconds to the destination, when it answered.</param>
+/// <param name="Flow">The Paris id, when known.</param>
+public readonly record struct Traceroute(Pair Pair, DateTime Time, TracePath Path, float? Rtt = null, int? Flow = null)
+{
+    /// <summary>The earliest time a traceroute can have.</summary>
+    public static DateTime EarliestTime => DateTime.UnixEpoch;
+
+    /// <summary>The latest time a traceroute can have.</summary>
+    public static DateTime LatestTime { get; } = new(5000, 1, 1, 0, 0, 0, DateTimeKind.Utc);
+
+    /// <summary>Orders one pair's traceroutes by time. Of several at one instant, the first in this order is the one that counts.</summary>
+    internal static int Compare(Traceroute x, Traceroute y)
+    {
+        var order = x.Time.CompareTo(y.Time);
+        if (order == 0 && !x.Path.Equals(y.Path))
+        {
+            order = Answered(y.Path).CompareTo(Answered(x.Path));
+            order = order != 0 ? order : string.CompareOrdinal(x.Path.ToString(), y.Path.ToString());
+        }
+
+        order = order != 0 ? order : (x.Rtt ?? float.MaxValue).CompareTo(y.Rtt ?? float.MaxValue);
+        return order != 0 ? order : Nullable.Compare(y.Flow, x.Flow);
+    }
+
+    private static int Answered(TracePath path) => path.Length - path.Hops.Count(default(Hop));
+}

@@ -1,0 +1,126 @@
+namespace Empathy.Core;
+
+/// <summary>An address and an instant at which to count its pairs.</summary>
+internal readonly record struct CensusQuestion(Address Address, DateTime Time);
+
+/// <summary>At one instant: the pairs that are leaving an address, joining it, and crossing it both before and after.</summary>
+internal readonly record struct Crossings(int Left, int Joined, int Still)
+{
+    public static Crossings operator +(Crossings x, Crossings y) => new(x.Left + y.Left, x.Joined + y.Joined, x.Still + y.Still);
+
+    public static Crossings operator -(Crossings x, Crossings y) => new(x.Left - y.Left, x.Joined - y.Joined, x.Still - y.Still);
+}
+
+/// <summary>Counts the pairs that cross each address over time. The answers of censuses over different pairs add up.</summary>
+internal sealed class Census
+{
+    private readonly Dictionary<Address, Ledger> _ledgers = [];
+
+    /// <summary>What <see cref="Forget"/> has summed up. With the transitions it has not, this restores the census.</summary>
+    public IEnumerable<KeyValuePair<Address, int>> Opening =>
+        _ledgers.Where(l => l.Value.Opening != 0).Select(l => KeyValuePair.Create(l.Key, l.Value.Opening));
+
+    /// <summary>Answers from transitions that are not kept in a census, looking only at the addresses in question.</summary>
+    public static Crossings[] Count(IEnumerable<Transition> transitions, IReadOnlyList<CensusQuestion> questions)
+    {
+        var census = new Census();
+        var asked = questions.Select(question => question.Address).ToHashSet();
+        foreach (var transition in asked.Count == 0 ? [] : transitions)
+        {
+            census.Enter(transition, 1, asked);
+        }
+
+        return census.Count(questions);
+    }
+
+    public void Open(Address address, int pairs) => _ledgers.GetOrNew(address).Opening += pairs;
+
+    /// <summary>Takes any output of a <see cref="PairTracker"/>, changes or not.</summary>
+    public void Add(Transition transition) => Enter(transition, 1, null);
+
+    /// <summary>Takes back an earlier <see cref="Add"/>.</summary>
+    public void Remove(Transition transition) => Enter(transition, -1, null);
+
+    /// <summary>Sums up the transitions that end before the given time. Earlier instants can no longer be asked about.</summary>
+    public void Forget(DateTime before)
+    {
+        foreach (var (address, ledger) in _ledgers)
+        {
+            ledger.Opening += ledger.Entries.Where(e => e.Window.End < before).Sum(e => e.Side == Side.Pre ? -e.Weight : e.Weight);
+            ledger.Entries.RemoveAll(e => e.Window.End < before);
+            if (ledger is { Opening: 0, Entries.Count: 0 })
+            {
+                _ledgers.Remove(address);
+            }
+        }
+    }
+
+    public Crossings[] Count(IReadOnlyList<CensusQuestion> questions)
+    {
+        var answers = new Crossings[questions.Count];
+        foreach (var sameAddress in questions.Index().GroupBy(q => q.Item.Address))
+        {
+            if (_ledgers.TryGetValue(sameAddress.Key, out var ledger))
+            {
+                var inOrder = sameAddress.OrderBy(q => q.Item.Time).ToArray();
+                var counts = ledger.Count([.. inOrder.Select(q => q.Item.Time)]);
+                for (var i = 0; i < inOrder.Length; i++)
+                {
+                    answers[inOrder[i].Index] = counts[i];
+                }
+            }
+        }
+
+        return answers;
+    }
+
+    private void Enter(Transition transition, int weight, HashSet<Address>? only)
+    {
+        Enter(transition.Before, transition.After, new Entry(transition.Window, Side.Pre, weight), only);
+        Enter(transition.After, transition.Before, new Entry(transition.Window, Side.Post, weight), only);
+    }
+
+    private void Enter(TracePath path, TracePath other, Entry entry, HashSet<Address>? only)
+    {
+        for (var i = 0; i < path.Length; i++)
+        {
+            var hop = path[i];
+            for (var k = 0; k < hop.Count && (i >= other.Length || other[i] != hop); k++)
+            {
+                if (only?.Contains(hop[k]) != false && !other.Contains(hop[k]) && path.IndexOf(hop[k]) == i)
+                {
+                    _ledgers.GetOrNew(hop[k]).Entries.Add(entry);
+                }
+            }
+        }
+    }
+
+    private readonly record struct Entry(Window Window, Side Side, int Weight);
+
+    private sealed class Ledger
+    {
+        public int Opening { get; set; }
+
+        public List<Entry> Entries { get; } = [];
+
+        public Crossings[] Count(DateTime[] times)
+        {
+            var steps = new Crossings[times.Length + 1];
+            steps[0] = new Crossings(0, 0, Opening);
+            foreach (var (window, side, weight) in Entries)
+            {
+                steps[IndexOf(times, window.Start)] += side == Side.Pre ? new(weight, 0, -weight) : new Crossings(0, weight, 0);
+                steps[IndexOf(times, window.End)] += side == Side.Pre ? new(-weight, 0, 0) : new Crossings(0, -weight, weight);
+            }
+
+            for (var i = 1; i < times.Length; i++)
+            {
+                steps[i] += steps[i - 1];
+            }
+
+            return steps;
+        }
+
+        private static int IndexOf(DateTime[] times, DateTime time) => times.FirstWhere(t => t >= time);
+    }
+}

@@ -1,0 +1,19 @@
+namespace Empathy.Core;
+
+/// <summary>Which of a transition's two paths an address is from.</summary>
+public enum Side
+{
+    /// <summary>The old path.</summary>
+    Pre,
+
+    /// <summary>The new path.</summary>
+    Post,
+}
+
+/// <summary>An address tagged with the side of a transition on which it changed.</summary>
+/// <param name="Address">The address.</param>
+/// <param name="Side">Its tag.</param>
+public readonly record struct ExtendedAddress(Address Address, Side Side)
+{
+    internal ExtendedAddress Opposite => new(Address, Side == Side.Pre ? Side.Post : Side.Pre);
+}

@@ -1,0 +1,34 @@
+using System.Collections.Immutable;
+
+namespace Empathy.Core;
+
+/// <summary>A pair's path, with silent hops filled in from earlier traceroutes.</summary>
+/// <param name="Path">The hops.</param>
+/// <param name="LastSeen">
+/// For each hop that was filled in, when it last answered; <see cref="DateTime.MaxValue"/> for the others. Empty when none was.
+/// </param>
+internal readonly record struct KnownPath(TracePath Path, ImmutableArray<DateTime> LastSeen)
+{
+    public KnownPath(TracePath path)
+        : this(path, [])
+    {
+    }
+
+    /// <summary>Lets the hops that last answered before the given time fall silent.</summary>
+    public KnownPath Forget(DateTime before)
+    {
+        Hop[]? hops = null;
+        for (var i = 0; i < LastSeen.Length; i++)
+        {
+            if (LastSeen[i] < before)
+            {
+                (hops ??= Path.Hops.ToArray())[i] = default;
+            }
+        }
+
+        return hops is null ? this : new(new TracePath(hops), Renew(LastSeen, before));
+
+        static ImmutableArray<DateTime> Renew(ImmutableArray<DateTime> times, DateTime before) =>
+            [.. times.Select(time => time < before ? DateTime.MaxValue : time)];
+    }
+}

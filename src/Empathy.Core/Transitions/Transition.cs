@@ -1,0 +1,65 @@
+using System.Collections.Immutable;
+
+namespace Empathy.Core;
+
+/// <summary>A change of one pair's path, active during its window. A pair's transitions never overlap. Equal by value.</summary>
+/// <param name="Pair">Whose path changed.</param>
+/// <param name="Window">From the last sight of the old path to the first sight of the new.</param>
+/// <param name="Before">The old path, as the method reads it.</param>
+/// <param name="After">The new path, as the method reads it.</param>
+/// <param name="Pre">The addresses of the changed set that are tagged pre, in path order.</param>
+/// <param name="Post">The addresses of the changed set that are tagged post, in path order.</param>
+public sealed record Transition(
+    Pair Pair, Window Window, TracePath Before, TracePath After, ImmutableArray<Address> Pre, ImmutableArray<Address> Post)
+{
+    /// <summary>Milliseconds to the destination on the old path.</summary>
+    public float? RttBefore { get; init; }
+
+    /// <summary>Milliseconds to the destination on the new path.</summary>
+    public float? RttAfter { get; init; }
+
+    /// <summary>The changed set.</summary>
+    public IEnumerable<ExtendedAddress> ChangedSet =>
+        Pre.Select(address => new ExtendedAddress(address, Side.Pre)).Concat(Post.Select(address => new ExtendedAddress(address, Side.Post)));
+
+    /// <summary>For how many rounds the pair was watched before, up to <see cref="Robust.RoundsBack"/>.</summary>
+    internal byte RoundsBefore { get; init; }
+
+    /// <summary>True when the pair was watched for <see cref="Robust.RoundsAhead"/> more rounds.</summary>
+    internal bool Followed { get; init; }
+
+    /// <summary>
+    /// False when the changed set is empty: the pair began or ended, or a silent hop showed its address.
+    /// Only the <see cref="Census"/> cares about those.
+    /// </summary>
+    internal bool IsChange => Pre.Length + Post.Length > 0;
+
+    /// <summary>Names a change across its revisions.</summary>
+    internal (Pair Pair, DateTime End) Key => (Pair, Window.End);
+
+    /// <summary>The paper's pre-empathy: active together, with old changed subpaths that meet.</summary>
+    public bool IsPreEmpathicWith(Transition other) => IsEmpathicWith(other, Side.Pre);
+
+    /// <summary>The paper's post-empathy: active together, with new changed subpaths that meet.</summary>
+    public bool IsPostEmpathicWith(Transition other) => IsEmpathicWith(other, Side.Post);
+
+    /// <inheritdoc />
+    public bool Equals(Transition? other) =>
+        ReferenceEquals(this, other)
+        || (other is not null && Window == other.Window && Followed == other.Followed && RoundsBefore == other.RoundsBefore
+            && RttBefore == other.RttBefore && RttAfter == other.RttAfter && Pair.Equals(other.Pair)
+            && Before.Equals(other.Before) && After.Equals(other.After) && Pre.SequenceEqual(other.Pre) && Post.SequenceEqual(other.Post));
+
+    /// <inheritdoc />
+    public override int GetHashCode() => (int)StableHash.Combine(Pair.Hash, (ulong)Window.End.Ticks);
+
+    internal ImmutableArray<Address> On(Side side) => side == Side.Pre ? Pre : Post;
+
+    internal bool Changes(ExtendedAddress address) => On(address.Side).AsSpan().Contains(address.Address);
+
+    private bool IsEmpathicWith(Transition other, Side side)
+    {
+        ArgumentNullException.ThrowIfNull(other);
+        return Window.Overlaps(other.Window) && On(side).Any(other.On(side).Contains);
+    }
+}

@@ -1,0 +1,74 @@
+namespace Empathy.Tests.Method;
+
+public class OnlineEqualsBatchTests
+{
+    [Theory]
+    [InlineData(Core.Method.Paper)]
+    [InlineData(Core.Method.Robust)]
+    public void Final_reports_equal_the_batch_whatever_the_batching_and_disorder(Core.Method method)
+    {
+        var finalEarly = 0;
+        for (var seed = 0; seed < 60; seed++)
+        {
+            var random = new Random(seed);
+            var options = new AnalysisOptions { Method = method, Threshold = random.Next(5), MaxGap = TimeSpan.FromMinutes(random.Next(6, 45)) };
+            var traceroutes = RandomTraceroutes.Stormy(random, random.Next(20, 70));
+            traceroutes.AddRange(traceroutes.Where(_ => random.Next(20) == 0).Select(t => t with { Path = TracePath.Parse("r0 z") }).ToArray());
+
+            var online = new OnlineRun(options, TimeSpan.FromMinutes(10));
+            foreach (var batch in traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600))).Chunk(random.Next(10, 80)))
+            {
+                online.Add(batch);
+                if (random.Next(10) == 0)
+                {
+                    online.RebuildTimelines();
+                }
+            }
+
+            finalEarly += online.FinalIncidents.Count;
+            online.Flush();
+
+            var expected = Analysis.Run(new TracerouteSet(traceroutes), options);
+            Assert.Equal(expected.Events.Select(Describe), Report.InOrder(online.FinalEvents).Select(Describe));
+            Assert.Equal(expected.Incidents.Select(Describe), Report.InOrder(online.FinalIncidents).Select(Describe));
+        }
+
+        Assert.True(finalEarly > 200, $"Only {finalEarly} incidents were final before the flush.");
+    }
+
+    [Theory]
+    [InlineData(Core.Method.Paper)]
+    [InlineData(Core.Method.Robust)]
+    public void What_is_held_does_not_grow_with_time(Core.Method method)
+    {
+        var options = new AnalysisOptions { Method = method, Threshold = 3, MaxGap = TimeSpan.FromMinutes(30) };
+        var traceroutes = RandomTraceroutes.Stormy(new Random(1), 600);
+        var online = new OnlineRun(options, TimeSpan.FromMinutes(10));
+        var most = 0;
+        foreach (var batch in traceroutes.OrderBy(t => t.Time).Chunk(100))
+        {
+            online.Add(batch);
+            most = Math.Max(most, online.TransitionsHeld);
+        }
+
+        Assert.InRange(most, 1, Analysis.Run(new TracerouteSet(traceroutes), options).Transitions.Sum(t => t.ChangedSet.Count()) / 8);
+    }
+
+    [Fact]
+    public void A_change_is_provisional_at_once_and_is_found_across_a_flush()
+    {
+        static IEnumerable<Traceroute> Round(int time, string path) =>
+            Enumerable.Range(0, 12).Select(i => new Traceroute(new Pair($"s{i}", "d"), RandomTraceroutes.At(time + i), TracePath.Parse(path)));
+        var online = new OnlineRun(new AnalysisOptions(), TimeSpan.FromHours(1));
+        online.Add([.. Round(0, "a d"), new(new Pair("other", "d"), RandomTraceroutes.At(100), TracePath.Parse("d"))]);
+        online.Flush();
+
+        online.Add(Round(900, "b d"));
+
+        Assert.Equal((12, IncidentState.Provisional), (Assert.Single(online.Provisional).Impact, online.Provisional[0].State));
+    }
+
+    private static string Describe(Report report) =>
+        $"{report.Id} {report.Window} {report.Type} {string.Join(',', report.Addresses)} {string.Join(',', report.Transitions.Select(t => t.Key))}"
+        + (report is Incident i ? $" {i.Kind} {i.Recovers} {i.Duration} {i.Changes} {string.Join(',', i.Suspects)} {string.Join(',', i.Events)}" : "");
+}

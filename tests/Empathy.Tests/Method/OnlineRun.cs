@@ -1,0 +1,135 @@
+namespace Empathy.Tests.Method;
+
+/// <summary>
+/// Drives the incremental pieces as a server does, in one thread: traceroutes arrive out of order within the lateness,
+/// provisional transitions are put and taken back, and everything older than the reports need is forgotten.
+/// </summary>
+internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
+{
+    private readonly Dictionary<Pair, OnlinePair> _pairs = [];
+    private readonly Dictionary<ExtendedAddress, AddressTimeline> _timelines = [];
+    private readonly Census _census = new();
+    private CorrelationState _state = CorrelationState.Initial;
+    private DateTime _clock = Traceroute.EarliestTime;
+
+    public List<InferredEvent> FinalEvents { get; } = [];
+
+    public List<Incident> FinalIncidents { get; } = [];
+
+    public Incident[] Provisional { get; private set; } = [];
+
+    public int TransitionsHeld => _timelines.Values.Sum(timeline => timeline.Transitions.Count);
+
+    public void Add(IEnumerable<Traceroute> batch)
+    {
+        foreach (var traceroute in batch)
+        {
+            _pairs.GetOrNew(traceroute.Pair).Unsealed.Add(traceroute);
+            _clock = Sequences.Max(_clock, traceroute.Time);
+        }
+
+        var sealedBefore = _clock - lateness;
+        var correlation = Correlate(sealedBefore, finish: false);
+        var horizon = sealedBefore - options.MaxGap;
+        var settled = _timelines.Values.Append(new AddressTimeline(default, options)).Min(timeline => timeline.SettledBefore(horizon));
+        Take(correlation.Conclude(_census.Count(correlation.Questions), settled));
+    }
+
+    public void Flush()
+    {
+        var correlation = Correlate(_clock.AddTicks(1), finish: true);
+        Take(correlation.Flush(_census.Count(correlation.Questions), _clock));
+    }
+
+    /// <summary>Replaces every timeline by a new one that holds the same transitions, as after a restart.</summary>
+    public void RebuildTimelines()
+    {
+        var transitions = _timelines.Values.SelectMany(timeline => timeline.Transitions).Distinct().ToArray();
+        _timelines.Clear();
+        Array.ForEach(transitions, transition => Tell(transition, present: true));
+    }
+
+    private Correlation Correlate(DateTime sealedBefore, bool finish)
+    {
+        foreach (var (pair, online) in _pairs)
+        {
+            Advance(pair, online, sealedBefore, finish);
+        }
+
+        foreach (var timeline in _timelines.Values)
+        {
+            timeline.Refresh();
+        }
+
+        return new Correlation(_state, _timelines.Values.SelectMany(timeline => timeline.Candidates), options);
+    }
+
+    private void Advance(Pair pair, OnlinePair online, DateTime sealedBefore, bool finish)
+    {
+        online.Unsealed.Sort(Traceroute.Compare);
+        var tracker = new PairTracker(pair, options, online.Sealed);
+        var output = new List<Transition>();
+        online.Unsealed.FindAll(t => t.Time < sealedBefore).ForEach(t => tracker.Add(t, output));
+        online.Unsealed.RemoveAll(t => t.Time < sealedBefore);
+        tracker.Expire(sealedBefore, output);
+        online.Sealed = tracker.State;
+
+        var sealedCount = output.Count;
+        online.Unsealed.ForEach(t => tracker.Add(t, output));
+        if (finish)
+        {
+            tracker.Finish(output);
+        }
+
+        output.AddRange(tracker.Waiting);
+        foreach (var transition in online.Provisional.Except(output))
+        {
+            _census.Remove(transition);
+            Tell(transition, present: false);
+        }
+
+        foreach (var transition in output.Except(online.Provisional))
+        {
+            _census.Add(transition);
+            Tell(transition, present: true);
+        }
+
+        online.Provisional = output[sealedCount..];
+    }
+
+    private void Tell(Transition transition, bool present)
+    {
+        foreach (var address in AddressTimeline.Concerned(transition, options))
+        {
+            if (!_timelines.TryGetValue(address, out var timeline))
+            {
+                _timelines[address] = timeline = new AddressTimeline(address, options);
+                timeline.Forget(_state.KeepFrom);
+            }
+
+            (present ? (Action<Transition>)timeline.Put : timeline.Remove)(transition);
+        }
+    }
+
+    private void Take(CorrelationResult result)
+    {
+        _state = result.Next;
+        FinalEvents.AddRange(result.FinalEvents);
+        FinalIncidents.AddRange(result.FinalIncidents);
+        Provisional = result.ProvisionalIncidents;
+        _census.Forget(_state.KeepFrom);
+        foreach (var timeline in _timelines.Values)
+        {
+            timeline.Forget(_state.KeepFrom);
+        }
+    }
+
+    private sealed class OnlinePair
+    {
+        public PairState? Sealed { get; set; }
+
+        public List<Traceroute> Unsealed { get; } = [];
+
+        public List<Transition> Provisional { get; set; } = [];
+    }
+}
