@@ -1,0 +1,66 @@
+using Empathy.Core;
+
+namespace Empathy.Formats;
+
+/// <summary>Tells which AS announces an address. Safe for use by several threads.</summary>
+public sealed class AsnTable
+{
+    private const int MaxBytes = 512 << 20;
+
+    private readonly Func<Address, AutonomousSystem?> _find;
+
+    internal AsnTable(Func<Address, AutonomousSystem?> find) => _find = find;
+
+    /// <summary>What was wrong with a table that could still be used.</summary>
+    public string? Warning { get; internal init; }
+
+    /// <summary>Reads a pfx2as, iptoasn, pyasn or MaxMind table, which may be compressed. The content tells which.</summary>
+    /// <exception cref="InvalidDataException">It is none of them, is damaged, or is over 512 MiB unpacked.</exception>
+    public static AsnTable Read(Stream input)
+    {
+        ArgumentNullException.ThrowIfNull(input);
+        using var content = new MemoryStream();
+        using var unpacked = Unpack(input);
+        var buffer = new byte[1 << 16];
+        while (unpacked.Read(buffer) is var count and > 0)
+        {
+            content.Write(buffer, 0, content.Length + count <= MaxBytes ? count : throw new InvalidDataException("over 512 MiB, too large for an AS table"));
+        }
+
+        content.Position = 0;
+        return MaxMindAsnTable.Recognises(content.GetBuffer().AsSpan(0, (int)content.Length)) ? MaxMindAsnTable.Read(content) : TextAsnTable.Read(content);
+    }
+
+    /// <summary>The origin of the longest prefix that holds the address. Null for a name, and for what the table does not list.</summary>
+    public AutonomousSystem? Find(Address address)
+    {
+        ArgumentNullException.ThrowIfNull(address);
+        return address.IsIP ? _find(address) : null;
+    }
+
+    /// <summary>True when the AS is the origin of the address, or one of several.</summary>
+    public bool IsIn(Address address, uint number) => Find(address) is { } origin && (origin.Number == number || origin.OtherOrigins.Contains(number));
+
+    /// <summary>The networks that a path crosses, in order. Hops that are silent or not listed are left out.</summary>
+    public IReadOnlyList<AutonomousSystem> PathOf(TracePath path)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        var systems = new List<AutonomousSystem>();
+        foreach (var hop in path.Hops)
+        {
+            if (hop.Address is { } address && Find(address) is { } system && system.Number != systems.LastOrDefault()?.Number)
+            {
+                systems.Add(system);
+            }
+        }
+
+        return systems;
+    }
+
+    private static Stream Unpack(Stream input)
+    {
+        var isGzip = input.ReadByte() == 0x1F;
+        input.Position = 0;
+        return isGzip ? new System.IO.Compression.GZipStream(input, System.IO.Compression.CompressionMode.Decompress) : input;
+    }
+}

@@ -1,0 +1,48 @@
+using System.Net;
+using Empathy.Core;
+using MaxMind.Db;
+
+namespace Empathy.Formats;
+
+/// <summary>Reads GeoLite2 ASN and other MaxMind databases with the same two fields.</summary>
+internal static class MaxMindAsnTable
+{
+    private const string NumberField = "autonomous_system_number";
+    private const string NameField = "autonomous_system_organization";
+    private const int LongestMetadata = 128 * 1024;
+
+    private static readonly byte[] Marker = [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8];
+
+    /// <summary>The format has its signature near the end.</summary>
+    public static bool Recognises(ReadOnlySpan<byte> content) => content[Math.Max(0, content.Length - LongestMetadata)..].IndexOf(Marker) >= 0;
+
+    public static AsnTable Read(MemoryStream content)
+    {
+        // A key is spelled out at least once, which tells a city or country database from ours without walking it.
+        var hasNumbers = content.GetBuffer().AsSpan().IndexOf(System.Text.Encoding.ASCII.GetBytes(NumberField)) >= 0;
+        var reader = Guard(() => new Reader(content));
+        return hasNumbers
+            ? new AsnTable(address => Guard(() => Find(reader, address)))
+            : throw new InvalidDataException($"a MaxMind {reader.Metadata.DatabaseType} database, which has no AS numbers");
+    }
+
+    private static AutonomousSystem? Find(Reader reader, Address address) =>
+        (address.IsIPv4 || reader.Metadata.IPVersion == 6)
+        && reader.Find<Dictionary<string, object>>(IPAddress.Parse(address.Text)) is { } record
+        && record.GetValueOrDefault(NumberField) is IConvertible number
+            ? new AutonomousSystem(number.ToUInt32(null), record.GetValueOrDefault(NameField) as string)
+            : null;
+
+    private static T Guard<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            // The library reports damage with many kinds of exception.
+            throw new InvalidDataException($"a damaged MaxMind database ({error.Message})", error);
+        }
+    }
+}
