@@ -1,0 +1,11 @@
+namespace Empathy.Formats;
+
+/// <summary>RIPE Atlas did not deliver. The message is fit for a user.</summary>
+internal sealed class AtlasException(string message) : Exception(message)
+{
+    /// <summary>True when trying again cannot help.</summary>
+    public bool IsPermanent { get; init; }
+
+    /// <summary>How long the service asked us to wait.</summary>
+    public TimeSpan? RetryAfter { get; init; }
+}

@@ -1,0 +1,32 @@
+namespace Empathy.Formats;
+
+/// <summary>Where RIPE Atlas is, and how patient to be with it.</summary>
+internal sealed record AtlasOptions
+{
+    /// <summary>The environment variable that holds the key for private measurements.</summary>
+    public const string KeyVariable = "EMPATHY_ATLAS_KEY";
+
+    public Uri Api { get; init; } = new("https://atlas.ripe.net/api/v2/");
+
+    public Uri Stream { get; init; } = new("wss://atlas-stream.ripe.net/stream/");
+
+    /// <summary>Sent to <see cref="Api"/> only. The stream carries public results.</summary>
+    public string? Key { get; init; }
+
+    /// <summary>A followed measurement that sends no result for this long is taken to have lost its stream.</summary>
+    public TimeSpan Silence { get; init; } = TimeSpan.FromMinutes(10);
+
+    /// <summary>How long to wait for an answer, or for its next bytes.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(2);
+
+    /// <summary>How often one request is tried.</summary>
+    public int Attempts { get; init; } = 8;
+
+    /// <summary>The pause after a first failure. It doubles with each further one, six times at most.</summary>
+    public TimeSpan FirstPause { get; init; } = TimeSpan.FromSeconds(1);
+
+    public TimeSpan PauseAfter(int failures) => FirstPause * (1 << Math.Min(failures - 1, 6));
+
+    /// <summary>Leaves out the key.</summary>
+    public override string ToString() => $"{Api} and {Stream}";
+}
