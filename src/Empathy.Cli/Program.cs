@@ -1,1 +1,3 @@
-return 0;
+using Empathy.Cli;
+
+return await EmpathyCommand.RunAsync(args, Terminal.OfProcess());

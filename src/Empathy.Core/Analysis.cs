@@ -56,6 +56,11 @@ public sealed class Analysis
         return Explanation.WithIncidents(moments, Events, Incidents);
     }
 
+    /// <summary>Where the most pairs changed together, reported or not. There must be a transition.</summary>
+    internal (Address Address, int Pairs) LargestMove() =>
+        _byAddress.Select(a => (a.Key.Address, Pairs: new Sweep(new TransitionList(a.Value).All).MostActive()))
+            .OrderByDescending(move => move.Pairs).ThenBy(move => move.Address).First();
+
     private List<Transition> Track(PairHistory history)
     {
         var transitions = new List<Transition>();

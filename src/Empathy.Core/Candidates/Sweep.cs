@@ -41,6 +41,18 @@ internal sealed class Sweep
         return true;
     }
 
+    /// <summary>Walks to the end, and returns the most transitions that were active together.</summary>
+    public int MostActive()
+    {
+        var most = 0;
+        while (MoveNext())
+        {
+            most = Math.Max(most, Active);
+        }
+
+        return most;
+    }
+
     public void MoveTo(DateTime time)
     {
         (Time, _startedBefore, _endedBefore) = (time, _started, _ended);

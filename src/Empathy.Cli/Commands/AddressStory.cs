@@ -1,0 +1,43 @@
+namespace Empathy.Cli;
+
+/// <summary>What `--explain` says about one address.</summary>
+internal sealed class AddressStory(Address address, TracerouteSet traceroutes, Analysis analysis, ReportFilter filter)
+{
+    private const int LargestShown = 10;
+
+    public Moment[] Moments { get; } = [.. analysis.Explain(address).Where(moment => (filter with { Involving = [] }).Keeps(moment.Window, []))];
+
+    /// <summary>The moments that were reported, and the largest of the others, in time order.</summary>
+    public IEnumerable<Moment> Notable
+    {
+        get
+        {
+            var largest = Moments.Where(m => m.Verdict != Verdict.Reported).OrderByDescending(m => m.Pairs).Take(LargestShown).ToHashSet();
+            return Moments.Where(moment => moment.Verdict == Verdict.Reported || largest.Contains(moment));
+        }
+    }
+
+    public string Tell()
+    {
+        var pairs = traceroutes.Histories.Count(history => history.Crosses(address));
+        var standIn = analysis.Options.Balancers.Representative(analysis.Options.Aliases.Representative(address));
+        var seen = pairs == 0 ? $"{address} is in no traceroute." : $"{address} is on the paths of {Words.Count(pairs, "pair")}.";
+        seen += standIn == address ? "" : $" It counts as {standIn}.";
+        if (Moments.Length == 0)
+        {
+            return pairs == 0 ? seen : $"{seen} No pair left or joined it, so it was not reported.";
+        }
+
+        var counts = Moments.CountBy(moment => moment.Verdict).ToDictionary();
+        string?[] reasons =
+        [
+            $"{counts.GetValueOrDefault(Verdict.Reported):N0} reported",
+            counts.TryGetValue(Verdict.TooFew, out var few) ? $"{few:N0} not above the threshold of {analysis.Options.Threshold}" : null,
+            counts.TryGetValue(Verdict.Balanced, out var balanced) ? $"{balanced:N0} balanced by pairs going the other way" : null,
+            counts.TryGetValue(Verdict.UsualChurn, out var churn) ? $"{churn:N0} within its usual churn" : null,
+        ];
+        var naming = analysis.Incidents.Count(incident => incident.Addresses.Any(a => a.Text == standIn.Text));
+        return $"{seen} Pairs left or joined it at {Words.Count(Moments.Length, "moment")}: {string.Join(", ", reasons.OfType<string>())}. "
+            + $"It is a suspect in {Words.Count(naming, "incident")}.";
+    }
+}

@@ -1,0 +1,109 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+internal sealed class AnalyzeCommand : Command
+{
+    private readonly Terminal _terminal;
+    private readonly InputOptions _input = new();
+    private readonly MethodOptions _method = new(canLearn: true);
+    private readonly OutputOptions _output = new();
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
+    private readonly Option<string> _explain = new("--explain")
+    {
+        HelpName = "ADDRESS",
+        Description = "Instead of reports, say what happened at this address and why it was or was not reported.",
+    };
+
+    public AnalyzeCommand(Terminal terminal)
+        : base("analyze", "Find routing incidents in files of traceroutes. For example: empathy analyze results/ --threshold 5")
+    {
+        _terminal = terminal;
+        _method.AddTo(this);
+        Options.Add(_show);
+        Options.Add(_explain);
+        _output.AddTo(this);
+        _input.AddTo(this);
+        SetAction(Run);
+    }
+
+    private enum Shown
+    {
+        Incidents,
+        Events,
+        Transitions,
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        var inputs = _input.Open(parsed, _terminal);
+        var filter = _output.ReadFilter(parsed);
+        var options = _method.Read(parsed);
+        var explained = parsed.GetValue(_explain) is not { } text ? null
+            : Interner.IsName(text) ? Address.Parse(text)
+            : throw new UsageException("--explain needs an address or a host name.");
+
+        var traceroutes = inputs.Collect();
+        Analysis analysis;
+        using (new ProgressBar(_terminal, () => (null, $"Analysing {Words.Count(inputs.Traceroutes, "traceroute")}")))
+        {
+            options = _method.Learns(parsed) ? options with { Balancers = _method.Learn(parsed, traceroutes, options.Aliases) } : options;
+            analysis = Analysis.Run(traceroutes, options);
+        }
+
+        var summary = new AnalysisSummary(traceroutes, analysis);
+        string? remark = null;
+        if (explained is null)
+        {
+            var (noun, found, shown) = WriteReports(parsed, analysis, filter);
+            remark = summary.Remark(noun, found, shown);
+        }
+        else
+        {
+            Explain(parsed, new AddressStory(explained, traceroutes, analysis, filter));
+        }
+
+        var exitCode = inputs.Report();
+        _terminal.Say(summary.Counts);
+        if (remark is not null)
+        {
+            _terminal.Say(remark);
+        }
+
+        return exitCode;
+    }
+
+    private (string Noun, int Found, int Shown) WriteReports(ParseResult parsed, Analysis analysis, ReportFilter filter) =>
+        parsed.GetValue(_show) switch
+        {
+            Shown.Events => ("event", analysis.Events.Count, Write(
+                parsed, new EventLayout(), analysis.Events.Where(e => filter.Keeps(e.Window, e.Addresses)).Select(e => EventDocument.From(e)))),
+            Shown.Transitions => ("transition", analysis.TransitionCount, Write(
+                parsed, new TransitionLayout(), analysis.Transitions.Where(t => filter.Keeps(t.Window, t.Pre.Concat(t.Post))).Select(t => PairDocument.From(t)))),
+            _ => ("incident", analysis.Incidents.Count, Write(
+                parsed, new IncidentLayout(), analysis.Incidents.Where(i => filter.Keeps(i.Window, i.Addresses)).Select(i => IncidentDocument.From(i)))),
+        };
+
+    /// <summary>The table leaves out the many small moments and ends in a few sentences; the other formats hold every moment.</summary>
+    private void Explain(ParseResult parsed, AddressStory story)
+    {
+        var isTable = parsed.GetValue(_output.Format) is null or OutputFormat.Table;
+        Write(parsed, new MomentLayout(), (isTable ? story.Notable : story.Moments).Select(MomentDocument.From));
+        using var writer = new StreamWriter(_terminal.Output, leaveOpen: true);
+        foreach (var line in isTable ? Cells.Wrap("", story.Tell().Split(' ')) : [])
+        {
+            writer.Write(SafeText.ForTerminal(line.Text.TrimEnd()) + "\n");
+        }
+    }
+
+    private int Write<T>(ParseResult parsed, IReportLayout<T> layout, IEnumerable<T> documents)
+    {
+        using var writer = _output.OpenWriter(parsed, _terminal, layout);
+        foreach (var document in documents)
+        {
+            writer.Write(document);
+        }
+
+        return writer.Count;
+    }
+}

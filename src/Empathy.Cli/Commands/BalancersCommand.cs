@@ -1,0 +1,34 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+internal sealed class BalancersCommand : Command
+{
+    private readonly InputOptions _input = new();
+    private readonly MethodOptions _method = new(canLearn: true);
+
+    public BalancersCommand(Terminal terminal)
+        : base("balancers", "Print the load-balancer sets that the paper's heuristic learns, one set a line, as --balancers reads them.")
+    {
+        Options.Add(_method.Instability);
+        Options.Add(_method.Aliases);
+        _input.AddTo(this);
+        SetAction(parsed => Run(parsed, terminal));
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal)
+    {
+        var inputs = _input.Open(parsed, terminal);
+        var aliases = MethodOptions.ReadSets(parsed, _method.Aliases);
+        var traceroutes = inputs.Collect();
+        var balancers = _method.Learn(parsed, traceroutes, aliases);
+        using (var writer = new StreamWriter(terminal.Output, leaveOpen: true))
+        {
+            AddressSetFile.Write(writer, balancers);
+        }
+
+        var exitCode = inputs.Report();
+        terminal.Say($"{Words.Count(traceroutes.Count, "traceroute")}, {Words.Count(traceroutes.PairCount, "pair")}, {Words.Count(balancers.Sets.Count, "set")}.");
+        return exitCode;
+    }
+}

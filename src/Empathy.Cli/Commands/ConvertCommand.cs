@@ -1,0 +1,34 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+internal sealed class ConvertCommand : Command
+{
+    private readonly InputOptions _input = new();
+
+    public ConvertCommand(Terminal terminal)
+        : base("convert", "Print traceroutes of any supported format as plain JSON Lines, in the order of the input.")
+    {
+        _input.AddTo(this);
+        SetAction(parsed => Run(parsed, terminal));
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal)
+    {
+        var inputs = _input.Open(parsed, terminal);
+
+        // A bar would be drawn over the lines if both went to the screen.
+        using (terminal.HasColour ? null : inputs.ShowProgress())
+        using (var writer = new PlainWriter(terminal.Output))
+        {
+            foreach (var traceroute in Enumerable.Range(0, inputs.Files.Count).SelectMany(inputs.Read).SelectMany(batch => batch))
+            {
+                writer.Write(traceroute);
+            }
+        }
+
+        var exitCode = inputs.Report();
+        terminal.Say($"{Words.Count(inputs.Traceroutes, "traceroute")} converted.");
+        return exitCode;
+    }
+}

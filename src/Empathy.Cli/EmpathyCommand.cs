@@ -1,0 +1,55 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+/// <summary>The `empathy` command: its subcommands, and how a failure becomes a message and an exit code.</summary>
+internal static class EmpathyCommand
+{
+    public static async Task<int> RunAsync(string[] args, Terminal terminal, CancellationToken cancellation = default)
+    {
+        var root = new RootCommand("Turns a flood of traceroutes into a short list of routing incidents.")
+        {
+            new AnalyzeCommand(terminal),
+            new ConvertCommand(terminal),
+            new BalancersCommand(terminal),
+        };
+
+        // A file whose name starts with @ is a file.
+        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var help = $"See `empathy {(parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ")}--help`.";
+        try
+        {
+            if (parsed.Errors.Count > 0)
+            {
+                throw new UsageException(parsed.Errors[^1].Message);
+            }
+
+            await using var output = new StreamWriter(terminal.Output, leaveOpen: true);
+            var configuration = new InvocationConfiguration { Output = output, Error = terminal.Error, EnableDefaultExceptionHandler = false };
+
+            // Only a command that can stop in good order is given time to; the others end at once on Ctrl+C.
+            configuration.ProcessTerminationTimeout = parsed.Action is System.CommandLine.Invocation.AsynchronousCommandLineAction
+                ? Timeout.InfiniteTimeSpan
+                : null;
+            return await parsed.InvokeAsync(configuration, cancellation);
+        }
+        catch (UsageException e)
+        {
+            terminal.Fail(e.Message);
+            terminal.Say(help);
+            return ExitCode.Usage;
+        }
+        catch (OperationCanceledException)
+        {
+            return ExitCode.Interrupted;
+        }
+        catch (Exception e)
+        {
+            var cause = e is AggregateException many ? many.Flatten().InnerExceptions[0] : e;
+            terminal.Fail(cause is InputException or FailureException or IOException or UnauthorizedAccessException
+                ? cause.Message
+                : $"{cause.Message} ({cause.GetType().Name})");
+            return ExitCode.Failed;
+        }
+    }
+}

@@ -1,0 +1,52 @@
+namespace Empathy.Cli;
+
+/// <summary>What was skipped or unreadable in one file.</summary>
+internal sealed class InputLog
+{
+    /// <summary>How many skipped records are named for each reason.</summary>
+    private const int Named = 5;
+
+    private readonly Dictionary<SkipReason, (long Count, List<SkippedRecord> First)> _skipped = [];
+
+    public InputException? Fault { get; set; }
+
+    /// <summary>Says what went wrong in all files, in their order, so that the same input gives the same words.</summary>
+    public static void Report(IReadOnlyList<InputLog> logs, Terminal terminal)
+    {
+        var foreign = logs.Select(log => log.Fault).Where(fault => fault?.Fault == InputFault.NotTraceroutes).ToArray();
+        foreach (var fault in foreign.Take(4 * Named))
+        {
+            terminal.Warn($"{fault!.Message}; skipped");
+        }
+
+        if (foreign.Length > 4 * Named)
+        {
+            terminal.Warn($"{Words.Count(foreign.Length - (4 * Named), "more file")} of no known format skipped");
+        }
+
+        foreach (var reason in logs.SelectMany(log => log._skipped).GroupBy(s => s.Key, s => s.Value).OrderBy(g => g.Key.Name, StringComparer.Ordinal))
+        {
+            terminal.Say($"Skipped {Words.Count(reason.Sum(s => s.Count), "record")}: {reason.Key.Name}");
+            foreach (var record in reason.SelectMany(s => s.First).Take(reason.Key.IsBad ? Named : 1))
+            {
+                terminal.Say($"  {record}");
+            }
+        }
+
+        foreach (var fault in logs.Select(log => log.Fault).Where(fault => fault is { Fault: not InputFault.NotTraceroutes }))
+        {
+            terminal.Fail(fault!.Message);
+        }
+    }
+
+    public void Add(SkippedRecord record)
+    {
+        var (count, first) = _skipped.GetValueOrDefault(record.Reason, (0, []));
+        if (first.Count < Named)
+        {
+            first.Add(record);
+        }
+
+        _skipped[record.Reason] = (count + 1, first);
+    }
+}

@@ -1,0 +1,116 @@
+namespace Empathy.Cli;
+
+/// <summary>The inputs of one command. A file that fails costs only what could not be read of it.</summary>
+internal sealed class InputSet
+{
+    private readonly ReadOptions _options;
+    private readonly bool _strict;
+    private readonly Terminal _terminal;
+    private readonly InputLog[] _logs;
+    private readonly long? _totalBytes;
+    private long _bytes;
+    private long _traceroutes;
+
+    public InputSet(IEnumerable<string> paths, ReadOptions options, bool strict, Terminal terminal)
+    {
+        (_options, _strict, _terminal) = (options, strict, terminal);
+        Files = [.. paths.SelectMany(InputFile.Expand).DistinctBy(file => file.Path)];
+        _logs = [.. Files.Select(_ => new InputLog())];
+        _totalBytes = Files.All(file => file.Length is not null) ? Files.Sum(file => file.Length) : null;
+    }
+
+    public IReadOnlyList<InputFile> Files { get; }
+
+    /// <summary>How many traceroutes have been read, duplicates included.</summary>
+    public long Traceroutes => Interlocked.Read(ref _traceroutes);
+
+    /// <summary>The share of the bytes that has been read, where their number is known.</summary>
+    public double? Progress => _totalBytes > 0 ? (double)Interlocked.Read(ref _bytes) / _totalBytes : null;
+
+    public ProgressBar ShowProgress() => new(_terminal, () => (Progress, Words.Count(Traceroutes, "traceroute")));
+
+    /// <summary>Reads one of <see cref="Files"/>. Different files can be read at the same time.</summary>
+    public IEnumerable<IReadOnlyList<Traceroute>> Read(int index)
+    {
+        using var batches = ReadBatches(Files[index]).GetEnumerator();
+        while (MoveNext(batches, _logs[index]))
+        {
+            foreach (var skipped in batches.Current.Skipped)
+            {
+                _logs[index].Add(_strict && skipped.Reason.IsBad ? throw new FailureException(skipped.ToString()) : skipped);
+            }
+
+            Interlocked.Add(ref _traceroutes, batches.Current.Traceroutes.Count);
+            yield return batches.Current.Traceroutes;
+        }
+    }
+
+    /// <summary>Reads everything. Files are read side by side, since unpacking one uses a single core.</summary>
+    public TracerouteSet Collect()
+    {
+        using var progress = ShowProgress();
+        var set = new TracerouteSet();
+        var next = -1;
+        void ReadFiles()
+        {
+            for (int index; (index = Interlocked.Increment(ref next)) < Files.Count;)
+            {
+                foreach (var batch in Read(index))
+                {
+                    lock (set)
+                    {
+                        for (var i = 0; i < batch.Count; i++)
+                        {
+                            set.Add(batch[i]);
+                        }
+                    }
+                }
+            }
+        }
+
+        // One at a time when strict, so that the first bad record is the first in the input.
+        var others = Enumerable.Range(0, _strict ? 0 : Math.Max(0, Math.Min(Files.Count, Environment.ProcessorCount) - 1))
+            .Select(_ => Task.Factory.StartNew(ReadFiles, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ToArray();
+        ReadFiles();
+        Task.WaitAll(others);
+        return set;
+    }
+
+    /// <summary>Says what was skipped or unreadable, and returns the exit code that follows from it.</summary>
+    public int Report()
+    {
+        InputLog.Report(_logs, _terminal);
+        if (Traceroutes == 0)
+        {
+            _terminal.Fail("The input held no traceroute.");
+        }
+
+        return Traceroutes == 0 || Array.Exists(_logs, log => log.Fault is { Fault: not InputFault.NotTraceroutes }) ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    private bool MoveNext(IEnumerator<ReadBatch> batches, InputLog log)
+    {
+        try
+        {
+            return batches.MoveNext();
+        }
+        catch (InputException e) when (!_strict || e.Fault == InputFault.NotTraceroutes)
+        {
+            log.Fault = e;
+            return false;
+        }
+    }
+
+    private IEnumerable<ReadBatch> ReadBatches(InputFile file)
+    {
+        using var stream = file.Path == InputFile.StandardInput ? _terminal.OpenInput() : InputFile.Open(file.Path);
+        long counted = 0;
+        foreach (var batch in TracerouteReader.Read(stream, file.Name, _options))
+        {
+            var position = stream.CanSeek ? stream.Position : 0;
+            Interlocked.Add(ref _bytes, position - counted);
+            counted = position;
+            yield return batch;
+        }
+    }
+}

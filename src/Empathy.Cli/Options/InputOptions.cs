@@ -1,0 +1,42 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+/// <summary>The paths to read, and the options that say how.</summary>
+internal sealed class InputOptions
+{
+    private readonly Argument<string[]> _paths = new("PATH")
+    {
+        Arity = ArgumentArity.ZeroOrMore,
+        Description = "Files, folders, or - for standard input, in any order. Format and compression are told from the content.",
+    };
+
+    private readonly Option<bool> _strict = new("--strict") { Description = "Fail at the first bad record instead of skipping it." };
+    private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "The source, for inputs that name none." };
+    private readonly Option<string> _time = new("--time") { HelpName = "TIME", Description = "The time, for inputs that have none." };
+    private readonly Option<string> _zone = new("--zone") { HelpName = "TZ", Description = "The zone of times that name none: UTC, Europe/Rome or +02:00." };
+
+    public void AddTo(Command command)
+    {
+        command.Arguments.Add(_paths);
+        Array.ForEach<Option>([_strict, _source, _time, _zone], command.Options.Add);
+    }
+
+    public InputSet Open(ParseResult parsed, Terminal terminal)
+    {
+        var paths = parsed.GetValue(_paths) ?? [];
+        if (Array.Find(paths, path => path is ['-', _, ..] && !Path.Exists(path)) is { } unknown)
+        {
+            throw new UsageException($"There is no option {unknown}.");
+        }
+
+        if (paths.Length == 0)
+        {
+            throw new UsageException("Name at least one file or folder, or - for standard input.");
+        }
+
+        return ReadOptionsText.Parse(parsed.GetValue(_source), parsed.GetValue(_time), parsed.GetValue(_zone), out var options) is { } fault
+            ? throw new UsageException($"--{fault}.")
+            : new InputSet(paths, options, parsed.GetValue(_strict), terminal);
+    }
+}

@@ -1,0 +1,78 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Empathy.Cli;
+
+/// <summary>The options that shape the results.</summary>
+internal sealed class MethodOptions(bool canLearn)
+{
+    public Option<Method?> Method { get; } = OptionTypes.Choice<Method>(
+        "--method", "robust copes with load balancers and silence, and merges events. paper follows the paper to the letter. [default: robust]");
+
+    public Option<int?> Threshold { get; } = OptionTypes.Count("--threshold", "Report only what hits more than N pairs. [default: 10]");
+
+    public Option<TimeSpan?> MaxGap { get; } = OptionTypes.Duration("--max-gap", "Do not compare two traceroutes that are further apart. [default: 24h]");
+
+    public Option<string> Balancers { get; } = new("--balancers")
+    {
+        HelpName = canLearn ? "learn|off|FILE" : "off|FILE",
+        Description = $"Load balancers, whose next hops count as one; a file has one set a line. [default: {(canLearn ? "learn for paper, else " : "")}off]",
+    };
+
+    public Option<double?> Instability { get; } = OptionTypes.Of(
+        "--instability", "SHARE", "Learn a load balancer where the next hop changes in more than this share of samples. [default: 0.2]",
+        (string text, out double share) =>
+        {
+            var isNumber = double.TryParse(text.TrimEnd('%'), NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out share);
+            share /= text.EndsWith('%') ? 100 : 1;
+            return isNumber && share <= 1 ? null : "is not a share such as 0.2 or 20%";
+        });
+
+    public Option<string> Aliases { get; } = new("--aliases") { HelpName = "FILE", Description = "Addresses of one router, one router a line." };
+
+    public Option<PrivateAddresses?> Private { get; } = OptionTypes.Choice<PrivateAddresses>(
+        "--private", "Which private addresses are a different device behind each source. edge: 192.168/16, link-local and first hops. [default: edge]");
+
+    public void AddTo(Command command)
+    {
+        Option[] options = [Method, Threshold, MaxGap, Balancers, .. canLearn ? [Instability] : Array.Empty<Option>(), Aliases, Private];
+        Array.ForEach(options, command.Options.Add);
+    }
+
+    /// <summary>The options, with the files read. What is not given comes from the defaults. Balancers to be learnt are left empty.</summary>
+    public AnalysisOptions Read(ParseResult parsed, AnalysisOptions? defaults = null)
+    {
+        defaults ??= new AnalysisOptions();
+        return new AnalysisOptions
+        {
+            Method = parsed.GetValue(Method) ?? defaults.Method,
+            Threshold = parsed.GetValue(Threshold) ?? defaults.Threshold,
+            MaxGap = parsed.GetValue(MaxGap) ?? defaults.MaxGap,
+            PrivateAddresses = parsed.GetValue(Private) ?? defaults.PrivateAddresses,
+            Aliases = ReadSets(parsed, Aliases) ?? defaults.Aliases,
+            Balancers = parsed.GetValue(Balancers) switch
+            {
+                "learn" when !canLearn => throw new UsageException(
+                    "--balancers: learning needs all traceroutes in advance. Run `empathy balancers` on a sample and give its output as a file."),
+                "learn" or "off" => AddressSets.Empty,
+                _ => ReadSets(parsed, Balancers) ?? defaults.Balancers,
+            },
+        };
+    }
+
+    public bool Learns(ParseResult parsed) => (parsed.GetValue(Balancers) ?? (parsed.GetValue(Method) == Core.Method.Paper ? "learn" : "off")) == "learn";
+
+    public AddressSets Learn(ParseResult parsed, TracerouteSet traceroutes, AddressSets? aliases) =>
+        BalancerHeuristic.Learn(traceroutes, aliases, parsed.GetValue(Instability) ?? BalancerHeuristic.DefaultInstability);
+
+    public static AddressSets? ReadSets(ParseResult parsed, Option<string> option)
+    {
+        if (parsed.GetValue(option) is not { } path)
+        {
+            return null;
+        }
+
+        using var file = InputFile.Open(path);
+        return AddressSetFile.Read(file, path);
+    }
+}

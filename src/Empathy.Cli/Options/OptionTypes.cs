@@ -1,0 +1,47 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+
+namespace Empathy.Cli;
+
+/// <summary>Options whose wrong values get a message that says what a right one looks like.</summary>
+internal static class OptionTypes
+{
+    /// <summary>Returns what is wrong with the text, or null.</summary>
+    public delegate string? Parser<T>(string text, out T value);
+
+    /// <summary>An option that is null unless given. Put its default in the description.</summary>
+    public static Option<T?> Of<T>(string name, string helpName, string description, Parser<T> parse)
+        where T : struct => new(name) { HelpName = helpName, Description = description, CustomParser = result => Parse(result, name, parse) };
+
+    public static Option<T?> Choice<T>(string name, string description)
+        where T : struct, Enum
+    {
+        var choices = Enum.GetValues<T>().ToDictionary(v => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(v.ToString()), StringComparer.OrdinalIgnoreCase);
+        return Of(name, string.Join('|', choices.Keys), description, (string text, out T value) =>
+            choices.TryGetValue(text, out value) ? null : $"is not one of {string.Join(", ", choices.Keys)}");
+    }
+
+    public static Option<int?> Count(string name, string description, int least = 0) => Of(name, "N", description, (string text, out int value) =>
+        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value) && value >= least ? null : $"is not a whole number of {least} or more");
+
+    public static Option<TimeSpan?> Duration(string name, string description, bool allowZero = false) =>
+        Of(name, "DURATION", description, (string text, out TimeSpan value) =>
+            Durations.TryParse(text, out value) && (allowZero || value > TimeSpan.Zero) ? null : "is not a duration such as 90s, 15m, 1h30m or 7d");
+
+    /// <summary>A time that names no zone is UTC, like all output.</summary>
+    public static Option<DateTime?> Time(string name, string description) =>
+        Of(name, "TIME", description, (string text, out DateTime value) => Timestamps.Parse(text, TimeZoneInfo.Utc, out value));
+
+    private static T? Parse<T>(ArgumentResult result, string name, Parser<T> parse)
+        where T : struct
+    {
+        var text = result.Tokens[^1].Value;
+        if (parse(text, out var value) is { } fault)
+        {
+            result.AddError($"{name}: '{text}' {fault}.");
+        }
+
+        return value;
+    }
+}

@@ -1,0 +1,41 @@
+using System.CommandLine;
+
+namespace Empathy.Cli;
+
+/// <summary>The options that choose reports and how they are printed.</summary>
+internal sealed class OutputOptions
+{
+    public Option<string[]> Involving { get; } = new("--involving")
+    {
+        HelpName = "PREFIX",
+        Description = "Keep reports with an address in this prefix, or with this host name. Can be repeated.",
+    };
+
+    public Option<DateTime?> From { get; } = OptionTypes.Time("--from", "Keep reports that end after this time: RFC 3339, a date, or Unix seconds.");
+
+    public Option<DateTime?> To { get; } = OptionTypes.Time("--to", "Keep reports that start by this time. A time with no zone is UTC.");
+
+    public Option<OutputFormat?> Format { get; } = OptionTypes.Choice<OutputFormat>("--format", "[default: table]");
+
+    public void AddTo(Command command) => Array.ForEach<Option>([Involving, From, To, Format], command.Options.Add);
+
+    public ReportFilter ReadFilter(ParseResult parsed)
+    {
+        var filter = new ReportFilter
+        {
+            From = parsed.GetValue(From),
+            To = parsed.GetValue(To),
+            Involving = [.. (parsed.GetValue(Involving) ?? []).Select(Involves)],
+        };
+        return filter.From > filter.To ? throw new UsageException("--from is later than --to.") : filter;
+    }
+
+    public ReportWriter<T> OpenWriter<T>(ParseResult parsed, Terminal terminal, IReportLayout<T> layout) =>
+        new(terminal.Output, layout, parsed.GetValue(Format) ?? OutputFormat.Table, terminal.HasColour);
+
+    private static Func<Address, bool> Involves(string text) =>
+        Prefix.TryParse(text.Trim(), out var prefix) ? prefix.Contains
+        : text.Contains('.', StringComparison.Ordinal) && Uri.CheckHostName(text) == UriHostNameType.Dns && text.Any(char.IsLetter) && Address.Parse(text) is var name
+            ? address => address.Text == name.Text
+        : throw new UsageException($"--involving: '{text}' is neither a prefix such as 192.0.2.0/24 nor a host name.");
+}

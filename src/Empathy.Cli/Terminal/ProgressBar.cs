@@ -1,0 +1,47 @@
+namespace Empathy.Cli;
+
+/// <summary>A line that is redrawn while work goes on and erased when it ends. Draws nothing unless a person is watching.</summary>
+internal sealed class ProgressBar : IDisposable
+{
+    private const int Cells = 24;
+
+    private readonly Lock _lock = new();
+    private readonly TextWriter _error;
+    private readonly Func<(double? Done, string Text)> _measure;
+    private readonly ITimer? _timer;
+    private bool _drawn;
+    private bool _ended;
+
+    /// <summary>The measure gives the share that is done, if known, and a few words.</summary>
+    public ProgressBar(Terminal terminal, Func<(double? Done, string Text)> measure, TimeProvider? time = null)
+    {
+        (_error, _measure) = (terminal.Error, measure);
+        var period = TimeSpan.FromMilliseconds(250);
+        _timer = terminal.ShowsProgress ? (time ?? TimeProvider.System).CreateTimer(_ => Draw(), null, period, period) : null;
+    }
+
+    public void Dispose()
+    {
+        _timer?.Dispose();
+        lock (_lock)
+        {
+            _error.Write(_drawn && !_ended ? "\r\e[K" : "");
+            _ended = true;
+        }
+    }
+
+    private void Draw()
+    {
+        lock (_lock)
+        {
+            if (!_ended)
+            {
+                var (done, text) = _measure();
+                var share = Math.Clamp(done ?? 0, 0, 1);
+                var bar = done is null ? "" : $"[{new string('#', (int)(share * Cells)).PadRight(Cells, '.')}] {share * 100,3:0}% ";
+                _error.Write($"\r{bar}{text}\e[K");
+                _drawn = true;
+            }
+        }
+    }
+}

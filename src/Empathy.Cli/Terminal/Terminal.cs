@@ -1,0 +1,33 @@
+namespace Empathy.Cli;
+
+/// <summary>The standard streams. Results go to the output; everything else is said on the error stream.</summary>
+internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter error)
+{
+    public Stream Output => output;
+
+    public TextWriter Error => error;
+
+    /// <summary>True when the output may be coloured.</summary>
+    public bool HasColour { get; init; }
+
+    /// <summary>True when a person is watching the error stream, so that a line can be redrawn.</summary>
+    public bool ShowsProgress { get; init; }
+
+    public static Terminal OfProcess()
+    {
+        var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
+        return new Terminal(Console.OpenStandardInput, Console.OpenStandardOutput(), Console.Error)
+        {
+            HasColour = capable && !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
+            ShowsProgress = capable && !Console.IsErrorRedirected,
+        };
+    }
+
+    public Stream OpenInput() => openInput();
+
+    public void Say(string line) => error.WriteLine(SafeText.ForTerminal(line));
+
+    public void Warn(string line) => Say($"warning: {line}");
+
+    public void Fail(string line) => Say($"error: {line}");
+}

@@ -1,0 +1,94 @@
+using System.Runtime.InteropServices;
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>RIPE Atlas results, read with System.Text.Json. This is the definition; <see cref="AtlasScanner"/> only hurries.</summary>
+internal sealed class AtlasFormat : IJsonFormat
+{
+    public bool Recognizes(JsonElement record) => record.Has("prb_id") || (record.Has("msm_id") && record.Has("result"));
+
+    public Refusal? Read(JsonElement record, RecordContext context)
+    {
+        if (TypeOf(record) is var type and not "traceroute")
+        {
+            return new Refusal(SkipReason.OtherType(type), $"a measurement of type {Refusal.Quote(type)}");
+        }
+
+        if (record.Field("prb_id").AsName() is not { } probe)
+        {
+            return record.Refuse("prb_id", "a probe's id");
+        }
+
+        var destination = record.Has("dst_addr") ? record.Field("dst_addr") : record.Field("addr");
+        if (destination.IsAbsent() || destination.AsText() == "")
+        {
+            return new Refusal(SkipReason.FailedMeasurement, $"probe {probe} could not resolve its destination");
+        }
+
+        if (!Interner.IsName(destination.AsText()))
+        {
+            return record.Refuse("dst_addr", "an address");
+        }
+
+        if (record.ReadTime("timestamp", context.Options, out var time) is { } badTime)
+        {
+            return badTime;
+        }
+
+        if (record.Field("result") is not { ValueKind: JsonValueKind.Array } hops)
+        {
+            return record.Refuse("result", "a list of hops");
+        }
+
+        var pair = context.Interner.Pair(probe, destination.GetString()!, record.Field("msm_id").AsName());
+        var flow = record.Field("paris_id").AsInt() ?? record.Field("paris-id").AsInt();
+        return ReadHops(hops, new Traceroute(pair, time, TracePath.Empty, null, flow), context);
+    }
+
+    /// <summary>Before firmware 4460 there was no type. Of those results, only pings and traceroutes have a list.</summary>
+    private static string TypeOf(JsonElement record) =>
+        record.Field("type").AsText()?.ToLowerInvariant()
+        ?? (record.Has("sent") || record.Has("rcvd") || record.Has("avg") ? "ping"
+            : record.Field("result").ValueKind == JsonValueKind.Object ? "dns"
+            : record.Has("cert") ? "sslcert"
+            : record.Has("uri") ? "http"
+            : "traceroute");
+
+    private static Refusal? ReadHops(JsonElement hops, Traceroute traceroute, RecordContext context)
+    {
+        var path = new AtlasPath(context.Interner);
+        foreach (var hop in hops.EnumerateArray())
+        {
+            var list = hop.Field("result");
+            if (hop.ValueKind != JsonValueKind.Object || !(list.IsAbsent() || list.ValueKind == JsonValueKind.Array))
+            {
+                return Refusal.Invalid("\"result\" holds something that is not a hop");
+            }
+
+            // A late reply answers an earlier packet, so it may come from an earlier hop.
+            var replies = list.Items().Where(reply => !reply.Field("from").IsAbsent() && !reply.Mentions("late") && !reply.Mentions("dup"))
+                .Where(reply => reply.Field("from").AsText() != "").ToArray();
+            if (!Array.TrueForAll(replies, reply => Interner.IsName(reply.Field("from").AsText())))
+            {
+                return Refusal.Invalid("a reply's \"from\" is not an address");
+            }
+
+            var addresses = Array.ConvertAll(replies, reply => context.Interner.Address(reply.Field("from").GetString()!));
+            if (replies.Length > 0)
+            {
+                var rtts = replies.Where((_, i) => addresses[i] == traceroute.Pair.Target).Select(reply => reply.Field("rtt").AsNumber() ?? -1);
+                traceroute = traceroute with { Rtt = AtlasPath.MedianRtt(CollectionsMarshal.AsSpan(rtts.Where(AtlasPath.IsRtt).ToList())) };
+            }
+
+            var number = hop.Field("hop").AsNumber();
+            if ((number is not null || !list.IsAbsent()) && !path.Add((long)Math.Clamp(number ?? 0, 0, int.MaxValue), addresses))
+            {
+                return Refusal.TooManyHops;
+            }
+        }
+
+        context.Traceroutes.Add(traceroute with { Path = path.ToPath() });
+        return null;
+    }
+}

@@ -1,0 +1,44 @@
+namespace Empathy.Formats;
+
+/// <summary>Assembles a path from the hops of an Atlas result. Both Atlas readers use it, so they agree on what hop numbers mean.</summary>
+internal sealed class AtlasPath(Interner interner)
+{
+    /// <summary>After five silent hops, a probe tries this one.</summary>
+    private const int LastResort = 255;
+
+    private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
+    private int _length;
+
+    /// <summary>The middle of the round-trip times, which it sorts.</summary>
+    public static float? MedianRtt(Span<double> rtts)
+    {
+        rtts.Sort();
+        return rtts.IsEmpty ? null : (float)((rtts[(rtts.Length - 1) / 2] + rtts[rtts.Length / 2]) / 2);
+    }
+
+    public static bool IsRtt(double value) => value is >= 0 and < 1e9;
+
+    public void Clear() => _length = 0;
+
+    /// <summary>Adds a hop; number 0 means the next. Missing hops are silent. False when the path would be too long.</summary>
+    public bool Add(long number, ReadOnlySpan<Address> replies)
+    {
+        var silent = number == LastResort && _length < LastResort - 1 - TracePath.GapLength
+            ? TracePath.GapLength - (_length - _hops.AsSpan(0, _length).TrimEnd(default(Hop)).Length)
+            : number - 1 - _length;
+        if (_length + Math.Max(silent, 0) >= TracePath.MaxHops)
+        {
+            return false;
+        }
+
+        for (; silent > 0; silent--)
+        {
+            _hops[_length++] = default;
+        }
+
+        _hops[_length++] = interner.Hop(replies);
+        return true;
+    }
+
+    public TracePath ToPath() => interner.Path(_hops.AsSpan(0, _length));
+}

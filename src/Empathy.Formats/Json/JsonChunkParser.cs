@@ -1,0 +1,147 @@
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>What a chunk held.</summary>
+/// <param name="Batch">Its records.</param>
+/// <param name="Opened">How many more arrays it opens around its records than it closes.</param>
+/// <param name="IsDamaged">True when text was passed over, which may have held brackets.</param>
+/// <param name="CutOffAt">The line of a record in which the input ends.</param>
+internal sealed record ParsedChunk(ReadBatch Batch, int Opened, bool IsDamaged, long? CutOffAt);
+
+/// <summary>Reads the records of one chunk: lines, arrays or documents in a row. Damage costs only the record that it is in.</summary>
+internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext context, IJsonScanner[] scanners)
+{
+    private readonly List<SkippedRecord> _skipped = [];
+    private (int Position, long Line) _counted = (0, chunk.Line);
+    private int _opened;
+    private bool _damaged;
+    private long? _cutOffAt;
+
+    private static ReadOnlySpan<byte> Space => " \t\r\n"u8;
+
+    private ReadOnlySpan<byte> Text => chunk.Buffer.AsSpan(0, chunk.Length);
+
+    public ParsedChunk Parse()
+    {
+        fixed (byte* start = chunk.Buffer)
+        {
+            var position = chunk.Edges.HasFlag(ChunkEdges.StartsInOversizedRecord) ? NextRecord(-1, 0) : 0;
+            while ((position = (int)(JsonCursor.SkipSpace(start + position) - start)) < chunk.Length)
+            {
+                position = start[position] == '{' && Scan(start + position) is var end && end != null ? (int)(end - start) : Step(position);
+            }
+        }
+
+        return new ParsedChunk(new ReadBatch(context.Traceroutes, _skipped), _opened, _damaged, _cutOffAt);
+    }
+
+    private byte* Scan(byte* p)
+    {
+        for (var i = 0; i < scanners.Length; i++)
+        {
+            var end = scanners[i].Scan(p, out var traceroute);
+            if (end != null && end - p <= context.Options.MaxRecordBytes)
+            {
+                context.Traceroutes.Add(traceroute);
+                (scanners[0], scanners[i]) = (scanners[i], scanners[0]);
+                return end;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Passes what stands between records, or reads one record the slow way.</summary>
+    private int Step(int position)
+    {
+        switch (Text[position..])
+        {
+            // A record separator (RFC 7464), or the byte-order mark of a file that was appended to another.
+            case [(byte)',' or 0x1E, ..]:
+                return position + 1;
+            case [0xEF, 0xBB, 0xBF, ..]:
+                return position + 3;
+            case [(byte)']', ..]:
+                _opened--;
+                return position + 1;
+            case [(byte)'[', .. var rest] when rest.TrimStart(Space) is [] or [(byte)'{' or (byte)'[' or (byte)']', ..]:
+                _opened++;
+                return position + 1;
+            case [(byte)'{' or (byte)'[', ..]:
+                return ReadRecord(position);
+            default:
+                return PassOver(position, new Refusal(SkipReason.Malformed, "not a JSON object"));
+        }
+    }
+
+    private int ReadRecord(int position)
+    {
+        using var document = JsonRecords.Parse(Text[position..], out var length, out var fault);
+        if (document is not null)
+        {
+            Skip(position, length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context));
+            return position + length;
+        }
+
+        if (fault is null && chunk.Edges.HasFlag(ChunkEdges.EndsInOversizedRecord))
+        {
+            return PassOver(position, Oversized());
+        }
+
+        var next = PassOver(position, new Refusal(SkipReason.Malformed, Describe(fault)));
+
+        // A last line that has its line break was written whole, so it is a bad record rather than a cut.
+        var isWholeLine = Text[^1] == '\n' && !Text[position..].TrimEnd(Space).Contains((byte)'\n');
+        if (fault is null && next == chunk.Length && chunk.Edges.HasFlag(ChunkEdges.EndsInput) && !isWholeLine)
+        {
+            _cutOffAt = _skipped[^1].Line;
+        }
+
+        return next;
+    }
+
+    private static string Describe(JsonException? fault) =>
+        fault is null ? "the record ends before its closing brace"
+        : $"not valid JSON: {fault.Message.Split(" LineNumber:")[0].Split(". ")[0].TrimEnd('.')}";
+
+    private Refusal Oversized() => new(SkipReason.TooLarge, $"the record is longer than {context.Options.MaxRecordBytes:N0} bytes");
+
+    private int PassOver(int position, Refusal refusal)
+    {
+        _damaged = true;
+        Skip(position, refusal);
+        return NextRecord(position, position - Text[..position].TrimEnd(" \t"u8).Length);
+    }
+
+    /// <summary>The next whole record, or the next line that is not indented as a part of the damaged one.</summary>
+    private int NextRecord(int position, int indent)
+    {
+        var text = Text;
+        while (text[++position..].IndexOfAny((byte)'{', (byte)'\n') is var found and >= 0)
+        {
+            position += found;
+            if (text[position] == '{' ? JsonRecords.StartsWithRecord(text[position..]) : StartsSibling(text[(position + 1)..], indent))
+            {
+                return position;
+            }
+        }
+
+        return text.Length;
+    }
+
+    private static bool StartsSibling(ReadOnlySpan<byte> line, int indent) =>
+        line.TrimStart(" \t"u8) is var content and [not ((byte)'}' or (byte)']' or (byte)'\r' or (byte)'\n'), ..] && line.Length - content.Length <= indent;
+
+    private void Skip(int position, Refusal? refusal)
+    {
+        if (refusal is null)
+        {
+            return;
+        }
+
+        _counted = (position, _counted.Line + Text[_counted.Position..position].Count((byte)'\n'));
+        var startsLine = Text[..position].TrimEnd(" \t"u8) is [] or [.., (byte)'\n'];
+        _skipped.Add(new SkippedRecord(context.Input, _counted.Line, refusal.Reason, refusal.Detail) { Offset = startsLine ? null : chunk.Offset + position });
+    }
+}

@@ -1,0 +1,100 @@
+using System.Buffers;
+
+namespace Empathy.Formats;
+
+/// <summary>A piece of JSON input that holds whole records, in a rented buffer, followed by <see cref="JsonCursor.Padding"/> zeros.</summary>
+/// <param name="Buffer">The bytes. Whoever parses the chunk returns them to the shared pool.</param>
+/// <param name="Length">How many are input.</param>
+/// <param name="Line">The line number of the first byte.</param>
+/// <param name="Offset">The position of the first byte in the input.</param>
+/// <param name="Edges">Where the chunk does not start or end with a record.</param>
+internal readonly record struct JsonChunk(byte[] Buffer, int Length, long Line, long Offset, ChunkEdges Edges);
+
+[Flags]
+internal enum ChunkEdges
+{
+    None = 0,
+    EndsInput = 1,
+    EndsInOversizedRecord = 2,
+    StartsInOversizedRecord = 4,
+}
+
+/// <summary>Cuts JSON input between records without parsing it, so that the pieces can be parsed side by side.</summary>
+internal static class JsonChunker
+{
+    /// <summary>Small enough to stay in a core's cache from reading to parsing.</summary>
+    public const int ChunkSize = (512 << 10) - JsonCursor.Padding;
+
+    private const int MaxProbes = 4096;
+
+    public static IEnumerable<JsonChunk> Cut(Stream stream, int maxRecordBytes, int chunkSize = ChunkSize)
+    {
+        var buffer = Rent(chunkSize);
+        int size = chunkSize, filled = 0;
+        long line = 1, offset = 0;
+        var edges = ChunkEdges.None;
+        while (true)
+        {
+            filled += stream.ReadAtLeast(buffer.AsSpan(filled..size), size - filled, throwOnEndOfStream: false);
+            var text = buffer.AsSpan(0, filled);
+            var cut = filled < size ? filled : LastRecordStart(text);
+            edges |= filled < size ? ChunkEdges.EndsInput : ChunkEdges.None;
+            if (cut == 0 && filled > maxRecordBytes && filled == size)
+            {
+                cut = text.LastIndexOf((byte)'\n') + 1;
+                (cut, edges) = cut > 0 && filled - cut <= maxRecordBytes ? (cut, edges) : (filled, edges | ChunkEdges.EndsInOversizedRecord);
+            }
+
+            size = Math.Max(chunkSize, (filled - cut) * 2);
+            var next = Rent(size);
+            text[cut..].CopyTo(next);
+            filled -= cut;
+            if (cut == 0 && !edges.HasFlag(ChunkEdges.EndsInput))
+            {
+                ArrayPool<byte>.Shared.Return(buffer);
+                buffer = next;
+                continue;
+            }
+
+            var chunk = new JsonChunk(buffer, cut, line, offset, edges);
+            (line, offset) = (line + text[..cut].Count((byte)'\n'), offset + cut);
+            buffer.AsSpan(cut, JsonCursor.Padding).Clear();
+            buffer = next;
+            yield return chunk;
+            if (edges.HasFlag(ChunkEdges.EndsInput))
+            {
+                ArrayPool<byte>.Shared.Return(buffer);
+                yield break;
+            }
+
+            edges = edges.HasFlag(ChunkEdges.EndsInOversizedRecord) ? ChunkEdges.StartsInOversizedRecord : ChunkEdges.None;
+        }
+    }
+
+    private static byte[] Rent(int size) => ArrayPool<byte>.Shared.Rent(size + JsonCursor.Padding);
+
+    /// <summary>A place where a record starts, as late in the text as is cheap to find. Zero if there is none.</summary>
+    private static int LastRecordStart(ReadOnlySpan<byte> text)
+    {
+        // Inside a value, "}" and "{" need a comma between them, and a string cannot hold a line break.
+        for (var end = text.Length; text[..end].LastIndexOf("\n{"u8) is var newline and > 0; end = newline)
+        {
+            if (text[..newline].TrimEnd(" \t\r\n"u8) is [.., (byte)'}'])
+            {
+                return newline + 1;
+            }
+        }
+
+        // The budget grows with the text, so that a long record is not searched in full at every doubling but is found in the end.
+        var probes = Math.Max(MaxProbes, text.Length / 64);
+        for (var end = text.Length; probes-- > 0 && text[..end].LastIndexOf((byte)'{') is var brace and > 0; end = brace)
+        {
+            if (JsonRecords.StartsWithRecord(text[brace..]))
+            {
+                return brace;
+            }
+        }
+
+        return 0;
+    }
+}

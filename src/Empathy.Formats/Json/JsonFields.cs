@@ -1,0 +1,50 @@
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>Reads fields of any type without throwing. A missing field and null are the same.</summary>
+internal static class JsonFields
+{
+    public static JsonElement Field(this JsonElement record, string name) =>
+        record.ValueKind == JsonValueKind.Object && record.TryGetProperty(name, out var value) ? value : default;
+
+    public static bool IsAbsent(this JsonElement value) => value.ValueKind is JsonValueKind.Undefined or JsonValueKind.Null;
+
+    public static bool Has(this JsonElement record, string name) => !record.Field(name).IsAbsent();
+
+    /// <summary>True even if the field is null.</summary>
+    public static bool Mentions(this JsonElement record, string name) => record.Field(name).ValueKind != JsonValueKind.Undefined;
+
+    public static IEnumerable<JsonElement> Items(this JsonElement value) => value.ValueKind == JsonValueKind.Array ? value.EnumerateArray() : [];
+
+    public static string? AsText(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString() : null;
+
+    public static double? AsNumber(this JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var n) ? n : null;
+
+    public static int? AsInt(this JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetInt32(out var n) ? n : null;
+
+    /// <summary>A string, or a number as it is written, that can serve as a name.</summary>
+    public static string? AsName(this JsonElement value) =>
+        (value.ValueKind == JsonValueKind.Number ? value.GetRawText() : value.AsText()) is var text && Interner.IsName(text) ? text : null;
+
+    /// <summary>Says that a field is missing, or is not what it must be.</summary>
+    public static Refusal Refuse(this JsonElement record, string name, string expected) =>
+        !record.Has(name) ? Refusal.Invalid($"\"{name}\" is missing")
+        : record.Field(name).AsText()?.Length > Interner.MaxNameLength
+            ? new Refusal(SkipReason.TooLarge, $"\"{name}\" is longer than {Interner.MaxNameLength} characters")
+        : Refusal.Invalid($"\"{name}\" must be {expected}, not {Refusal.Quote(record.Field(name).GetRawText())}");
+
+    /// <summary>Reads a time in any form, and falls back on the options if the field is missing.</summary>
+    public static Refusal? ReadTime(this JsonElement record, string name, ReadOptions options, out DateTime time)
+    {
+        var value = record.Field(name);
+        if (value.IsAbsent())
+        {
+            time = options.Time ?? default;
+            return options.Time is null ? Refusal.Invalid($"\"{name}\" is missing; give a time with --time") : null;
+        }
+
+        var fault = Timestamps.Parse(value.AsText() ?? value.GetRawText(), options.Zone, out time);
+        return fault is null ? null : Refusal.Invalid($"\"{name}\": {Refusal.Quote(value.GetRawText())} {fault}");
+    }
+}

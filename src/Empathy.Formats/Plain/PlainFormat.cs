@@ -1,0 +1,82 @@
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>Empathy's own JSON Lines, read with System.Text.Json. This is the definition; <see cref="PlainScanner"/> only hurries.</summary>
+internal sealed class PlainFormat : IJsonFormat
+{
+    /// <summary>Two of its three keys are enough, so that a record without the third gets a message that names it.</summary>
+    public bool Recognizes(JsonElement record) =>
+        record.Has("hops")
+            ? record.Has("destination") || (record.Has("source") && record.Has("time"))
+            : record.Has("source") && record.Has("destination") && record.Has("time") && !record.Has("prb_id");
+
+    public Refusal? Read(JsonElement record, RecordContext context)
+    {
+        if ((record.Has("source") ? record.Field("source").AsName() : context.Options.Source) is not { } source)
+        {
+            return record.Has("source") ? record.Refuse("source", "a name") : Refusal.Invalid("\"source\" is missing; name one with --source");
+        }
+
+        if (record.Field("destination").AsName() is not { } destination)
+        {
+            return record.Refuse("destination", "an address or a name");
+        }
+
+        var series = record.Field("series").AsName();
+        if (series is null && record.Has("series") && record.Field("series").AsText() != "")
+        {
+            return record.Refuse("series", "a name");
+        }
+
+        if (record.ReadTime("time", context.Options, out var time) is { } badTime)
+        {
+            return badTime;
+        }
+
+        if (record.Field("hops").ValueKind != JsonValueKind.Array)
+        {
+            return record.Refuse("hops", "a list");
+        }
+
+        if (ReadPath(record.Field("hops"), context.Interner, out var path) is { } badHop)
+        {
+            return badHop;
+        }
+
+        var rtt = record.Field("rtt").AsNumber() is { } value && AtlasPath.IsRtt(value) ? (float?)value : null;
+        context.Traceroutes.Add(new Traceroute(context.Interner.Pair(source, destination, series), time, path, rtt, record.Field("flow").AsInt()));
+        return null;
+    }
+
+    /// <summary>Reads a list of hops. As in traceroute's own output, "*" is silence too.</summary>
+    public static Refusal? ReadPath(JsonElement list, Interner interner, out TracePath path)
+    {
+        path = TracePath.Empty;
+        if (list.GetArrayLength() > TracePath.MaxHops)
+        {
+            return Refusal.TooManyHops;
+        }
+
+        var hops = new List<Hop>();
+        foreach (var hop in list.EnumerateArray())
+        {
+            var replies = (hop.ValueKind == JsonValueKind.Array ? hop.Items() : [hop])
+                .Where(reply => !reply.IsAbsent() && reply.AsText()?.Trim() is not ("" or "*")).ToArray();
+            if (replies.Length > TracePath.MaxHops)
+            {
+                return new Refusal(SkipReason.TooLarge, $"hop {hops.Count + 1} has more than {TracePath.MaxHops} addresses");
+            }
+
+            if (!Array.TrueForAll(replies, reply => Interner.IsName(reply.AsText())))
+            {
+                return Refusal.Invalid($"hop {hops.Count + 1} must be an address, a name, null or a list of those, not {Refusal.Quote(hop.GetRawText())}");
+            }
+
+            hops.Add(interner.Hop(Array.ConvertAll(replies, reply => interner.Address(reply.GetString()!))));
+        }
+
+        path = interner.Path([.. hops]);
+        return null;
+    }
+}

@@ -1,0 +1,139 @@
+using System.Buffers.Text;
+using static Empathy.Formats.JsonCursor;
+
+namespace Empathy.Formats;
+
+/// <summary>The fast reader of ordinary plain records. Whatever it accepts, <see cref="PlainFormat"/> would read the same.</summary>
+internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
+{
+    private const int Source = 1, Destination = 2, Time = 4, Path = 8, Series = 16, Flow = 32, Rtt = 64;
+    private const int Required = Source | Destination | Time | Path;
+
+    private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
+    private readonly Address[] _replies = new Address[16];
+
+    public byte* Scan(byte* p, out Traceroute traceroute)
+    {
+        traceroute = default;
+        ReadOnlySpan<byte> source = default, destination = default, series = default;
+        DateTime time = default;
+        long flow = 0;
+        byte* rtt = null;
+        int seen = 0, length = 0;
+        for (p = Enter(p, '{', out var more); more; p = Next(p, '}', out more))
+        {
+            if ((p = Key(p, out var key)) == null)
+            {
+                return null;
+            }
+
+            p = key.SequenceEqual("source"u8) ? (Once(ref seen, Source) ? Name(p, out source) : null)
+                : key.SequenceEqual("destination"u8) ? (Once(ref seen, Destination) ? Name(p, out destination) : null)
+                : key.SequenceEqual("time"u8) ? (Once(ref seen, Time) ? Instant(p, out time) : null)
+                : key.SequenceEqual("hops"u8) ? (Once(ref seen, Path) ? Hops(p, out length) : null)
+                : key.SequenceEqual("series"u8) ? (Once(ref seen, Series) ? Name(p, out series) : null)
+                : key.SequenceEqual("flow"u8) ? (Once(ref seen, Flow) ? Whole(p, out flow) : null)
+                : key.SequenceEqual("rtt"u8) ? (Once(ref seen, Rtt) ? SkipValue(rtt = p) : null)
+                : SkipValue(p);
+        }
+
+        if (p == null || (seen & Required) != Required || flow > int.MaxValue)
+        {
+            return null;
+        }
+
+        traceroute = new Traceroute(
+            interner.Pair(source, interner.Address(destination), series),
+            time,
+            interner.Path(_hops.AsSpan(0, length)),
+            rtt != null && SkipNumber(rtt) != null && NumberAt(rtt) is var value && AtlasPath.IsRtt(value) ? (float)value : null,
+            (seen & Flow) == 0 ? null : (int)flow);
+        return p;
+    }
+
+    /// <summary>A Unix time, or RFC 3339 in whole seconds of UTC.</summary>
+    private static byte* Instant(byte* p, out DateTime time)
+    {
+        var end = SkipValue(p);
+        var text = end == null ? default : new ReadOnlySpan<byte>(p, (int)(end - p));
+        DateTime? read = null;
+        if (text is [(byte)'"', .., (byte)'Z', (byte)'"'] && text.Length == 22)
+        {
+            // The round-trip layout wants seven decimals.
+            Span<byte> full = stackalloc byte[28];
+            text[1..20].CopyTo(full);
+            ".0000000Z"u8.CopyTo(full[19..]);
+            read = Utf8Parser.TryParse(full, out DateTime parsed, out _, 'O') && parsed.Year is >= 1970 and < 5000 ? parsed : null;
+        }
+        else if (Whole(p, out var whole) == end && end != null)
+        {
+            read = Timestamps.FromUnix(whole);
+        }
+        else if (text.Length <= 25 && Utf8Parser.TryParse(text, out decimal number, out _))
+        {
+            read = Timestamps.FromUnix(number);
+        }
+
+        time = read ?? default;
+        return read is null ? null : end;
+    }
+
+    private byte* Hops(byte* p, out int length)
+    {
+        length = 0;
+        for (p = Enter(p, '[', out var more); more; p = Next(p, ']', out more))
+        {
+            if (length == _hops.Length)
+            {
+                return null;
+            }
+
+            ref var hop = ref _hops[length++];
+            if (*p == '[')
+            {
+                p = Replies(p, out hop);
+            }
+            else
+            {
+                p = Reply(p, out var address);
+                hop = new Hop(address);
+            }
+        }
+
+        return p;
+    }
+
+    private byte* Replies(byte* p, out Hop hop)
+    {
+        var count = 0;
+        for (p = Enter(p, '[', out var more); more; p = Next(p, ']', out more))
+        {
+            Address? address = null;
+            p = count == _replies.Length ? null : Reply(p, out address);
+            if (address is not null)
+            {
+                _replies[count++] = address;
+            }
+        }
+
+        hop = interner.Hop(_replies.AsSpan(0, count));
+        return p;
+    }
+
+    private byte* Reply(byte* p, out Address? address)
+    {
+        address = null;
+        if (StartsWith(p, "null"u8))
+        {
+            return p + 4;
+        }
+
+        if ((p = Name(p, out var name)) == null || name[0] == '*')
+        {
+            return null;
+        }
+
+        address = interner.Address(name);
+        return p;
+    }
+}

@@ -1,0 +1,71 @@
+using System.Buffers;
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>Writes traceroutes as plain JSON Lines, which read back to the same traceroutes.</summary>
+public sealed class PlainWriter : IDisposable
+{
+    private const int FlushAt = 64 * 1024;
+
+    private readonly Stream _stream;
+    private readonly ArrayBufferWriter<byte> _buffer = new(2 * FlushAt);
+    private readonly Utf8JsonWriter _json;
+
+    /// <summary>Writes to the stream, and leaves it open.</summary>
+    public PlainWriter(Stream stream)
+    {
+        _stream = stream;
+        _json = new Utf8JsonWriter(_buffer, new JsonWriterOptions { SkipValidation = true });
+    }
+
+    /// <summary>Writes one line.</summary>
+    public void Write(Traceroute traceroute)
+    {
+        _json.WriteStartObject();
+        _json.WriteString("source"u8, traceroute.Pair.Source);
+        _json.WriteString("destination"u8, traceroute.Pair.Destination);
+        if (traceroute.Pair.Series is { } series)
+        {
+            _json.WriteString("series"u8, series);
+        }
+
+        var (seconds, rest) = Math.DivRem((traceroute.Time - DateTime.UnixEpoch).Ticks, TimeSpan.TicksPerSecond);
+        _json.WriteNumber("time"u8, rest == 0 ? seconds : seconds + ((decimal)rest / TimeSpan.TicksPerSecond));
+        if (traceroute.Flow is { } flow)
+        {
+            _json.WriteNumber("flow"u8, flow);
+        }
+
+        if (traceroute.Rtt is { } rtt && float.IsFinite(rtt))
+        {
+            _json.WriteNumber("rtt"u8, rtt);
+        }
+
+        _json.WritePropertyName("hops"u8);
+        PathConverter.WriteHops(_json, traceroute.Path);
+        _json.WriteEndObject();
+        _json.Flush();
+        _json.Reset();
+        _buffer.Write("\n"u8);
+        if (_buffer.WrittenCount >= FlushAt)
+        {
+            Flush();
+        }
+    }
+
+    /// <summary>Hands all lines so far to the stream.</summary>
+    public void Flush()
+    {
+        _stream.Write(_buffer.WrittenSpan);
+        _stream.Flush();
+        _buffer.ResetWrittenCount();
+    }
+
+    /// <summary>Flushes.</summary>
+    public void Dispose()
+    {
+        Flush();
+        _json.Dispose();
+    }
+}

@@ -1,0 +1,113 @@
+using System.Collections.Concurrent;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Empathy.Formats;
+
+/// <summary>
+/// Gives the same object for the same address, pair or path, so that a traceroute which repeats an earlier one allocates nothing.
+/// Those objects are equal by value, so forgetting is always safe. For one thread at a time.
+/// </summary>
+internal sealed class Interner : IDisposable
+{
+    /// <summary>The longest source, destination, series or hop, in characters.</summary>
+    public const int MaxNameLength = 255;
+
+    private const int Capacity = 1 << 18;
+
+    private static readonly ConcurrentStack<Interner> Idle = [];
+
+    private readonly ByteTable<Address> _addresses = new(Capacity);
+    private readonly ByteTable<Address> _sources = new(Capacity);
+    private readonly ByteTable<string> _series = new(Capacity);
+    private readonly Dictionary<PairKey, Pair> _pairs = [];
+    private readonly Dictionary<(Address, Address, Address?), Hop> _mixedHops = [];
+    private readonly HashSet<TracePath>.AlternateLookup<ReadOnlySpan<Hop>> _paths =
+        new HashSet<TracePath>(new PathComparer()).GetAlternateLookup<ReadOnlySpan<Hop>>();
+
+    /// <summary>Takes an interner that no one else is using. Disposing gives it back.</summary>
+    public static Interner Rent() => Idle.TryPop(out var interner) ? interner : new Interner();
+
+    /// <summary>True for text that can be a source, destination or hop.</summary>
+    public static bool IsName(string? text) => !string.IsNullOrWhiteSpace(text) && text.Length <= MaxNameLength;
+
+    /// <summary>The text must be valid UTF-8 and not blank.</summary>
+    public Address Address(ReadOnlySpan<byte> text) => _addresses[text] ??= Core.Address.Parse(Encoding.UTF8.GetString(text));
+
+    public Address Address(string text) => Address(Encoding.UTF8.GetBytes(text));
+
+    public Pair Pair(ReadOnlySpan<byte> source, Address destination, ReadOnlySpan<byte> series)
+    {
+        var key = new PairKey(
+            _sources[source] ??= Core.Address.OfSource(Encoding.UTF8.GetString(source).Trim()),
+            destination,
+            _series[series] ??= Encoding.UTF8.GetString(series));
+        if (_pairs.Count > Capacity)
+        {
+            _pairs.Clear();
+        }
+
+        return CollectionsMarshal.GetValueRefOrAddDefault(_pairs, key, out _) ??= new Pair(key.Source, destination, key.Series);
+    }
+
+    public Pair Pair(string source, string destination, string? series = null) =>
+        Pair(Encoding.UTF8.GetBytes(source), Address(destination), Encoding.UTF8.GetBytes(series ?? ""));
+
+    /// <summary>As <see cref="Hop.FromReplies"/>.</summary>
+    public Hop Hop(ReadOnlySpan<Address> replies)
+    {
+        if (replies.Length is < 2 or > 3 || (replies[0] == replies[1] && replies[0] == replies[^1]))
+        {
+            return Core.Hop.FromReplies(replies);
+        }
+
+        if (_mixedHops.Count > Capacity)
+        {
+            _mixedHops.Clear();
+        }
+
+        ref var hop = ref CollectionsMarshal.GetValueRefOrAddDefault(_mixedHops, (replies[0], replies[1], replies.Length > 2 ? replies[2] : null), out var known);
+        return known ? hop : hop = Core.Hop.FromReplies(replies);
+    }
+
+    public TracePath Path(ReadOnlySpan<Hop> hops)
+    {
+        if (!_paths.TryGetValue(hops, out var path))
+        {
+            if (_paths.Set.Count > Capacity)
+            {
+                _paths.Set.Clear();
+            }
+
+            _paths.Set.Add(path = new TracePath(hops));
+        }
+
+        return path;
+    }
+
+    public void Dispose()
+    {
+        if (Idle.Count <= Environment.ProcessorCount)
+        {
+            Idle.Push(this);
+        }
+    }
+
+    private readonly record struct PairKey(Address Source, Address Destination, string Series)
+    {
+        public override int GetHashCode() => HashCode.Combine(Source.Hash, Destination.Hash, Series.GetHashCode(StringComparison.Ordinal));
+    }
+
+    private sealed class PathComparer : IEqualityComparer<TracePath>, IAlternateEqualityComparer<ReadOnlySpan<Hop>, TracePath>
+    {
+        public bool Equals(TracePath? x, TracePath? y) => x!.Equals(y);
+
+        public int GetHashCode(TracePath path) => path.GetHashCode();
+
+        public bool Equals(ReadOnlySpan<Hop> hops, TracePath path) => hops.SequenceEqual(path.Hops);
+
+        public int GetHashCode(ReadOnlySpan<Hop> hops) => TracePath.HashOf(hops);
+
+        public TracePath Create(ReadOnlySpan<Hop> hops) => new(hops);
+    }
+}

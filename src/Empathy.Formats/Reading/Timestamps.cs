@@ -1,0 +1,68 @@
+using System.Globalization;
+
+namespace Empathy.Formats;
+
+/// <summary>Reads times as inputs and users write them. All results are UTC.</summary>
+internal static class Timestamps
+{
+    // As seconds this is in the year 5138, and as milliseconds in 1973.
+    private const decimal FirstMilliseconds = 100_000_000_000;
+
+    private static readonly string[] Layouts = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-ddK"];
+
+    /// <summary>Unix seconds or milliseconds. Null when out of range.</summary>
+    public static DateTime? FromUnix(decimal value) =>
+        value is < 0 or >= FirstMilliseconds * 1000 ? null
+        : InRange(DateTime.UnixEpoch.AddTicks((long)(value * (value < FirstMilliseconds ? TimeSpan.TicksPerSecond : TimeSpan.TicksPerMillisecond))));
+
+    /// <summary>Reads a Unix time or RFC 3339. Returns what is wrong with the text, or null.</summary>
+    public static string? Parse(string text, TimeZoneInfo? zone, out DateTime time)
+    {
+        time = default;
+        text = text.Trim();
+        DateTime? result;
+        if (decimal.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number))
+        {
+            result = FromUnix(number);
+        }
+        else if (!DateTime.TryParseExact(Tidy(text), Layouts, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var parsed))
+        {
+            return "is neither Unix seconds nor an RFC 3339 time such as 2024-05-02T03:00:00Z";
+        }
+        else if (parsed.Kind == DateTimeKind.Utc)
+        {
+            result = InRange(parsed);
+        }
+        else if (zone is null)
+        {
+            return "names no time zone; give one with --zone";
+        }
+        else if (zone.IsInvalidTime(parsed))
+        {
+            return $"does not exist in the zone {zone.Id}";
+        }
+        else
+        {
+            result = InRange(TimeZoneInfo.ConvertTimeToUtc(parsed, zone));
+        }
+
+        time = result ?? default;
+        return result is null ? "is not between the years 1970 and 5000" : null;
+    }
+
+    /// <summary>RFC 3339 in UTC, with a fraction only where there is one.</summary>
+    public static string Format(DateTime time) => time.ToString("yyyy-MM-dd'T'HH:mm:ss.FFFFFFF'Z'", CultureInfo.InvariantCulture);
+
+    private static DateTime? InRange(DateTime time) => time >= Traceroute.EarliestTime && time <= Traceroute.LatestTime ? time : null;
+
+    /// <summary>RFC 3339 allows lower case, a space for the T, and more digits than a tick holds.</summary>
+    private static string Tidy(string text)
+    {
+        text = text.ToUpperInvariant();
+        text = text.Length > 10 && text[10] == ' ' ? $"{text[..10]}T{text[11..]}" : text;
+        text = text.Replace(" ", "", StringComparison.Ordinal).Replace("UTC", "Z", StringComparison.Ordinal);
+        var fraction = text.IndexOf('.', StringComparison.Ordinal) + 1;
+        var digits = fraction == 0 ? 0 : text.Skip(fraction).TakeWhile(char.IsAsciiDigit).Count();
+        return digits > 7 ? text.Remove(fraction + 7, digits - 7) : text;
+    }
+}

@@ -1,0 +1,42 @@
+namespace Empathy.Formats;
+
+/// <summary>Reads traceroutes in any supported format. Compression, encoding and format are told from the content.</summary>
+public static class TracerouteReader
+{
+    // The first that recognises the input reads it.
+    private static readonly IInputFormat[] Formats = [new JsonInput()];
+
+    /// <summary>
+    /// Reads a stream, using all cores, and leaves it open. A bad record is skipped and listed in its batch. If the input cannot be
+    /// read to its end, what was readable is returned first and then <see cref="InputException"/> is thrown.
+    /// </summary>
+    /// <param name="stream">The input. It need not be seekable.</param>
+    /// <param name="name">What to call the input in messages.</param>
+    /// <param name="options">Limits and defaults.</param>
+    public static IEnumerable<ReadBatch> Read(Stream stream, string name, ReadOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(stream);
+        return ReadAll(stream, name, options ?? new ReadOptions());
+    }
+
+    private static IEnumerable<ReadBatch> ReadAll(Stream stream, string name, ReadOptions options)
+    {
+        using var input = Input.Open(stream, name, options);
+        if (!input.Head.Trim(" \t\r\n"u8).IsEmpty || input.Head.Length == PeekStream.HeadLength)
+        {
+            var format = Array.Find(Formats, format => format.Recognizes(input.Head));
+            if (format is null)
+            {
+                input.ThrowIfBroken();
+                throw new InputException(InputFault.NotTraceroutes, $"{name}: not traceroutes in any known format");
+            }
+
+            foreach (var batch in format.Read(input))
+            {
+                yield return batch;
+            }
+        }
+
+        input.ThrowIfBroken();
+    }
+}

@@ -1,0 +1,47 @@
+using System.Globalization;
+
+namespace Empathy.Formats;
+
+/// <summary>Pieces of text that the layouts share.</summary>
+internal static class Cells
+{
+    public const int Width = 80;
+
+    public static IEnumerable<string> ReportHeader => ["id", "start", "end", "type", "impact", "addresses"];
+
+    public static IEnumerable<string> Of(ReportDocument report) =>
+    [
+        report.Id, Timestamps.Format(report.Start), Timestamps.Format(report.End), ReportJson.Name(report.Type), Number(report.Impact),
+        string.Join(' ', report.Addresses),
+    ];
+
+    public static string ScopeOf(ReportDocument report) =>
+        string.Join(' ', (report.Scope ?? []).Select(pair => $"{pair.Source}>{pair.Destination}{(pair.Series is null ? "" : $"/{pair.Series}")}"));
+
+    public static string Number(IFormattable? value) => value?.ToString(null, CultureInfo.InvariantCulture) ?? "";
+
+    /// <summary>The start of a window and its length, in 27 columns.</summary>
+    public static string When(DateTime start, DateTime end) =>
+        string.Create(CultureInfo.InvariantCulture, $"{start:yyyy-MM-dd HH:mm:ss} {"+" + Durations.Format(end - start),-7}");
+
+    /// <summary>Lays words out in indented lines. No word is cut.</summary>
+    public static IEnumerable<TableLine> Wrap(string lead, IEnumerable<string> words, Emphasis emphasis = Emphasis.None)
+    {
+        var line = lead;
+        foreach (var word in words)
+        {
+            if (line.Length > lead.Length && line.Length + word.Length > Width)
+            {
+                yield return new TableLine(line, emphasis);
+                line = new string(' ', lead.Length);
+            }
+
+            line += word + " ";
+        }
+
+        if (line.Length > lead.Length)
+        {
+            yield return new TableLine(line, emphasis);
+        }
+    }
+}

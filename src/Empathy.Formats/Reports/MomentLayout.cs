@@ -1,0 +1,34 @@
+using System.Text.Json.Serialization.Metadata;
+
+namespace Empathy.Formats;
+
+internal sealed class MomentLayout : IReportLayout<MomentDocument>
+{
+    public JsonTypeInfo<MomentDocument> Json => ReportJson.Default.MomentDocument;
+
+    public string TableHeader => $"  {"WHEN (UTC)",-27} {"LEFT",6} {"JOINED",6}  OUTCOME";
+
+    public IEnumerable<string> CsvHeader => ["address", "side", "start", "end", "pairs", "against", "verdict", "incident"];
+
+    /// <summary>The verdict in a few words.</summary>
+    public static string Outcome(MomentDocument moment) => moment.Verdict switch
+    {
+        Verdict.Reported => moment.Incident is null ? "reported" : $"reported in {moment.Incident}",
+        Verdict.TooFew => "not above the threshold",
+        Verdict.Balanced => "both ways, as at a load balancer",
+        _ => "within this address's usual churn",
+    };
+
+    public IEnumerable<string> CsvCells(MomentDocument m) =>
+    [
+        m.Address, ReportJson.Name(m.Side), Timestamps.Format(m.Start), Timestamps.Format(m.End), Cells.Number(m.Pairs), Cells.Number(m.Against),
+        ReportJson.Name(m.Verdict), m.Incident ?? "",
+    ];
+
+    public IEnumerable<TableLine> TableLines(MomentDocument m)
+    {
+        var (left, joined) = m.Side == Side.Pre ? (m.Pairs, m.Against) : (m.Against, m.Pairs);
+        var reported = m.Verdict == Verdict.Reported;
+        return [new($"{(reported ? '*' : ' ')} {Cells.When(m.Start, m.End)} {left,6} {joined,6}  {Outcome(m)}", reported ? Emphasis.Strong : Emphasis.None)];
+    }
+}

@@ -1,0 +1,46 @@
+using System.Text.Json.Serialization;
+
+namespace Empathy.Formats;
+
+/// <summary>The JSON form of a pair in a scope, or of a transition.</summary>
+/// <param name="Source">Who measured.</param>
+/// <param name="Destination">What was measured.</param>
+/// <param name="Series">Which of several measurements between the two.</param>
+public sealed record PairDocument(string Source, string Destination, string? Series = null)
+{
+    /// <summary>The last sight of the old path, in UTC.</summary>
+    public DateTime? Start { get; init; }
+
+    /// <summary>The first sight of the new path, in UTC.</summary>
+    public DateTime? End { get; init; }
+
+    /// <summary>The old path.</summary>
+    [JsonConverter(typeof(PathConverter))]
+    public TracePath? Before { get; init; }
+
+    /// <summary>The new path.</summary>
+    [JsonConverter(typeof(PathConverter))]
+    public TracePath? After { get; init; }
+
+    /// <summary>The changed addresses of the old path.</summary>
+    public IReadOnlyList<string>? Pre { get; init; }
+
+    /// <summary>The changed addresses of the new path.</summary>
+    public IReadOnlyList<string>? Post { get; init; }
+
+    /// <summary>Describes a transition's pair, and with <see cref="ReportDetail.Paths"/> the transition too.</summary>
+    public static PairDocument From(Transition transition, ReportDetail detail = ReportDetail.Paths)
+    {
+        ArgumentNullException.ThrowIfNull(transition);
+        var pair = new PairDocument(transition.Pair.Source, transition.Pair.Destination, transition.Pair.Series);
+        return detail != ReportDetail.Paths ? pair : pair with
+        {
+            Start = transition.Window.Start,
+            End = transition.Window.End,
+            Before = transition.Before,
+            After = transition.After,
+            Pre = [.. transition.Pre.Select(address => address.Text)],
+            Post = [.. transition.Post.Select(address => address.Text)],
+        };
+    }
+}
