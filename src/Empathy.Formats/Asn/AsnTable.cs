@@ -1,5 +1,3 @@
-using Empathy.Core;
-
 namespace Empathy.Formats;
 
 /// <summary>Tells which AS announces an address. Safe for use by several threads.</summary>

@@ -1,5 +1,4 @@
 using System.Net;
-using Empathy.Core;
 using MaxMind.Db;
 
 namespace Empathy.Formats;
