@@ -12,6 +12,9 @@ internal static class EmpathyCommand
             new AnalyzeCommand(terminal),
             new ConvertCommand(terminal),
             new BalancersCommand(terminal),
+            new SimulateCommand(terminal),
+            new ScoreCommand(terminal),
+            new AtlasCommand(terminal),
         };
 
         // A file whose name starts with @ is a file.

@@ -6,6 +6,8 @@ internal sealed record AtlasOptions
     /// <summary>The environment variable that holds the key for private measurements.</summary>
     public const string KeyVariable = "EMPATHY_ATLAS_KEY";
 
+    public static TimeSpan LongestSilence { get; } = TimeSpan.FromDays(7);
+
     public Uri Api { get; init; } = new("https://atlas.ripe.net/api/v2/");
 
     public Uri Stream { get; init; } = new("wss://atlas-stream.ripe.net/stream/");

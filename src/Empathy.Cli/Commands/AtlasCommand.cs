@@ -1,0 +1,93 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace Empathy.Cli;
+
+internal sealed class AtlasCommand : Command
+{
+    private static readonly AtlasOptions Defaults = new();
+
+    private readonly Argument<string[]> _measurements = new("MEASUREMENT")
+    {
+        Arity = ArgumentArity.OneOrMore,
+        Description = $"Ids of traceroute measurements. For private ones, put a key in {AtlasOptions.KeyVariable}.",
+    };
+
+    private readonly Option<DateTime?> _from = OptionTypes.Time("--from", "RFC 3339, a date, or Unix seconds. [default: 24h before --to; now with --follow]");
+    private readonly Option<DateTime?> _to = OptionTypes.Time("--to", "A time with no zone is UTC. [default: now]");
+    private readonly Option<bool> _follow = new("--follow") { Description = "Go on with new results as they come, until Ctrl+C." };
+    private readonly Option<TimeSpan?> _silence = OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
+    private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"[default: {Defaults.Api}]" };
+    private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"[default: {Defaults.Stream}]" };
+
+    public AtlasCommand(Terminal terminal)
+        : base("atlas", "Get results from RIPE Atlas. For example: empathy atlas 5001 --from 2024-05-01 --to 2024-05-02 | empathy analyze -")
+    {
+        Arguments.Add(_measurements);
+        Array.ForEach<Option>([_from, _to, _follow, _silence, _api, _stream], Options.Add);
+        SetAction((parsed, cancellation) => Run(parsed, terminal, TimeProvider.System, cancellation));
+    }
+
+    private static long Measurement(string text) =>
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id) && id > 0 ? id
+        : throw new UsageException(text.StartsWith("--", StringComparison.Ordinal) ? $"There is no option {text}." : $"'{text}' is not a measurement id such as 5001.");
+
+    private static Uri? Url(ParseResult parsed, Option<string> option, string scheme) =>
+        parsed.GetValue(option) is not { } text ? null
+        : Uri.TryCreate(text, UriKind.Absolute, out var url) && (url.Scheme == scheme || url.Scheme == scheme + "s") ? url
+        : throw new UsageException($"{option.Name}: '{text}' does not start with {scheme}:// or {scheme}s://.");
+
+    private async Task<int> Run(ParseResult parsed, Terminal terminal, TimeProvider clock, CancellationToken cancellation)
+    {
+        var measurements = parsed.GetRequiredValue(_measurements).SelectMany(list => list.Split(',')).Select(Measurement).ToArray();
+        var follows = parsed.GetValue(_follow);
+        var (from, to) = Range(parsed, clock.GetUtcNow().UtcDateTime);
+        var client = new AtlasClient(ReadOptions(parsed), clock, terminal.Warn);
+        var (count, latest) = (0L, from);
+        try
+        {
+            using var progress = terminal.HasColour ? null : new ProgressBar(
+                terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Words.Count(count, "result")));
+            await foreach (var batch in follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation))
+            {
+                terminal.Output.Write(batch.Lines);
+                terminal.Output.Flush();
+                (count, latest) = (count + batch.Count, DateTime.UnixEpoch.AddSeconds(Math.Clamp(batch.Latest, 0, uint.MaxValue)));
+            }
+        }
+        catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)
+        {
+            // The usual way to stop following.
+        }
+        catch (AtlasException error)
+        {
+            throw new FailureException(count == 0 || follows ? $"{error.Message}." : $"{error.Message}. Go on with --from {Timestamps.Format(latest)}.");
+        }
+
+        terminal.Say(count > 0 || follows
+            ? $"{Words.Count(count, "result")}."
+            : $"No results from {Timestamps.Format(from)} to {Timestamps.Format(to)}. Choose another range with --from and --to.");
+        return count > 0 || follows ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    private (DateTime From, DateTime To) Range(ParseResult parsed, DateTime now)
+    {
+        now = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerSecond));
+        var follows = parsed.GetValue(_follow);
+        var to = parsed.GetValue(_to) is { } given && given < now ? given : now;
+        var from = parsed.GetValue(_from) ?? (follows ? now : to.AddDays(-1));
+        return follows && parsed.GetValue(_to) is not null ? throw new UsageException("--to does not go with --follow.")
+            : from > to ? throw new UsageException(from > now ? "--from is in the future." : "--from is later than --to.")
+            : (from, to);
+    }
+
+    private AtlasOptions ReadOptions(ParseResult parsed) => new()
+    {
+        Api = Url(parsed, _api, "http") ?? Defaults.Api,
+        Stream = Url(parsed, _stream, "ws") ?? Defaults.Stream,
+        Key = Environment.GetEnvironmentVariable(AtlasOptions.KeyVariable),
+        Silence = parsed.GetValue(_silence) is not { } silence ? Defaults.Silence
+            : silence <= AtlasOptions.LongestSilence ? silence
+            : throw new UsageException("--silence can be at most 7d."),
+    };
+}

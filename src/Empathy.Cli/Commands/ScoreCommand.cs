@@ -1,0 +1,61 @@
+using System.CommandLine;
+using System.Text.Json;
+using Empathy.Simulation;
+
+namespace Empathy.Cli;
+
+internal sealed class ScoreCommand : Command
+{
+    private readonly Argument<string> _reports = new("REPORTS") { Description = "The output of `analyze --format json` or `jsonl`, or - for standard input." };
+    private readonly Argument<string> _truth = new("TRUTH") { Description = "The failures, as `simulate --truth` writes them." };
+
+    public ScoreCommand(Terminal terminal)
+        : base("score", "Print as JSON how well events or incidents match known failures.")
+    {
+        Arguments.Add(_reports);
+        Arguments.Add(_truth);
+        SetAction(parsed => Run(parsed.GetRequiredValue(_reports), parsed.GetRequiredValue(_truth), terminal));
+    }
+
+    private static int Run(string reportsPath, string truthPath, Terminal terminal)
+    {
+        if (reportsPath == InputFile.StandardInput && truthPath == InputFile.StandardInput)
+        {
+            throw new UsageException("Only one of the two can be standard input.");
+        }
+
+        // The reports come first: in a pipeline from `simulate`, the truth file exists only by then.
+        var reports = Read(reportsPath, ScoringFiles.ReadReports, terminal);
+        var scores = Scores.Of(reports, Read(truthPath, ScoringFiles.ReadTruth, terminal));
+        JsonSerializer.Serialize(terminal.Output, new
+        {
+            recall = scores.Recall,
+            precision = scores.Precision,
+            per_failure = scores.PerFailure,
+            cause = scores.Cause,
+            failures = scores.Failures,
+            found = scores.Found,
+            reports = scores.Reports,
+        });
+        terminal.Output.Write("\n"u8);
+        return ExitCode.Done;
+    }
+
+    private static List<T> Read<T>(string path, Func<Stream, List<T>> read, Terminal terminal)
+    {
+        var name = new InputFile(path, null).Name;
+        using var file = path == InputFile.StandardInput ? terminal.OpenInput() : InputFile.Open(path);
+        using var input = Input.Open(file, name, new ReadOptions());
+        try
+        {
+            var items = read(input.Content);
+            input.ThrowIfBroken();
+            return items;
+        }
+        catch (FormatException error)
+        {
+            input.ThrowIfBroken();
+            throw new FailureException($"{name}: {error.Message}");
+        }
+    }
+}

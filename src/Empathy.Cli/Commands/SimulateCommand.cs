@@ -1,0 +1,119 @@
+using System.CommandLine;
+using Empathy.Simulation;
+
+namespace Empathy.Cli;
+
+internal sealed class SimulateCommand : Command
+{
+    private const int RoundsPerFailure = 14;
+
+    private readonly Option<string> _truth = new("--truth") { HelpName = "FILE", Description = "Write the failures here, for `empathy score`." };
+    private readonly Option<Format?> _format = OptionTypes.Choice<Format>("--format", "[default: plain]");
+    private readonly Option<int?> _seed = OptionTypes.Count("--seed", "The same seed gives the same bytes. [default: 1]");
+    private readonly Option<Level?> _noise = OptionTypes.Choice<Level>("--noise", "Rotating flows, silence and slow convergence. [default: mild]");
+    private readonly Option<Story?> _scenario = OptionTypes.Choice<Story>(
+        "--scenario", "paper repeats the paper's first experiment, and takes none of the options below. [default: random]");
+
+    private readonly Option<int?> _sources = OptionTypes.Count("--sources", "Each measures every destination. [default: 150]", least: 1);
+    private readonly Option<int?> _destinations = OptionTypes.Count("--destinations", "[default: 8]", least: 1);
+    private readonly Option<int?> _accessHops = OptionTypes.Count("--access-hops", "Hops that a source has to itself. [default: 1]", least: 1);
+    private readonly Option<DateTime?> _start = OptionTypes.Time("--start", "[default: 2024-01-01]");
+    private readonly Option<TimeSpan?> _interval = OptionTypes.Duration("--interval", "The length of a round. [default: 15m]");
+    private readonly Option<TimeSpan?> _duration = OptionTypes.Duration("--duration", "[default: 36h]");
+    private readonly Option<int?> _failures = OptionTypes.Count("--failures", $"Each is repaired. [default: one for {RoundsPerFailure} rounds]");
+
+    public SimulateCommand(Terminal terminal)
+        : base("simulate", "Print traceroutes of a made-up network with known failures. For example: empathy simulate | empathy analyze -")
+    {
+        Array.ForEach([_truth, _format, _seed, _noise, _scenario, .. Shape], Options.Add);
+        SetAction(parsed => Run(parsed, terminal));
+    }
+
+    private enum Format
+    {
+        Plain,
+        Atlas,
+    }
+
+    private enum Level
+    {
+        Clean,
+        Mild,
+        Harsh,
+    }
+
+    private enum Story
+    {
+        Random,
+        Paper,
+    }
+
+    private Option[] Shape => [_sources, _destinations, _accessHops, _start, _interval, _duration, _failures];
+
+    private static long WriteAll(Simulator simulator, Action<Traceroute> write, Terminal terminal)
+    {
+        var (count, options) = (0L, simulator.Options);
+        var now = options.Start;
+        using var progress = terminal.HasColour ? null : new ProgressBar(terminal, () => ((now - options.Start) / options.Duration, "Simulating"));
+        foreach (var traceroute in simulator.Traceroutes())
+        {
+            write(traceroute);
+            (count, now) = (count + 1, traceroute.Time);
+        }
+
+        return count;
+    }
+
+    private int Run(ParseResult parsed, Terminal terminal)
+    {
+        var simulator = Create(parsed);
+        if (parsed.GetValue(_truth) is { } path)
+        {
+            using var file = File.Create(path is "" or "-" ? throw new UsageException("--truth needs the name of a file.") : path);
+            ScoringFiles.WriteTruth(file, simulator.Truth());
+        }
+
+        long count;
+        if (parsed.GetValue(_format) == Format.Atlas)
+        {
+            using var writer = new AtlasWriter(terminal.Output);
+            count = WriteAll(simulator, writer.Write, terminal);
+        }
+        else
+        {
+            using var writer = new PlainWriter(terminal.Output);
+            count = WriteAll(simulator, writer.Write, terminal);
+        }
+
+        terminal.Say($"{Words.Count(count, "traceroute")} of {Words.Count(simulator.Options.Sources * simulator.Options.Destinations, "pair")} simulated.");
+        return ExitCode.Done;
+    }
+
+    private Simulator Create(ParseResult parsed)
+    {
+        var defaults = new SimulationOptions();
+        var seed = parsed.GetValue(_seed) ?? defaults.Seed;
+        var noise = parsed.GetValue(_noise) switch { Level.Clean => Noise.Clean, Level.Harsh => Noise.Harsh, _ => Noise.Mild };
+        if (parsed.GetValue(_scenario) == Story.Paper)
+        {
+            return Array.Find(Shape, option => parsed.GetResult(option) is not null) is { } given
+                ? throw new UsageException($"{given.Name} does not go with --scenario paper, whose network and schedule are fixed.")
+                : Simulator.OfPaper(seed, noise);
+        }
+
+        var (interval, duration) = (parsed.GetValue(_interval) ?? defaults.Interval, parsed.GetValue(_duration) ?? defaults.Duration);
+        var options = new SimulationOptions
+        {
+            Seed = seed,
+            Noise = noise,
+            Sources = parsed.GetValue(_sources) ?? defaults.Sources,
+            Destinations = parsed.GetValue(_destinations) ?? defaults.Destinations,
+            AccessHops = parsed.GetValue(_accessHops) ?? defaults.AccessHops,
+            Start = parsed.GetValue(_start) ?? defaults.Start,
+            Interval = interval,
+            Duration = duration,
+            Failures = parsed.GetValue(_failures) ?? (int)(duration.TotalSeconds / Math.Max(1, interval.TotalSeconds) / RoundsPerFailure),
+        };
+        return options.Faults().Any() ? throw new UsageException(string.Join(' ', options.Faults())) : new Simulator(options);
+    }
+}
