@@ -8,6 +8,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly InputOptions _input = new();
     private readonly MethodOptions _method = new(canLearn: true);
     private readonly OutputOptions _output = new();
+    private readonly AsnOption _asn = new();
     private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
     private readonly Option<string> _explain = new("--explain")
     {
@@ -20,6 +21,7 @@ internal sealed class AnalyzeCommand : Command
     {
         _terminal = terminal;
         _method.AddTo(this);
+        Options.Add(_asn);
         Options.Add(_show);
         Options.Add(_explain);
         _output.AddTo(this);
@@ -37,7 +39,8 @@ internal sealed class AnalyzeCommand : Command
     private int Run(ParseResult parsed)
     {
         var inputs = _input.Open(parsed, _terminal);
-        var filter = _output.ReadFilter(parsed);
+        var asn = _asn.Read(parsed, _terminal);
+        var filter = _output.ReadFilter(parsed, asn);
         var options = _method.Read(parsed);
         var explained = parsed.GetValue(_explain) is not { } text ? null
             : Interner.IsName(text) ? Address.Parse(text)
@@ -55,7 +58,7 @@ internal sealed class AnalyzeCommand : Command
         string? remark = null;
         if (explained is null)
         {
-            var (noun, found, shown) = WriteReports(parsed, analysis, filter);
+            var (noun, found, shown) = WriteReports(parsed, analysis, filter, asn);
             remark = summary.Remark(noun, found, shown);
         }
         else
@@ -73,7 +76,7 @@ internal sealed class AnalyzeCommand : Command
         return exitCode;
     }
 
-    private (string Noun, int Found, int Shown) WriteReports(ParseResult parsed, Analysis analysis, ReportFilter filter) =>
+    private (string Noun, int Found, int Shown) WriteReports(ParseResult parsed, Analysis analysis, ReportFilter filter, AsnTable? asn) =>
         parsed.GetValue(_show) switch
         {
             Shown.Events => ("event", analysis.Events.Count, Write(
@@ -81,7 +84,7 @@ internal sealed class AnalyzeCommand : Command
             Shown.Transitions => ("transition", analysis.TransitionCount, Write(
                 parsed, new TransitionLayout(), analysis.Transitions.Where(t => filter.Keeps(t.Window, t.Pre.Concat(t.Post))).Select(t => PairDocument.From(t)))),
             _ => ("incident", analysis.Incidents.Count, Write(
-                parsed, new IncidentLayout(), analysis.Incidents.Where(i => filter.Keeps(i.Window, i.Addresses)).Select(i => IncidentDocument.From(i)))),
+                parsed, new IncidentLayout(), analysis.Incidents.Where(i => filter.Keeps(i.Window, i.Addresses)).Select(i => IncidentDocument.From(i, asn: asn)))),
         };
 
     /// <summary>The table leaves out the many small moments and ends in a few sentences; the other formats hold every moment.</summary>

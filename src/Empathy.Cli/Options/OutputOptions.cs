@@ -7,8 +7,8 @@ internal sealed class OutputOptions
 {
     public Option<string[]> Involving { get; } = new("--involving")
     {
-        HelpName = "PREFIX",
-        Description = "Keep reports with an address in this prefix, or with this host name. Can be repeated.",
+        HelpName = "PREFIX|AS",
+        Description = "Keep reports with an address in this prefix or AS (such as AS64500), or with this host name. Can be repeated.",
     };
 
     public Option<DateTime?> From { get; } = OptionTypes.Time("--from", "Keep reports that end after this time: RFC 3339, a date, or Unix seconds.");
@@ -19,13 +19,13 @@ internal sealed class OutputOptions
 
     public void AddTo(Command command) => Array.ForEach<Option>([Involving, From, To, Format], command.Options.Add);
 
-    public ReportFilter ReadFilter(ParseResult parsed)
+    public ReportFilter ReadFilter(ParseResult parsed, AsnTable? asn = null)
     {
         var filter = new ReportFilter
         {
             From = parsed.GetValue(From),
             To = parsed.GetValue(To),
-            Involving = [.. (parsed.GetValue(Involving) ?? []).Select(Involves)],
+            Involving = [.. (parsed.GetValue(Involving) ?? []).Select(text => Involves(text, asn))],
         };
         return filter.From > filter.To ? throw new UsageException("--from is later than --to.") : filter;
     }
@@ -33,9 +33,11 @@ internal sealed class OutputOptions
     public ReportWriter<T> OpenWriter<T>(ParseResult parsed, Terminal terminal, IReportLayout<T> layout) =>
         new(terminal.Output, layout, parsed.GetValue(Format) ?? OutputFormat.Table, terminal.HasColour);
 
-    private static Func<Address, bool> Involves(string text) =>
+    private static Func<Address, bool> Involves(string text, AsnTable? asn) =>
         Prefix.TryParse(text.Trim(), out var prefix) ? prefix.Contains
+        : AutonomousSystem.TryParse(text.Trim(), out var number)
+            ? asn is null ? throw new UsageException($"--involving {text} needs a table of AS numbers: add --asn FILE.") : address => asn.IsIn(address, number)
         : text.Contains('.', StringComparison.Ordinal) && Uri.CheckHostName(text) == UriHostNameType.Dns && text.Any(char.IsLetter) && Address.Parse(text) is var name
             ? address => address.Text == name.Text
-        : throw new UsageException($"--involving: '{text}' is neither a prefix such as 192.0.2.0/24 nor a host name.");
+        : throw new UsageException($"--involving: '{text}' is neither a prefix such as 192.0.2.0/24, an AS such as AS64500, nor a host name.");
 }

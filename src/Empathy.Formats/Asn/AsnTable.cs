@@ -13,20 +13,18 @@ public sealed class AsnTable
     public string? Warning { get; internal init; }
 
     /// <summary>Reads a pfx2as, iptoasn, pyasn or MaxMind table, which may be compressed. The content tells which.</summary>
-    /// <exception cref="InvalidDataException">It is none of them, is damaged, or is over 512 MiB unpacked.</exception>
-    public static AsnTable Read(Stream input)
+    /// <param name="stream">The table. It is left open.</param>
+    /// <param name="name">What to call it in messages.</param>
+    /// <exception cref="InputException">It is none of them, is damaged, or is over 512 MiB unpacked.</exception>
+    public static AsnTable Read(Stream stream, string name)
     {
-        ArgumentNullException.ThrowIfNull(input);
+        ArgumentNullException.ThrowIfNull(stream);
+        using var input = Input.Open(stream, name, new ReadOptions { MaxUnpackedBytes = MaxBytes });
         using var content = new MemoryStream();
-        using var unpacked = Unpack(input);
-        var buffer = new byte[1 << 16];
-        while (unpacked.Read(buffer) is var count and > 0)
-        {
-            content.Write(buffer, 0, content.Length + count <= MaxBytes ? count : throw new InvalidDataException("over 512 MiB, too large for an AS table"));
-        }
-
+        input.Content.CopyTo(content);
+        input.ThrowIfBroken();
         content.Position = 0;
-        return MaxMindAsnTable.Recognises(content.GetBuffer().AsSpan(0, (int)content.Length)) ? MaxMindAsnTable.Read(content) : TextAsnTable.Read(content);
+        return MaxMindAsnTable.Recognizes(content) ? MaxMindAsnTable.Read(content, name) : TextAsnTable.Read(content, name);
     }
 
     /// <summary>The origin of the longest prefix that holds the address. Null for a name, and for what the table does not list.</summary>
@@ -53,12 +51,5 @@ public sealed class AsnTable
         }
 
         return systems;
-    }
-
-    private static Stream Unpack(Stream input)
-    {
-        var isGzip = input.ReadByte() == 0x1F;
-        input.Position = 0;
-        return isGzip ? new System.IO.Compression.GZipStream(input, System.IO.Compression.CompressionMode.Decompress) : input;
     }
 }

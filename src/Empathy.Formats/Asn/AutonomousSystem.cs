@@ -11,7 +11,7 @@ public sealed record AutonomousSystem(uint Number, string? Name = null)
     internal uint[] OtherOrigins { get; init; } = [];
 
     /// <summary>Reads "AS64500", in either case.</summary>
-    public static bool TryParse(ReadOnlySpan<char> text, out uint number)
+    internal static bool TryParse(ReadOnlySpan<char> text, out uint number)
     {
         number = 0;
         return text.StartsWith("AS", StringComparison.OrdinalIgnoreCase) && TryParseNumber(text[2..], out number);

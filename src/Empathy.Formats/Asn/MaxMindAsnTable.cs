@@ -13,16 +13,17 @@ internal static class MaxMindAsnTable
     private static readonly byte[] Marker = [0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8];
 
     /// <summary>The format has its signature near the end.</summary>
-    public static bool Recognises(ReadOnlySpan<byte> content) => content[Math.Max(0, content.Length - LongestMetadata)..].IndexOf(Marker) >= 0;
+    public static bool Recognizes(MemoryStream content) =>
+        content.GetBuffer().AsSpan((int)Math.Max(0, content.Length - LongestMetadata)).IndexOf(Marker) >= 0;
 
-    public static AsnTable Read(MemoryStream content)
+    public static AsnTable Read(MemoryStream content, string name)
     {
         // A key is spelled out at least once, which tells a city or country database from ours without walking it.
         var hasNumbers = content.GetBuffer().AsSpan().IndexOf(System.Text.Encoding.ASCII.GetBytes(NumberField)) >= 0;
-        var reader = Guard(() => new Reader(content));
+        var reader = Guard(name, () => new Reader(content));
         return hasNumbers
-            ? new AsnTable(address => Guard(() => Find(reader, address)))
-            : throw new InvalidDataException($"a MaxMind {reader.Metadata.DatabaseType} database, which has no AS numbers");
+            ? new AsnTable(address => Guard(name, () => Find(reader, address)))
+            : throw new InputException(InputFault.Broken, $"{name}: a MaxMind {reader.Metadata.DatabaseType} database, which has no AS numbers");
     }
 
     private static AutonomousSystem? Find(Reader reader, Address address) =>
@@ -32,7 +33,7 @@ internal static class MaxMindAsnTable
             ? new AutonomousSystem(number.ToUInt32(null), record.GetValueOrDefault(NameField) as string)
             : null;
 
-    private static T Guard<T>(Func<T> read)
+    private static T Guard<T>(string name, Func<T> read)
     {
         try
         {
@@ -41,7 +42,7 @@ internal static class MaxMindAsnTable
         catch (Exception error) when (error is not OutOfMemoryException)
         {
             // The library reports damage with many kinds of exception.
-            throw new InvalidDataException($"a damaged MaxMind database ({error.Message})", error);
+            throw new InputException(InputFault.Broken, $"{name}: a damaged MaxMind database ({error.Message})", error);
         }
     }
 }

@@ -15,7 +15,7 @@ internal sealed class TextAsnTable
     private readonly Dictionary<string, AutonomousSystem?> _origins = [];
     private int _line;
 
-    public static AsnTable Read(Stream content)
+    public static AsnTable Read(Stream content, string name)
     {
         var table = new TextAsnTable();
         var (bad, firstBad) = (0, 0);
@@ -30,13 +30,13 @@ internal sealed class TextAsnTable
 
         if (table._ipv4.Count + table._ipv6.Count == 0)
         {
-            throw new InvalidDataException("not a pfx2as, iptoasn, pyasn or MaxMind ASN table");
+            throw new InputException(InputFault.Broken, $"{name}: not a pfx2as, iptoasn, pyasn or MaxMind ASN table");
         }
 
         var (ipv4, ipv6) = (new AddressRanges(table._ipv4), new AddressRanges(table._ipv6));
         return new AsnTable(address => address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits))
         {
-            Warning = bad == 0 ? null : $"skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
+            Warning = bad == 0 ? null : $"{name}: skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
         };
     }
 

@@ -36,11 +36,14 @@ public sealed record IncidentDocument : ReportDocument
     /// <summary>The evidence for each address, in the same order.</summary>
     public required IReadOnlyList<SuspectDocument> Suspects { get; init; }
 
+    /// <summary>With an AS table: the commonest AS paths before and after, at most five.</summary>
+    public IReadOnlyList<AsPathDocument>? AsPaths { get; init; }
+
     /// <summary>The ids of its events.</summary>
     public required IReadOnlyList<string> Events { get; init; }
 
-    /// <summary>Describes an incident.</summary>
-    public static IncidentDocument From(Incident incident, ReportDetail detail = ReportDetail.Scope)
+    /// <summary>Describes an incident, with its networks if there is an AS table.</summary>
+    public static IncidentDocument From(Incident incident, ReportDetail detail = ReportDetail.Scope, AsnTable? asn = null)
     {
         ArgumentNullException.ThrowIfNull(incident);
         return new()
@@ -60,7 +63,8 @@ public sealed record IncidentDocument : ReportDocument
             Changes = incident.Kind == IncidentKind.Flapping ? incident.Changes : null,
             RttBefore = Rounded(incident.RttBefore),
             RttAfter = Rounded(incident.RttAfter),
-            Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still))],
+            Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still) { As = asn?.Find(s.Address) })],
+            AsPaths = asn is null ? null : AsPathDocument.Commonest(incident.Transitions.Select(t => (t.Before, t.After)), asn),
             Events = incident.Events,
             Scope = ScopeOf(incident, detail),
         };
@@ -75,4 +79,8 @@ public sealed record IncidentDocument : ReportDocument
 /// <param name="Left">Pairs that crossed it before and not after.</param>
 /// <param name="Joined">Pairs that crossed it after and not before.</param>
 /// <param name="Still">Pairs that crossed it both before and after.</param>
-public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still);
+public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still)
+{
+    /// <summary>The network that announces it, when an AS table lists one.</summary>
+    public AutonomousSystem? As { get; init; }
+}

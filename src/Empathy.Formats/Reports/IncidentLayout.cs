@@ -13,13 +13,19 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
     public string TableHeader => $"  {"WHEN (UTC)",-27} {"KIND",-9} {"PAIRS",7} {"SOURCES",8}  ID";
 
     public IEnumerable<string> CsvHeader =>
-        [.. Cells.ReportHeader, "kind", "state", "local", "sources", "recovers", "duration", "changes", "rttBefore", "rttAfter", "events", "scope"];
+        [.. Cells.ReportHeader, "kind", "state", "local", "sources", "recovers", "duration", "changes", "rttBefore", "rttAfter", "events",
+         "asns", "asName", "asPathBefore", "asPathAfter", "scope"];
 
     public IEnumerable<string> CsvCells(IncidentDocument incident) =>
     [
         .. Cells.Of(incident), ReportJson.Name(incident.Kind), ReportJson.Name(incident.State), incident.Local ? "true" : "false",
         Cells.Number(incident.Sources), incident.Recovers ?? "", Cells.Number(incident.Duration), Cells.Number(incident.Changes),
-        Cells.Number(incident.RttBefore), Cells.Number(incident.RttAfter), string.Join(' ', incident.Events), Cells.ScopeOf(incident),
+        Cells.Number(incident.RttBefore), Cells.Number(incident.RttAfter), string.Join(' ', incident.Events),
+        incident.AsPaths is null ? "" : string.Join(' ', incident.Suspects.Select(suspect => suspect.As?.Number ?? 0)),
+        incident.Suspects is [{ As.Name: { } name }, ..] ? name : "",
+        incident.AsPaths is [var old, ..] ? string.Join(' ', old.Before) : "",
+        incident.AsPaths is [var now, ..] ? string.Join(' ', now.After) : "",
+        Cells.ScopeOf(incident),
     ];
 
     public IEnumerable<TableLine> TableLines(IncidentDocument incident)
@@ -28,11 +34,26 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         var head = $"{Cells.When(incident.Start, incident.End)} {ReportJson.Name(incident.Kind),-9} {incident.Impact,7} {sources,8}  {incident.Id}";
         if (incident.Local)
         {
-            string[] words = [.. incident.Addresses.Take(SuspectsShown).Select((a, i) => i == 0 ? $"at {a}" : a), .. Source(incident), .. Notes(incident)];
+            string[] words = [.. incident.Addresses.Take(SuspectsShown).Select((a, i) => i == 0 ? $"at {a}" : a), .. Network(incident), .. Source(incident), .. Notes(incident)];
             return [new($"  {head}", Emphasis.Faint), .. Cells.Wrap("    ", words, Emphasis.Faint)];
         }
 
-        return [new($"* {head}", Emphasis.Strong), .. incident.Suspects.Take(SuspectsShown).SelectMany(Evidence), .. Cells.Wrap("    ", Notes(incident))];
+        return
+        [
+            new($"* {head}", Emphasis.Strong), .. incident.Suspects.Take(SuspectsShown).SelectMany(Evidence), .. AsPath(incident),
+            .. Cells.Wrap("    ", Notes(incident)),
+        ];
+    }
+
+    private static IEnumerable<string> Network(IncidentDocument incident) => incident.Suspects is [{ As: { } system }, ..] ? [$"(AS{system.Number})"] : [];
+
+    private static IEnumerable<TableLine> AsPath(IncidentDocument incident)
+    {
+        static IEnumerable<string> Words(IReadOnlyList<uint> path) => path.Count == 0 ? ["none"] : path.Select(number => Cells.Number(number));
+
+        return incident.AsPaths is not [var path, ..] ? [] : Cells.Wrap(
+            "    AS path ",
+            [.. Words(path.Before), .. path.Before.SequenceEqual(path.After) ? ["unchanged"] : Words(path.After).Prepend("became"), $"for {path.Pairs} of the pairs."]);
     }
 
     private static IEnumerable<string> Source(IncidentDocument incident) => incident.Scope is [var pair, ..] ? [$"from {pair.Source}."] : [];
@@ -44,7 +65,7 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
             suspect.Role == SuspectRole.LastAnswering
                 ? $"last hop that answers, for {suspect.Still + suspect.Joined} pairs"
                 : $"{suspect.Left} left, {suspect.Joined} joined, {suspect.Still} still cross it",
-        ]);
+        ]).Concat(Cells.Wrap("      ", suspect.As?.ToString().Split(' ') ?? []));
 
     private static IEnumerable<string> Notes(IncidentDocument incident)
     {

@@ -65,7 +65,7 @@ public sealed class AsnTableTests
     {
         var table = Read($"{Pfx2As}198.51.100.0\t33\t1\n198.51.100.0/24\tx\n198.51\n198.51.100.9\t198.51.100.1\t1\tIT\tX\n203.0.113.0/24 7");
 
-        Assert.Equal("skipped 4 unreadable lines, the first at line 4", table.Warning);
+        Assert.Equal("table: skipped 4 unreadable lines, the first at line 4", table.Warning);
         Assert.Equal(7u, table.Find(Address.Parse("203.0.113.1"))?.Number);
     }
 
@@ -74,7 +74,7 @@ public sealed class AsnTableTests
     [InlineData("1 24 64500\n")]
     [InlineData("{\"source\":\"a\"}\n")]
     public void Something_else_is_refused(string text) =>
-        Assert.StartsWith("not a pfx2as", Assert.Throws<InvalidDataException>(() => Read(text)).Message);
+        Assert.StartsWith("table: not a pfx2as", Assert.Throws<InputException>(() => Read(text)).Message);
 
     [Fact]
     public void A_MaxMind_database_gives_numbers_and_names()
@@ -84,7 +84,7 @@ public sealed class AsnTableTests
         Assert.Equal("AS64500 Example", table.Find(Address.Parse("192.0.2.1"))?.ToString());
         Assert.Null(table.Find(Address.Parse("10.0.0.1")));
         Assert.Null(table.Find(Address.Parse("fe80::1")));
-        Assert.Contains("no AS numbers", Assert.Throws<InvalidDataException>(() => Read(MaxMind("geoname_id"))).Message);
+        Assert.Contains("no AS numbers", Assert.Throws<InputException>(() => Read(MaxMind("geoname_id"))).Message);
     }
 
     [Fact]
@@ -104,7 +104,7 @@ public sealed class AsnTableTests
         })).OfType<Exception>().ToArray();
 
         Assert.InRange(errors.Length, 1, 1999);
-        Assert.All(errors, error => Assert.IsType<InvalidDataException>(error));
+        Assert.All(errors, error => Assert.IsType<InputException>(error));
     }
 
     [Fact]
@@ -132,7 +132,7 @@ public sealed class AsnTableTests
 
     private static AsnTable Read(string text) => Read(Encoding.UTF8.GetBytes(text));
 
-    private static AsnTable Read(byte[] bytes) => AsnTable.Read(new MemoryStream(bytes));
+    private static AsnTable Read(byte[] bytes) => AsnTable.Read(new MemoryStream(bytes), "table");
 
     private static byte[] Gzip(string text)
     {
