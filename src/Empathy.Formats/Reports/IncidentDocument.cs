@@ -36,7 +36,7 @@ public sealed record IncidentDocument : ReportDocument
     /// <summary>The evidence for each address, in the same order.</summary>
     public required IReadOnlyList<SuspectDocument> Suspects { get; init; }
 
-    /// <summary>With an AS table: the commonest AS paths before and after, at most five.</summary>
+    /// <summary>With an AS table: the commonest changes of AS path, at most five.</summary>
     public IReadOnlyList<AsPathDocument>? AsPaths { get; init; }
 
     /// <summary>The ids of its events.</summary>
@@ -64,7 +64,7 @@ public sealed record IncidentDocument : ReportDocument
             RttBefore = Rounded(incident.RttBefore),
             RttAfter = Rounded(incident.RttAfter),
             Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still) { As = asn?.Find(s.Address) })],
-            AsPaths = asn is null ? null : AsPathDocument.Commonest(incident.Transitions.Select(t => (t.Before, t.After)), asn),
+            AsPaths = asn is null ? null : AsPathDocument.Commonest(incident.Transitions, asn),
             Events = incident.Events,
             Scope = ScopeOf(incident, detail),
         };

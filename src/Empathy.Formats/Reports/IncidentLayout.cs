@@ -41,11 +41,15 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         return
         [
             new($"* {head}", Emphasis.Strong), .. incident.Suspects.Take(SuspectsShown).SelectMany(Evidence), .. AsPath(incident),
-            .. Cells.Wrap("    ", Notes(incident)),
+            .. AsNames(incident), .. Cells.Wrap("    ", Notes(incident)),
         ];
     }
 
     private static IEnumerable<string> Network(IncidentDocument incident) => incident.Suspects is [{ As: { } system }, ..] ? [$"(AS{system.Number})"] : [];
+
+    private static IEnumerable<TableLine> AsNames(IncidentDocument incident) => incident.Suspects.Take(SuspectsShown)
+        .Where(suspect => suspect.As?.Name is not null).Select(suspect => $"AS{suspect.As!.Number} is {suspect.As.Name}").Distinct()
+        .SelectMany(line => Cells.Wrap("    ", line.Split(' ')));
 
     private static IEnumerable<TableLine> AsPath(IncidentDocument incident)
     {
@@ -61,11 +65,11 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
     private static IEnumerable<TableLine> Evidence(SuspectDocument suspect) => Cells.Wrap(
         "    ",
         [
-            suspect.Address.PadRight(25),
+            (suspect.As is null ? suspect.Address : $"{suspect.Address} AS{suspect.As.Number}").PadRight(25),
             suspect.Role == SuspectRole.LastAnswering
                 ? $"last hop that answers, for {suspect.Still + suspect.Joined} pairs"
                 : $"{suspect.Left} left, {suspect.Joined} joined, {suspect.Still} still cross it",
-        ]).Concat(Cells.Wrap("      ", suspect.As?.ToString().Split(' ') ?? []));
+        ]);
 
     private static IEnumerable<string> Notes(IncidentDocument incident)
     {
