@@ -53,6 +53,10 @@ internal sealed class AtlasCommand : Command
                 terminal.Output.Write(batch.Lines);
                 terminal.Output.Flush();
                 (count, latest) = (count + batch.Count, DateTime.UnixEpoch.AddSeconds(Math.Clamp(batch.Latest, 0, uint.MaxValue)));
+                if (terminal.IsOutputClosed())
+                {
+                    break;
+                }
             }
         }
         catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)

@@ -55,7 +55,7 @@ internal sealed class SimulateCommand : Command
         var (count, options) = (0L, simulator.Options);
         var now = options.Start;
         using var progress = terminal.HasColour ? null : new ProgressBar(terminal, () => ((now - options.Start) / options.Duration, "Simulating"));
-        foreach (var traceroute in simulator.Traceroutes())
+        foreach (var traceroute in simulator.Traceroutes().TakeWhile(_ => count % 4096 != 0 || !terminal.IsOutputClosed()))
         {
             write(traceroute);
             (count, now) = (count + 1, traceroute.Time);

@@ -13,6 +13,9 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
     /// <summary>True when a person is watching the error stream, so that a line can be redrawn.</summary>
     public bool ShowsProgress { get; init; }
 
+    /// <summary>True once nobody reads the output any more.</summary>
+    public Func<bool> IsOutputClosed { get; init; } = () => false;
+
     public static Terminal OfProcess()
     {
         var capable = Environment.GetEnvironmentVariable("TERM") != "dumb";
@@ -20,6 +23,7 @@ internal sealed class Terminal(Func<Stream> openInput, Stream output, TextWriter
         {
             HasColour = capable && !Console.IsOutputRedirected && string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")),
             ShowsProgress = capable && !Console.IsErrorRedirected,
+            IsOutputClosed = OutputPipe.IsClosed,
         };
     }
 

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Empathy.Tests.Simulation;
 
 public sealed class SimulateCommandTests
@@ -37,6 +39,21 @@ public sealed class SimulateCommandTests
 
         Assert.Equal(40 * 3 * 7, times.Length);
         Assert.All(times, time => Assert.InRange(time - 1_740_787_200, 0, (7 * 3600) - 1));
+    }
+
+    [Fact]
+    public async Task A_long_simulation_ends_when_nobody_reads_it()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux is known to report a closed pipe.");
+        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "empathy.dll"), "simulate", "--duration", "30000d"];
+        using var process = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(1));
+        using var rescue = deadline.Token.Register(process.Kill);
+
+        Assert.StartsWith("{\"source\"", await process.StandardOutput.ReadLineAsync(deadline.Token));
+        process.StandardOutput.Close();
+        await process.WaitForExitAsync(deadline.Token);
+        Assert.Equal(0, process.ExitCode);
     }
 
     [Theory]
