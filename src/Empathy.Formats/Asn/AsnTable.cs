@@ -24,7 +24,7 @@ public sealed class AsnTable
         input.Content.CopyTo(content);
         input.ThrowIfBroken();
         content.Position = 0;
-        return MaxMindAsnTable.Recognizes(content) ? MaxMindAsnTable.Read(content, name) : TextAsnTable.Read(content, name);
+        return MaxMindAsnTable.Recognizes(content) ? MaxMindAsnTable.Read(content, name) : TextAsnTable.Read(content.ToArray(), name);
     }
 
     /// <summary>The origin of the longest prefix that holds the address. Null for a name, and for what the table does not list.</summary>

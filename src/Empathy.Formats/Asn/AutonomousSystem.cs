@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Empathy.Formats;
 
@@ -11,19 +12,19 @@ public sealed record AutonomousSystem(uint Number, string? Name = null)
     internal uint[] OtherOrigins { get; init; } = [];
 
     /// <summary>Reads "AS64500", in either case.</summary>
-    internal static bool TryParse(ReadOnlySpan<char> text, out uint number)
+    internal static bool TryParse(string text, out uint number)
     {
         number = 0;
-        return text.StartsWith("AS", StringComparison.OrdinalIgnoreCase) && TryParseNumber(text[2..], out number);
+        return text.StartsWith("AS", StringComparison.OrdinalIgnoreCase) && TryParseNumber(Encoding.UTF8.GetBytes(text[2..]), out number);
     }
 
     /// <summary>As "AS64500 Name".</summary>
     public override string ToString() => Name is null ? $"AS{Number}" : $"AS{Number} {Name}";
 
     /// <summary>Reads a number, also in the dotted form "1.10" of older tables.</summary>
-    internal static bool TryParseNumber(ReadOnlySpan<char> text, out uint number)
+    internal static bool TryParseNumber(ReadOnlySpan<byte> text, out uint number)
     {
-        if (text.IndexOf('.') is var dot and >= 0
+        if (text.IndexOf((byte)'.') is var dot and >= 0
             && ushort.TryParse(text[..dot], NumberStyles.None, null, out var high)
             && ushort.TryParse(text[(dot + 1)..], NumberStyles.None, null, out var low))
         {

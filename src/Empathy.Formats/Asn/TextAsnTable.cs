@@ -1,54 +1,91 @@
+using System.Buffers;
 using System.Buffers.Binary;
 using System.Globalization;
 using System.Net;
+using System.Text;
 
 namespace Empathy.Formats;
 
-/// <summary>Reads the pfx2as, pyasn and iptoasn tables. Each line shows by its shape which it belongs to, so they can be joined with cat.</summary>
+/// <summary>
+/// Reads the pfx2as, pyasn and iptoasn tables. Each line shows by its shape which it belongs to, so they can be joined with cat.
+/// Few of a million lines are ever asked for, so a range only notes where in the text its origin stands.
+/// </summary>
 internal sealed class TextAsnTable
 {
     private const int MostBadLinesAtTheStart = 100;
-    private const string Blanks = " \t";
+    private static readonly SearchValues<byte> Blanks = SearchValues.Create(" \t"u8);
 
     private readonly List<AddressRange> _ipv4 = [];
     private readonly List<AddressRange> _ipv6 = [];
-    private readonly Dictionary<string, AutonomousSystem?> _origins = [];
-    private int _line;
 
-    public static AsnTable Read(Stream content, string name)
+    private bool IsEmpty => _ipv4.Count + _ipv6.Count == 0;
+
+    public static AsnTable Read(byte[] text, string name)
     {
         var table = new TextAsnTable();
-        var (bad, firstBad) = (0, 0);
-        using var text = new StreamReader(content);
-        while (text.ReadLine() is { } line && (bad < MostBadLinesAtTheStart || table._ipv4.Count + table._ipv6.Count > 0))
+        var (number, bad, firstBad) = (0, 0, 0);
+        foreach (var range in text.AsSpan().Split((byte)'\n'))
         {
-            if (!table.TryAdd(line.AsSpan().Trim()) && ++bad == 1)
+            number++;
+            var line = text.AsSpan(range).TrimEnd(" \t\r"u8);
+            if (!table.TryAdd(line.TrimStart(" \t"u8), end: range.Start.Value + line.Length))
             {
-                firstBad = table._line;
+                firstBad = ++bad == 1 ? number : firstBad;
+                if (bad == MostBadLinesAtTheStart && table.IsEmpty)
+                {
+                    break;
+                }
             }
         }
 
-        if (table._ipv4.Count + table._ipv6.Count == 0)
+        if (table.IsEmpty)
         {
             throw new InputException(InputFault.Broken, $"{name}: not a pfx2as, iptoasn, pyasn or MaxMind ASN table");
         }
 
-        var (ipv4, ipv6) = (new AddressRanges(table._ipv4), new AddressRanges(table._ipv6));
-        return new AsnTable(address => address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits))
+        var (ipv4, ipv6) = (new AddressRanges(table._ipv4, 32), new AddressRanges(table._ipv6, 128));
+        return new AsnTable(address =>
+            (address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits)) is { } origin ? Origin(text.AsSpan(origin)) : null)
         {
             Warning = bad == 0 ? null : $"{name}: skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
         };
     }
 
-    private static ReadOnlySpan<char> NextField(ref ReadOnlySpan<char> line)
+    /// <summary>One or more numbers, then perhaps a country and a name. AS 0 is no origin.</summary>
+    private static AutonomousSystem? Origin(ReadOnlySpan<byte> text)
+    {
+        text = text.IndexOfAny("\r\n"u8) is var end and >= 0 ? text[..end] : text;
+        var numbers = new List<uint>();
+        TryParseNumbers(NextField(ref text), numbers);
+        NextField(ref text);
+        var name = text.IsEmpty ? null : Encoding.UTF8.GetString(text).TrimEnd();
+        return numbers is [> 0 and var first, .. var others] ? new(first, name) { OtherOrigins = [.. others] } : null;
+    }
+
+    private static bool TryParseNumbers(ReadOnlySpan<byte> list, List<uint>? numbers)
+    {
+        foreach (var range in list.SplitAny("_,"u8))
+        {
+            if (!AutonomousSystem.TryParseNumber(list[range].Trim("{}"u8), out var number))
+            {
+                return false;
+            }
+
+            numbers?.Add(number);
+        }
+
+        return true;
+    }
+
+    private static ReadOnlySpan<byte> NextField(scoped ref ReadOnlySpan<byte> line)
     {
         var field = line.IndexOfAny(Blanks) is var end and >= 0 ? line[..end] : line;
-        line = line[field.Length..].TrimStart();
+        line = line[field.Length..].TrimStart(" \t"u8);
         return field;
     }
 
     /// <summary>Also reads IPv4 written as one number, as iptoasn offers it.</summary>
-    private static bool TryParseAddress(ReadOnlySpan<char> text, out UInt128 bits, out int width)
+    private static bool TryParseAddress(ReadOnlySpan<byte> text, out UInt128 bits, out int width)
     {
         Span<byte> bytes = stackalloc byte[16];
         var length = 0;
@@ -58,27 +95,26 @@ internal sealed class TextAsnTable
         return isValid;
     }
 
-    private bool TryAdd(ReadOnlySpan<char> line)
+    private bool TryAdd(ReadOnlySpan<byte> line, int end)
     {
-        _line++;
-        if (line.IsEmpty || line[0] is ';' or '#')
+        if (line is [] or [(byte)';' or (byte)'#', ..])
         {
             return true;
         }
 
         var first = NextField(ref line);
-        if (first.IndexOf('/') is var slash and >= 0)
-        {
-            return TryAddPrefix(first[..slash], first[(slash + 1)..], line);
-        }
-
-        var second = NextField(ref line);
-        return line.ContainsAny(Blanks) || second.ContainsAny('.', ':') ? TryAddRange(first, second, line) : TryAddPrefix(first, second, line);
+        var slash = first.IndexOf((byte)'/');
+        var second = slash >= 0 ? first[(slash + 1)..] : NextField(ref line);
+        var origin = end - line.Length;
+        return TryParseNumbers(NextField(ref line), null)
+            && (slash >= 0 ? TryAddPrefix(first[..slash], second, origin)
+                : line.IsEmpty && !second.ContainsAny(".:"u8) ? TryAddPrefix(first, second, origin)
+                : TryAddRange(first, second, origin));
     }
 
-    private bool TryAddPrefix(ReadOnlySpan<char> network, ReadOnlySpan<char> lengthText, ReadOnlySpan<char> origin)
+    private bool TryAddPrefix(ReadOnlySpan<byte> network, ReadOnlySpan<byte> lengthText, int origin)
     {
-        if (!(network.Count('.') == 3 || network.Contains(':'))
+        if (!(network.Count((byte)'.') == 3 || network.Contains((byte)':'))
             || !TryParseAddress(network, out var bits, out var width)
             || !int.TryParse(lengthText, NumberStyles.None, null, out var length)
             || length > width)
@@ -87,51 +123,21 @@ internal sealed class TextAsnTable
         }
 
         var hosts = length == width ? UInt128.Zero : UInt128.MaxValue >> (128 - width + length);
-        return TryAdd(bits & ~hosts, bits | hosts, width, origin);
-    }
-
-    private bool TryAddRange(ReadOnlySpan<char> firstText, ReadOnlySpan<char> lastText, ReadOnlySpan<char> origin) =>
-        TryParseAddress(firstText, out var first, out var width)
-        && TryParseAddress(lastText, out var last, out var lastWidth)
-        && width == lastWidth
-        && first <= last
-        && TryAdd(first, last, width, origin);
-
-    private bool TryAdd(UInt128 first, UInt128 last, int width, ReadOnlySpan<char> originText)
-    {
-        var known = _origins.GetAlternateLookup<ReadOnlySpan<char>>();
-        if (!known.TryGetValue(originText, out var origin))
-        {
-            if (!TryParseOrigin(originText, out origin))
-            {
-                return false;
-            }
-
-            known[originText] = origin;
-        }
-
-        (width == 32 ? _ipv4 : _ipv6).Add(new AddressRange(first, last, origin, _line));
+        (width == 32 ? _ipv4 : _ipv6).Add(new AddressRange(bits & ~hosts, bits | hosts, origin));
         return true;
     }
 
-    /// <summary>One or more numbers, then perhaps a country and a name. AS 0 is no origin.</summary>
-    private static bool TryParseOrigin(ReadOnlySpan<char> text, out AutonomousSystem? origin)
+    private bool TryAddRange(ReadOnlySpan<byte> firstText, ReadOnlySpan<byte> lastText, int origin)
     {
-        origin = null;
-        var list = NextField(ref text);
-        var numbers = new List<uint>();
-        foreach (var range in list.SplitAny('_', ','))
+        if (!TryParseAddress(firstText, out var first, out var width)
+            || !TryParseAddress(lastText, out var last, out var lastWidth)
+            || width != lastWidth
+            || first > last)
         {
-            if (!AutonomousSystem.TryParseNumber(list[range].Trim("{}"), out var number))
-            {
-                return false;
-            }
-
-            numbers.Add(number);
+            return false;
         }
 
-        NextField(ref text);
-        origin = numbers[0] == 0 ? null : new(numbers[0], text.IsEmpty ? null : text.ToString()) { OtherOrigins = [.. numbers.Skip(1)] };
+        (width == 32 ? _ipv4 : _ipv6).Add(new AddressRange(first, last, origin));
         return true;
     }
 }
