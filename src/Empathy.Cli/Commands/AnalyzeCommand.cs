@@ -9,6 +9,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly MethodOptions _method = new(canLearn: true);
     private readonly OutputOptions _output = new();
     private readonly AsnOption _asn = new();
+    private readonly ReportOption _report = new();
     private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
     private readonly Option<string> _explain = new("--explain")
     {
@@ -24,6 +25,7 @@ internal sealed class AnalyzeCommand : Command
         Options.Add(_asn);
         Options.Add(_show);
         Options.Add(_explain);
+        Options.Add(_report);
         _output.AddTo(this);
         _input.AddTo(this);
         SetAction(Run);
@@ -42,6 +44,7 @@ internal sealed class AnalyzeCommand : Command
         var asn = _asn.Read(parsed, _terminal);
         var filter = _output.ReadFilter(parsed, asn);
         var options = _method.Read(parsed);
+        var report = _report.Read(parsed);
         var explained = parsed.GetValue(_explain) is not { } text ? null
             : Interner.IsName(text) ? Address.Parse(text)
             : throw new UsageException("--explain needs an address or a host name.");
@@ -71,6 +74,12 @@ internal sealed class AnalyzeCommand : Command
         if (remark is not null)
         {
             _terminal.Say(remark);
+        }
+
+        if (report is not null && traceroutes.PairCount > 0)
+        {
+            ReportOption.Write(report, traceroutes, analysis, filter, asn, isWhole: exitCode == ExitCode.Done);
+            _terminal.Say($"Wrote {report}.");
         }
 
         return exitCode;

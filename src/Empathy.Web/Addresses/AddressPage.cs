@@ -1,0 +1,16 @@
+namespace Empathy.Web;
+
+/// <param name="Moments">Each time at which pairs left or joined it, in order.</param>
+/// <param name="Incidents">Those that name it as a suspect.</param>
+public sealed record AddressPage(string Address, IReadOnlyList<MomentDocument> Moments, IReadOnlyList<Listed> Incidents) : Page
+{
+    /// <summary>The address that stands for it, where aliases or load balancers make that another one.</summary>
+    public string? CountsAs { get; init; }
+
+    /// <summary>A server forgets the moments before this time.</summary>
+    public DateTime? KnownFrom { get; init; }
+
+    public override string Title => Address;
+
+    internal override Type View => typeof(AddressView);
+}

@@ -1,0 +1,125 @@
+function applyFilters(query) {
+  location.hash = `#/?${query}`;
+}
+
+const overview = { title: document.title, nodes: [...main.childNodes], scroll: 0, whole: { ...find('#impact').dataset }, range: find('#range').textContent };
+const rows = [...main.querySelectorAll('[data-facts]')].map(row => ({ row, ...JSON.parse(row.dataset.facts) }));
+const marks = new Map([...main.querySelectorAll('.mark')].map(mark => [mark.dataset.id, mark]));
+const packs = new Map([...document.querySelectorAll('template[data-pages]')].flatMap(pack => pack.dataset.pages.split(' ').map(link => [link, pack])));
+
+async function unpack(link) {
+  const bytes = Uint8Array.from(atob(packs.get(link).content.textContent), character => character.charCodeAt(0));
+  return (await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream('gzip'))).json())[link];
+}
+
+// An IP address as a string of bits that starts with its family, or null.
+function bitsOf(text) {
+  const binary = (parts, radix, width) => parts.map(part => parseInt(part, radix).toString(2).padStart(width, '0')).join('');
+  if (/^(\d{1,3}\.){3}\d{1,3}$/.test(text)) return text.split('.').every(part => part < 256) ? `4${binary(text.split('.'), 10, 8)}` : null;
+  if (!/^[\da-f:.]+$/.test(text) || !URL.canParse(`http://[${text}]`)) return null;
+  const [head, tail = []] = new URL(`http://[${text}]`).hostname.slice(1, -1).split('::').map(half => half.split(':').filter(Boolean));
+  return `6${binary([...head, ...Array(8 - head.length - tail.length).fill('0'), ...tail], 16, 16)}`;
+}
+
+function nameTest(text) {
+  const [, address, length] = text.match(/^(.*?)(?:\/(\d+))?$/);
+  const bits = bitsOf(address);
+  if (bits && !(length >= bits.length)) return name => bitsOf(name)?.startsWith(bits.slice(0, 1 + +(length ?? bits.length)));
+  if (length === undefined && /\p{L}/u.test(text)) return name => name === text;
+  throw new Error(`'${text}' is not an address, a prefix such as 192.0.2.0/24, an AS or a host name.`);
+}
+
+function timeOf(text) {
+  if (!text) return undefined;
+  const [, day, clock = '00:00', zone = 'Z'] = text.match(/^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+))? ?(?:UTC|(Z|[+-]\d\d:\d\d))?$/i) ?? [];
+  const time = Date.parse(`${day}T${clock}${zone}`);
+  if (isNaN(time)) throw new Error(`'${text}' is not a time such as 2024-05-02 03:00.`);
+  return time;
+}
+
+// The same rules as the server's.
+function readFilter(query) {
+  const { kind, source, local, involving = '', minImpact = '0' } = Object.fromEntries([...query].filter(([, value]) => value));
+  const [from, to] = [timeOf(query.get('from')), timeOf(query.get('to'))];
+  const tests = involving.toLowerCase().split(/[\s,]+/).filter(Boolean).map(nameTest);
+  if (from > to) throw new Error('From is later than To.');
+  if (!/^\d+$/.test(minImpact)) throw new Error(`'${minImpact}' is not a number of pairs.`);
+  const keeps = facts => !(facts.end <= from) && !(facts.start > to) && facts.impact >= +minImpact && (!kind || facts.kind === kind)
+    && (!source || facts.sources.includes(source)) && (!local || local === String(facts.sources.length === 1))
+    && (tests.length === 0 || tests.some(test => facts.names.some(test)));
+  return { from, to, keeps };
+}
+
+function zoom(from, to) {
+  const chart = find('#impact');
+  const x = time => `${100 * Math.min(1, Math.max(0, (time - from) / (to - from || 1)))}%`;
+  Object.assign(chart.dataset, { from, to });
+  for (const name of ['x', 'x1', 'x2']) {
+    chart.querySelectorAll(`[data-${name}]`).forEach(element => element.setAttribute(name, x(element.dataset[name])));
+  }
+
+  const axis = chart.querySelector('.axis');
+  const least = (to - from) / 8000;
+  const step = 1000 * (axis.dataset.steps.split(' ').find(seconds => seconds >= least) ?? Math.ceil(least / 86400) * 86400);
+  overview.tick ??= axis.firstElementChild;
+  axis.replaceChildren();
+  for (let time = Math.ceil(from / step) * step; time <= to; time += step) {
+    const [line, label] = axis.appendChild(overview.tick.cloneNode(true)).children;
+    const [, day, month, year, clock] = new Date(time).toUTCString().split(' ');
+    ['x1', 'x2'].forEach(name => line.setAttribute(name, x(time)));
+    label.setAttribute('x', x(time));
+    label.textContent = step > 1e10 ? `${month} ${year}` : clock === '00:00:00' ? `${+day} ${month}` : clock.slice(0, step < 60000 ? 8 : 5);
+  }
+}
+
+function showOverview(query) {
+  let filter = { keeps: () => false };
+  let fault = '';
+  try {
+    filter = readFilter(query);
+  } catch (error) {
+    fault = error.message;
+  }
+
+  for (const field of find('#filters').querySelectorAll('[name]')) field.value = query.get(field.name) ?? '';
+  for (const facts of rows) {
+    facts.row.hidden = !filter.keeps(facts);
+    marks.get(facts.row.dataset.id).toggleAttribute('hidden', facts.row.hidden);
+  }
+
+  const shown = rows.filter(({ row }) => !row.hidden).length;
+  const [from, to] = [filter.from ?? +overview.whole.from, filter.to ?? +overview.whole.to];
+  zoom(Math.min(from, to), Math.max(from, to));
+  Object.assign(find('#fault'), { textContent: fault, hidden: !fault });
+  find('#range').textContent = (filter.from ?? filter.to) === undefined ? overview.range : `${utcText(from)} to ${utcText(to)} UTC`;
+  find('#count').textContent = `${shown < rows.length ? `${shown} of ` : ''}${rows.length} incident${rows.length === 1 ? '' : 's'}`;
+  find('#empty').hidden = shown > 0 || fault !== '';
+  find('#open')?.toggleAttribute('hidden', shown < rows.length);
+  find('.incidents')?.toggleAttribute('hidden', shown === 0);
+  find('#all-time').hash = `#/?${new URLSearchParams([...query].filter(([name]) => name !== 'from' && name !== 'to'))}`;
+}
+
+async function route() {
+  const link = location.hash;
+  const wasOverview = find('#impact') !== null;
+  if (wasOverview) overview.scroll = scrollY;
+  if (packs.has(link)) {
+    const [title, content] = await unpack(link);
+    if (link !== location.hash) return;
+    document.title = `${title} · Empathy`;
+    main.innerHTML = content;
+    main.focus({ preventScroll: true });
+    scrollTo(0, 0);
+    return;
+  }
+
+  if (!wasOverview) main.replaceChildren(...overview.nodes);
+  document.title = overview.title;
+  showOverview(new URLSearchParams(link.startsWith('#/?') ? link.slice(3) : ''));
+  if (/^#\/\w/.test(link)) Object.assign(find('#fault'), { textContent: 'That page is not in this report.', hidden: false });
+  if (!wasOverview) scrollTo(0, overview.scroll);
+}
+
+history.scrollRestoration = 'manual';
+addEventListener('hashchange', route);
+route();

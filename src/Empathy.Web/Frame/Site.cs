@@ -1,0 +1,35 @@
+namespace Empathy.Web;
+
+/// <summary>What all pages of one server or one report have in common.</summary>
+/// <param name="Root">What every link starts with: "/" on a server, "#/" in a report.</param>
+/// <param name="Threshold">Only an impact above this is reported.</param>
+/// <param name="Asn">The address-to-AS table, if there is one.</param>
+public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
+{
+    public const string ReportRoot = "#/";
+
+    /// <summary>The real time. A report has none, so that the same input gives the same file.</summary>
+    public DateTime? Now { get; init; }
+
+    /// <summary>The links that lead somewhere. Null when all do.</summary>
+    public IReadOnlySet<string>? Included { get; init; }
+
+    public bool IsReport => Root == ReportRoot;
+
+    public string? Incident(string id) => IfIncluded($"{Root}incidents/{Uri.EscapeDataString(id)}");
+
+    // Names go in the query, because in a path ".." and "/" would not stay text.
+    public string? Address(string address) => IfIncluded(Link("address", ("name", address)));
+
+    public string? Pair(PairDocument pair, DateTime? around = null) => IfIncluded(Link(
+        "pair", ("source", pair.Source), ("destination", pair.Destination), ("series", pair.Series),
+        ("around", IsReport || around is null ? null : Timestamps.Format(around.Value))));
+
+    public string Link(string page, params (string Name, string? Value)[] query) =>
+        $"{Root}{page}?{string.Join('&', query.Where(p => p.Value is { Length: > 0 }).Select(p => $"{p.Name}={Uri.EscapeDataString(p.Value!)}"))}"
+            .TrimEnd('?');
+
+    public AutonomousSystem? SystemOf(string address) => Asn?.Find(Core.Address.Parse(address));
+
+    private string? IfIncluded(string link) => Included?.Contains(link) == false ? null : link;
+}

@@ -1,0 +1,29 @@
+namespace Empathy.Web;
+
+/// <summary>Places counts up a chart: evenly, or by their logarithm where one large value would flatten all others.</summary>
+internal sealed class ValueScale
+{
+    private const int HeadRoom = 14;
+
+    private static readonly double[] Round = [.. from power in Enumerable.Range(0, 12) from digit in new[] { 1, 2, 5 } select digit * Math.Pow(10, power)];
+
+    private readonly double _top;
+    private readonly int _height;
+
+    public ValueScale(double largest, int height, bool logarithmic = false)
+    {
+        (_height, IsLogarithmic, largest) = (height, logarithmic, Math.Max(largest, 1));
+        var step = Round.FirstOrDefault(value => value * Math.Max(2, height / 40) >= largest, largest);
+        _top = logarithmic ? largest : Math.Ceiling(largest / step) * step;
+        Ticks = logarithmic
+            ? [.. Round.Where((value, i) => value <= largest && (largest < 200 || i % 3 == 0))]
+            : [.. Enumerable.Range(0, (int)Math.Round(_top / step) + 1).Select(i => i * step)];
+    }
+
+    public bool IsLogarithmic { get; }
+
+    public double[] Ticks { get; }
+
+    public double Y(double value) =>
+        Math.Round(_height - ((_height - HeadRoom) * (IsLogarithmic ? Math.Log(1 + value) / Math.Log(1 + _top) : value / _top)), 1);
+}

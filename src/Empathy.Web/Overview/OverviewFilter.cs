@@ -1,0 +1,14 @@
+namespace Empathy.Web;
+
+/// <summary>The filters as the URL spells them, so that a mistyped one can be shown again.</summary>
+public sealed record OverviewFilter(
+    string? From = null, string? To = null, string? Last = null, string? MinImpact = null, string? Kind = null, string? Involving = null,
+    string? Source = null, string? Local = null)
+{
+    public static OverviewFilter Read(Func<string, string?> query) => new(
+        query("from"), query("to"), query("last"), query("minImpact"), query("kind"), query("involving"), query("source"), query("local"));
+
+    public string Link(Site site) => site.Link(
+        "", ("from", From), ("to", To), ("last", Last), ("minImpact", MinImpact), ("kind", Kind), ("involving", Involving), ("source", Source),
+        ("local", Local));
+}

@@ -1,0 +1,33 @@
+namespace Empathy.Web;
+
+/// <summary>
+/// One colour for each set of suspects. Two incidents have the same set when they have the same first suspect, or one undoes the other.
+/// The eye tells few colours apart, so the sets with the most impact get them and the rest are grey.
+/// </summary>
+internal sealed class SuspectColours
+{
+    private const int Colours = 8;
+
+    private readonly Dictionary<string, string> _setOf = [];
+    private readonly Dictionary<string, string> _colourOf;
+
+    public SuspectColours(IReadOnlyList<Listed> newestFirst)
+    {
+        var impact = new Dictionary<string, long>();
+        foreach (var (incident, _) in newestFirst.Reverse())
+        {
+            var set = _setOf[incident.Id] = _setOf.GetValueOrDefault(incident.Recovers ?? "") ?? incident.Addresses.ElementAtOrDefault(0) ?? "";
+            impact[set] = impact.GetValueOrDefault(set) + (incident.Local ? 1 : incident.Impact);
+        }
+
+        Legend = [.. impact.OrderByDescending(set => set.Value).Take(Colours).Select((set, i) => (set.Key, $"c{i}"))];
+        HasOthers = impact.Count > Colours;
+        _colourOf = Legend.ToDictionary();
+    }
+
+    public (string Suspect, string Class)[] Legend { get; }
+
+    public bool HasOthers { get; }
+
+    public string ClassOf(IncidentDocument incident) => _colourOf.GetValueOrDefault(_setOf[incident.Id], "other");
+}

@@ -1,0 +1,58 @@
+namespace Empathy.Web;
+
+/// <summary>What the pairs did with an address or a link. The order is that of the drawing, from the top.</summary>
+internal enum Shift
+{
+    Left,
+    Kept,
+    Joined,
+}
+
+internal enum BoxKind
+{
+    Sources,
+    Hops,
+    Destinations,
+    Unreached,
+}
+
+/// <summary>One line of a box.</summary>
+/// <param name="Rank">Its place among the suspects, from 1, or 0.</param>
+/// <param name="Figure">The number of pairs, with a sign where they left or joined.</param>
+internal sealed record Row(string Text, string Label, int Rank, string Figure);
+
+/// <summary>Something that takes up room in a column: a box, or a link that passes through.</summary>
+internal class Slot
+{
+    public Shift Shift { get; init; } = Shift.Kept;
+
+    public int Column { get; set; }
+
+    public double X { get; set; }
+
+    /// <summary>The middle.</summary>
+    public double Y { get; set; }
+
+    public double Width { get; set; }
+
+    public double Height { get; set; }
+}
+
+/// <summary>Hops that the same pairs cross one after another, within one AS; or the ends of the paths.</summary>
+internal sealed class Box(BoxKind kind, string? heading, Row[] rows) : Slot
+{
+    public BoxKind Kind => kind;
+
+    public string? Heading => heading;
+
+    public Row[] Rows => rows;
+}
+
+/// <param name="IsDirect">False when most of its pairs cross hops on the way that are not drawn.</param>
+internal sealed record Link(Box From, Box To, Shift Shift, int Pairs, bool IsDirect);
+
+/// <summary>A link as it is drawn.</summary>
+/// <param name="IsBackward">True when it runs from right to left, because other pairs cross the same boxes the other way.</param>
+internal sealed record Strand(Link Link, string Path, double Width, double LabelX, double LabelY, bool IsBackward);
+
+internal sealed record Drawing(Box[] Boxes, Strand[] Strands, double Width, double Height);

@@ -1,0 +1,74 @@
+namespace Empathy.Web;
+
+/// <summary>A path cut down to its waypoints.</summary>
+/// <param name="Stops">In order, each with whether it directly follows the one before.</param>
+/// <param name="End">The destination's box, or the one for no answer.</param>
+internal sealed record Course((Waypoint Waypoint, bool IsDirect)[] Stops, Box End, bool EndsDirectly)
+{
+    public bool Equals(Course? other) => other is not null && End == other.End && EndsDirectly == other.EndsDirectly && Stops.SequenceEqual(other.Stops);
+
+    public override int GetHashCode() => Stops.Aggregate(End.GetHashCode(), HashCode.Combine);
+
+    /// <summary>The links from box to box, each with whether it is direct.</summary>
+    public Dictionary<(Box From, Box To), bool> Steps(Box source, Dictionary<Waypoint, Box> boxOf)
+    {
+        var steps = new Dictionary<(Box, Box), bool>();
+        var (from, skipped) = (source, false);
+        foreach (var (box, isDirect) in Stops.Select(stop => (boxOf.GetValueOrDefault(stop.Waypoint), stop.IsDirect)).Append((End, EndsDirectly)))
+        {
+            if (box is not null && box != from)
+            {
+                steps[(from, box)] = isDirect && !skipped;
+            }
+
+            (from, skipped) = (box ?? from, box is null);
+        }
+
+        return steps;
+    }
+}
+
+/// <summary>The pairs that took the same course before, and the same course after.</summary>
+internal sealed record Route(Box Source, Course Before, Course After, int Pairs)
+{
+    public static bool Reaches(PairDocument pair, TracePath path) => path.Contains(Address.Parse(pair.Destination));
+
+    public static Route[] Of(IncidentDocument incident, Waypoint[] waypoints, Labels labels)
+    {
+        var sources = labels.Ends(BoxKind.Sources);
+        var destinations = labels.Ends(BoxKind.Destinations);
+        var unreached = new Box(BoxKind.Unreached, "No answer", []) { Shift = incident.Kind == IncidentKind.Recovery ? Shift.Left : Shift.Joined };
+        var indexOf = waypoints.Index().ToDictionary(waypoint => waypoint.Item.Address, waypoint => waypoint.Index);
+        return [.. incident.Scope!.CountBy(pair => (Source: sources[pair.Source], Before: Cut(pair, Side.Pre), After: Cut(pair, Side.Post)))
+            .Select(route => new Route(route.Key.Source, route.Key.Before, route.Key.After, route.Value))];
+
+        Course Cut(PairDocument pair, Side side)
+        {
+            var (path, other) = side == Side.Pre ? (pair.Before!, pair.After!) : (pair.After!, pair.Before!);
+            List<(Waypoint Waypoint, bool)> stops = [];
+            var isDirect = true;
+            foreach (var hop in path.Hops)
+            {
+                var addresses = hop.ToArray();
+                if (Array.Exists(addresses, address => address.Text == pair.Destination))
+                {
+                    return new Course([.. stops], destinations[pair.Destination], isDirect);
+                }
+
+                // Of several routers that answered at one distance, the most important stands for the hop.
+                var index = addresses.Min(address => indexOf.TryGetValue(address, out var found) ? found : (int?)null);
+                if (index is { } at && !stops.Exists(stop => stop.Waypoint == waypoints[at]))
+                {
+                    stops.Add((waypoints[at], isDirect));
+                }
+
+                isDirect = index is not null;
+            }
+
+            // Many destinations never answer. That is no break, unless the path is what an outage left of a longer one.
+            var isBroken = Reaches(pair, other)
+                || (incident.Kind == (side == Side.Pre ? IncidentKind.Recovery : IncidentKind.Outage) && path.Addresses().All(other.Contains));
+            return isBroken ? new Course([.. stops], unreached, isDirect) : new Course([.. stops], destinations[pair.Destination], EndsDirectly: false);
+        }
+    }
+}

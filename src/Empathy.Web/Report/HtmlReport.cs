@@ -1,0 +1,122 @@
+using System.IO.Compression;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+
+namespace Empathy.Web;
+
+/// <summary>
+/// An analysis as one file. The overview is plain HTML. The other pages follow in compressed packs, which the script opens on demand,
+/// so that the file is small and opens at once.
+/// </summary>
+internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, IReadOnlyList<Incident> incidents, AsnTable? asn)
+{
+    public const int MostIncidents = 2000;
+    public const int MostAddresses = 1000;
+    public const int MostPairs = 1000;
+
+    private const int PagesPerPack = 24;
+
+    /// <summary>Why the list is empty or shorter than what was found.</summary>
+    public string? Remark { get; init; }
+
+    /// <summary>What the reader should know about the input, such as that some of it could not be read.</summary>
+    public string? Warning { get; init; }
+
+    public async Task<string> Render()
+    {
+        // With too many to hold, what several sources saw comes first, and then what hit most pairs.
+        var chosen = incidents.OrderBy(incident => incident.IsLocal).ThenByDescending(incident => incident.Impact).Take(MostIncidents).ToArray();
+        var listed = Listed.Link(
+            chosen.Select(incident => IncidentDocument.From(incident, ReportDetail.Paths, asn)),
+            analysis.Incidents.Where(incident => incident.Recovers is not null).Select(incident => IncidentDocument.From(incident, ReportDetail.Summary)));
+
+        var site = new Site(Site.ReportRoot, analysis.Options.Threshold, asn);
+        var scale = TimeScale.Around(traceroutes.Histories.SelectMany(Ends));
+        (string? Link, Func<Page> Make)[] pages =
+        [
+            (site.Link("status"), Input),
+            .. listed.Select(l => (site.Incident(l.Incident.Id), (Func<Page>)(() => new IncidentPage(l.Incident, l.Recovery)))),
+            .. AddressPages(site, chosen, listed),
+            .. PairPages(site, chosen, listed),
+        ];
+        site = site with { Included = pages.Select(page => page.Link!).ToHashSet() };
+
+        var packs = await Task.WhenAll(pages.Chunk(PagesPerPack).Select(pack => Task.Run(() => Pack(site, pack))));
+        string?[] warnings =
+        [
+            Warning, incidents.Count == 0 ? null : Remark,
+            chosen.Length < incidents.Count ? $"This report holds the {chosen.Length:N0} largest of {incidents.Count:N0} incidents." : null,
+        ];
+        var overview = new OverviewPage(listed, scale, new OverviewFilter())
+        {
+            WhyEmpty = incidents.Count == 0 ? Remark ?? "No incidents." : null,
+            Warning = warnings.Any(warning => warning is not null) ? string.Join(' ', warnings.OfType<string>()) : null,
+        };
+        return await Html.Document(site, overview, string.Concat(packs));
+    }
+
+    private static DateTime[] Ends(PairHistory history)
+    {
+        Traceroute[] all = [.. history];
+        return [all[0].Time, all[^1].Time];
+    }
+
+    /// <summary>Links are percent-encoded and the rest is base64, so nothing in a pack can end its element.</summary>
+    private static async Task<string> Pack(Site site, (string? Link, Func<Page> Make)[] pages)
+    {
+        var contents = new JsonObject();
+        foreach (var (link, make) in pages)
+        {
+            var page = make();
+            contents[link!] = new JsonArray(Wording.Visible(page.Title), await Html.Content(site, page));
+        }
+
+        using var packed = new MemoryStream();
+        await using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
+        await using (var json = new Utf8JsonWriter(gzip, new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        {
+            contents.WriteTo(json);
+        }
+
+        var links = System.Net.WebUtility.HtmlEncode(string.Join(' ', pages.Select(page => page.Link)));
+        return $"<template data-pages=\"{links}\">{Convert.ToBase64String(packed.ToArray())}</template>\n";
+    }
+
+    /// <summary>Takes from each incident in turn, so that one large incident does not use up all the room.</summary>
+    private static IEnumerable<T> InTurn<T>(IEnumerable<IEnumerable<T>> lists, int most) =>
+        lists.SelectMany(list => list.Take(most).Index()).OrderBy(item => item.Index).Select(item => item.Item).Distinct().Take(most);
+
+    private IEnumerable<(string?, Func<Page>)> AddressPages(Site site, Incident[] chosen, Listed[] listed)
+    {
+        var naming = listed.SelectMany(l => l.Incident.Addresses.Select(address => (address, l))).ToLookup(n => n.address, n => n.l);
+        var moved = chosen.Select(incident => incident.Addresses
+            .Concat(incident.Transitions.SelectMany(t => t.Pre.Concat(t.Post)).CountBy(a => a).OrderByDescending(a => a.Value).Select(a => a.Key).Take(20))
+            .Select(address => address.Text).Distinct());
+        return InTurn(moved, MostAddresses).Select(address => (site.Address(address), (Func<Page>)(() =>
+            new AddressPage(address, [.. analysis.Explain(Address.Parse(address)).Select(MomentDocument.From)], [.. naming[address]]))));
+    }
+
+    private IEnumerable<(string?, Func<Page>)> PairPages(Site site, Incident[] chosen, Listed[] listed)
+    {
+        var wanted = InTurn(chosen.Select(incident => incident.Scope), MostPairs).ToHashSet();
+        var hitting = chosen.SelectMany(incident => incident.Scope.Where(wanted.Contains).Select(pair => (pair, incident.Id))).ToHashSet();
+        return traceroutes.Histories.Where(history => wanted.Contains(history.Pair)).OrderBy(history => history.Pair).Select(history =>
+        {
+            var pair = new PairDocument(history.Pair.Source, history.Pair.Destination, history.Pair.Series);
+            return (site.Pair(pair), (Func<Page>)(() =>
+                new PairPage(pair, [.. history], Array.FindAll(listed, l => hitting.Contains((history.Pair, l.Incident.Id))))));
+        });
+    }
+
+    private StatusPage Input() => new(
+        "What this report was made from",
+        [
+            new("Traceroutes", $"{traceroutes.Count:N0}", $"and {Wording.Count(traceroutes.Duplicates, "duplicate")}"),
+            new("Pairs", $"{traceroutes.PairCount:N0}", $"from {Wording.Count(traceroutes.Histories.DistinctBy(h => h.Pair.Source).Count(), "source")}"),
+            new("Transitions", $"{analysis.TransitionCount:N0}", "changes of one pair's path"),
+            new("Incidents", $"{analysis.Incidents.Count:N0}", $"from {Wording.Count(analysis.Events.Count, "event")}"),
+            new("Method", ReportJson.Name(analysis.Options.Method), $"threshold {analysis.Options.Threshold}, max gap {Wording.Duration(analysis.Options.MaxGap)}"),
+        ],
+        [])
+    { Warning = Warning };
+}

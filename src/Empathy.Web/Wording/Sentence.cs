@@ -1,0 +1,70 @@
+namespace Empathy.Web;
+
+/// <summary>An incident in one plain sentence: for whom, what changed, and where.</summary>
+internal sealed class Sentence
+{
+    private readonly List<(string Text, bool IsName)> _parts = [];
+    private readonly AsnTable? _asn;
+
+    public Sentence(IncidentDocument incident, AsnTable? asn)
+    {
+        _asn = asn;
+        Say(Wording.Count(incident.Impact, "pair"));
+        _ = incident is { Local: true, Scope: [var pair, ..] } ? Say(" from ").Name(pair.Source) : Say($" from {Wording.Count(incident.Sources, "source")}");
+        _ = incident.Kind switch
+        {
+            IncidentKind.Outage => Outage(incident),
+            IncidentKind.Recovery => Recovery(incident),
+            IncidentKind.Flapping => Say($" changed path {(incident.Changes == 2 ? "twice" : $"{incident.Changes} times")} in {Wording.Duration(incident.End - incident.Start)}")
+                .At(", around ", incident.Suspects.ElementAtOrDefault(0)),
+            _ => Reroute(incident),
+        };
+        Say(".");
+    }
+
+    public IReadOnlyList<(string Text, bool IsName)> Parts => _parts;
+
+    public override string ToString() => string.Concat(_parts.Select(part => part.Text));
+
+    private static SuspectDocument? First(IncidentDocument incident, SuspectRole role) => incident.Suspects.FirstOrDefault(s => s.Role == role);
+
+    private Sentence Outage(IncidentDocument incident)
+    {
+        var destinations = incident.Scope?.Select(pair => pair.Destination).Distinct().Take(2).ToArray();
+        _ = destinations is [var only] ? Say(" stopped reaching ").Name(only) : Say(" stopped reaching their destinations");
+        return First(incident, SuspectRole.LastAnswering) is { } last ? At("; the last hop that answers is ", last) : At(" at ", incident.Suspects.ElementAtOrDefault(0));
+    }
+
+    private Sentence Recovery(IncidentDocument incident)
+    {
+        Say(incident.Duration is { } seconds ? $" recovered after {Wording.Duration(TimeSpan.FromSeconds(seconds))}" : " reached their destinations again");
+        var lead = incident.Suspects.ElementAtOrDefault(0);
+        return At(lead?.Role == SuspectRole.Left ? ", leaving the detour through " : ", back through ", lead);
+    }
+
+    private Sentence Reroute(IncidentDocument incident)
+    {
+        var (left, joined) = (First(incident, SuspectRole.Left), First(incident, SuspectRole.Joined));
+        Say(" changed path");
+        return incident.Suspects.ElementAtOrDefault(0) switch
+        {
+            { Role: SuspectRole.Left } => At(", away from ", left).At(" and onto ", joined),
+            { Role: SuspectRole.Joined } => At(", onto ", joined).At(" and away from ", left),
+            var lead => At(" near ", lead),
+        };
+    }
+
+    private Sentence At(string words, SuspectDocument? suspect) =>
+        suspect is null ? this
+        : Say(words).Name(suspect.Address).Say(_asn?.Find(Address.Parse(suspect.Address)) is { } system ? $" ({Wording.Short($"{system}", 36)})" : "");
+
+    private Sentence Say(string words) => Add(words, isName: false);
+
+    private Sentence Name(string name) => Add(Wording.Short(name, 64), isName: true);
+
+    private Sentence Add(string text, bool isName)
+    {
+        _parts.Add((text, isName));
+        return this;
+    }
+}
