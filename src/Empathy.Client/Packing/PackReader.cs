@@ -1,0 +1,126 @@
+using System.Buffers.Binary;
+using System.Collections.Immutable;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Empathy.Client;
+
+/// <summary>Reads what a <see cref="PackWriter"/> wrote.</summary>
+internal sealed class PackReader(ArraySegment<byte> bytes)
+{
+    private readonly List<string> _texts = [];
+    private readonly List<Address> _addresses = [];
+    private readonly List<TracePath> _paths = [];
+    private readonly List<Pair> _pairs = [];
+    private readonly List<Transition> _transitions = [];
+    private readonly List<Hop> _hops = [];
+    private int _position;
+    private long _lastTicks;
+
+    public long Number() => UnZigZag(Unsigned());
+
+    public int Count() => checked((int)Number());
+
+    public bool Flag() => Unsigned() != 0;
+
+    public ulong Hash() => BinaryPrimitives.ReadUInt64LittleEndian(Take(8));
+
+    public DateTime Time()
+    {
+        var value = Unsigned();
+        _lastTicks += UnZigZag(value >> 1) * ((value & 1) == 0 ? TimeSpan.TicksPerSecond : 1);
+        return new DateTime(_lastTicks, DateTimeKind.Utc);
+    }
+
+    public Window Window() => new(Time(), Time());
+
+    public float? Rtt() => BinaryPrimitives.ReadSingleLittleEndian(Take(4)) is var value && float.IsNaN(value) ? null : value;
+
+    public long? Optional() => Unsigned() is var value and not 0 ? UnZigZag(value - 1) : null;
+
+    public string? OptionalText() => Known(_texts, static reader => Encoding.UTF8.GetString(reader.Take(reader.Count())));
+
+    public string Text() => OptionalText()!;
+
+    public T[] List<T>(Func<T> read)
+    {
+        var items = new T[Count()];
+        for (var i = 0; i < items.Length; i++)
+        {
+            items[i] = read();
+        }
+
+        return items;
+    }
+
+    public ImmutableArray<T> Immutable<T>(Func<T> read) => List(read) is { Length: > 0 } items ? ImmutableCollectionsMarshal.AsImmutableArray(items) : [];
+
+    public Address Address() => Known(_addresses, static reader =>
+    {
+        var address = AddressCache.Get(reader.Take(reader.Count()));
+        return reader.OptionalText() is { } owner ? AddressCache.Intern(address.OwnedBy(owner)) : address;
+    })!;
+
+    public ImmutableArray<Address> Addresses() => Immutable(Address);
+
+    public TracePath Path() => Known(_paths, static reader => reader.NewPath())!;
+
+    public Pair Pair() => Known(_pairs, static reader => new Pair(reader.Address(), reader.Address(), reader.OptionalText()))!;
+
+    public Traceroute Traceroute() => new(Pair(), Time(), Path(), Rtt(), (int?)Optional());
+
+    public Transition Transition() => Known(_transitions, static r => new Transition(r.Pair(), r.Window(), r.Path(), r.Path(), r.Addresses(), r.Addresses())
+    {
+        RttBefore = r.Rtt(),
+        RttAfter = r.Rtt(),
+        RoundsBefore = (byte)r.Number(),
+        Followed = r.Flag(),
+    })!;
+
+    private static long UnZigZag(ulong value) => (long)(value >> 1) ^ -(long)(value & 1);
+
+    private TracePath NewPath()
+    {
+        _hops.Clear();
+        for (var length = Count(); length > 0; length--)
+        {
+            var count = Count();
+            _hops.Add(count == 0 ? default : count == 1 ? new Hop(Address()) : Hop.FromReplies([.. Enumerable.Range(0, count).Select(_ => Address())]));
+        }
+
+        return _hops.Count == 0 ? TracePath.Empty : new TracePath(CollectionsMarshal.AsSpan(_hops));
+    }
+
+    private T? Known<T>(List<T> known, Func<PackReader, T> read)
+        where T : class
+    {
+        var tag = Unsigned();
+        if (tag != 1)
+        {
+            return tag == 0 ? null : known[(int)tag - 2];
+        }
+
+        known.Add(read(this));
+        return known[^1];
+    }
+
+    private ulong Unsigned()
+    {
+        ulong value = 0;
+        for (var shift = 0; ; shift += 7)
+        {
+            var next = bytes[_position++];
+            value |= (ulong)(next & 0x7F) << shift;
+            if (next < 0x80)
+            {
+                return value;
+            }
+        }
+    }
+
+    private ReadOnlySpan<byte> Take(int count)
+    {
+        _position += count;
+        return bytes.AsSpan(_position - count, count);
+    }
+}

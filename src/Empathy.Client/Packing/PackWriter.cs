@@ -1,0 +1,182 @@
+using System.Buffers.Binary;
+using System.Runtime.InteropServices;
+using System.Text;
+
+namespace Empathy.Client;
+
+/// <summary>
+/// Writes the binary form of stored data and of messages. A text, address, path, pair or transition is spelled out once,
+/// and named by its number after that. <see cref="PackReader"/> mirrors each method.
+/// </summary>
+internal sealed class PackWriter
+{
+    private readonly Dictionary<string, int> _texts = [];
+    private readonly Dictionary<Address, int> _addresses = [];
+    private readonly Dictionary<TracePath, int> _paths = [];
+    private readonly Dictionary<Pair, int> _pairs = [];
+    private readonly Dictionary<Transition, int> _transitions = [];
+    private byte[] _bytes = new byte[1024];
+    private int _length;
+    private long _lastTicks;
+
+    public ReadOnlySpan<byte> Written => _bytes.AsSpan(0, _length);
+
+    public void Number(long value) => Unsigned(ZigZag(value));
+
+    public void Flag(bool value) => Unsigned(value ? 1UL : 0);
+
+    public void Hash(ulong value) => BinaryPrimitives.WriteUInt64LittleEndian(Take(8), value);
+
+    /// <summary>Written as the distance from the time before it, in seconds where that is exact.</summary>
+    public void Time(DateTime time)
+    {
+        var (seconds, rest) = Math.DivRem(time.Ticks - _lastTicks, TimeSpan.TicksPerSecond);
+        Unsigned(rest == 0 ? ZigZag(seconds) << 1 : (ZigZag(time.Ticks - _lastTicks) << 1) | 1);
+        _lastTicks = time.Ticks;
+    }
+
+    public void Window(Window window)
+    {
+        Time(window.Start);
+        Time(window.End);
+    }
+
+    public void Rtt(float? value) => BinaryPrimitives.WriteSingleLittleEndian(Take(4), value ?? float.NaN);
+
+    public void Optional(long? value) => Unsigned(value is null ? 0 : ZigZag(value.Value) + 1);
+
+    public void Text(string? text)
+    {
+        if (IsNew(_texts, text))
+        {
+            Characters(text!);
+        }
+    }
+
+    public void List<T>(IReadOnlyCollection<T> items, Action<T> write)
+    {
+        Number(items.Count);
+        foreach (var item in items)
+        {
+            write(item);
+        }
+    }
+
+    public void Address(Address address)
+    {
+        if (IsNew(_addresses, address))
+        {
+            Characters(address.Text);
+            Text(address.Owner);
+        }
+    }
+
+    public void Addresses(ReadOnlySpan<Address> addresses)
+    {
+        Number(addresses.Length);
+        foreach (var address in addresses)
+        {
+            Address(address);
+        }
+    }
+
+    public void Path(TracePath path)
+    {
+        if (!IsNew(_paths, path))
+        {
+            return;
+        }
+
+        Number(path.Length);
+        foreach (var hop in path.Hops)
+        {
+            Number(hop.Count);
+            for (var i = 0; i < hop.Count; i++)
+            {
+                Address(hop[i]);
+            }
+        }
+    }
+
+    public void Pair(Pair pair)
+    {
+        if (IsNew(_pairs, pair))
+        {
+            Address(pair.Origin);
+            Address(pair.Target);
+            Text(pair.Series);
+        }
+    }
+
+    public void Traceroute(Traceroute traceroute)
+    {
+        Pair(traceroute.Pair);
+        Time(traceroute.Time);
+        Path(traceroute.Path);
+        Rtt(traceroute.Rtt);
+        Optional(traceroute.Flow);
+    }
+
+    public void Transition(Transition transition)
+    {
+        if (IsNew(_transitions, transition))
+        {
+            Pair(transition.Pair);
+            Window(transition.Window);
+            Path(transition.Before);
+            Path(transition.After);
+            Addresses(transition.Pre.AsSpan());
+            Addresses(transition.Post.AsSpan());
+            Rtt(transition.RttBefore);
+            Rtt(transition.RttAfter);
+            Number(transition.RoundsBefore);
+            Flag(transition.Followed);
+        }
+    }
+
+    private static ulong ZigZag(long value) => (ulong)((value << 1) ^ (value >> 63));
+
+    /// <summary>Writes 0 for null, 1 for a value that the caller must now spell out, or 2 plus the number of a known one.</summary>
+    private bool IsNew<T>(Dictionary<T, int> known, T? value)
+        where T : class
+    {
+        if (value is null)
+        {
+            Unsigned(0);
+            return false;
+        }
+
+        ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(known, value, out var exists);
+        number = exists ? number : known.Count - 1;
+        Unsigned(exists ? (ulong)number + 2 : 1);
+        return !exists;
+    }
+
+    private void Characters(string text)
+    {
+        var length = Encoding.UTF8.GetByteCount(text);
+        Number(length);
+        Encoding.UTF8.GetBytes(text, Take(length));
+    }
+
+    private void Unsigned(ulong value)
+    {
+        for (; value >= 0x80; value >>= 7)
+        {
+            Take(1)[0] = (byte)(value | 0x80);
+        }
+
+        Take(1)[0] = (byte)value;
+    }
+
+    private Span<byte> Take(int count)
+    {
+        if (_length + count > _bytes.Length)
+        {
+            Array.Resize(ref _bytes, Math.Max(_length + count, _bytes.Length * 2));
+        }
+
+        _length += count;
+        return _bytes.AsSpan(_length - count, count);
+    }
+}

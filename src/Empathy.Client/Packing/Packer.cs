@@ -1,0 +1,27 @@
+namespace Empathy.Client;
+
+/// <summary>A value with a binary form of our own. Core knows nothing of Orleans, so messages that hold its types have one.</summary>
+internal interface IPacked<out TSelf>
+{
+    void Write(PackWriter writer);
+
+    static abstract TSelf Read(PackReader reader);
+}
+
+/// <summary>A packed message between two processes.</summary>
+[GenerateSerializer, Alias("empathy.packed")]
+internal record struct PackedBytes([property: Id(0)] byte[] Bytes);
+
+/// <summary>Tells Orleans how to send a packed message. Within one silo the message is immutable and passed as it is.</summary>
+internal abstract class Packer<T> : IConverter<T, PackedBytes>
+    where T : IPacked<T>
+{
+    public T ConvertFromSurrogate(in PackedBytes surrogate) => T.Read(new PackReader(surrogate.Bytes));
+
+    public PackedBytes ConvertToSurrogate(in T value)
+    {
+        var writer = new PackWriter();
+        value.Write(writer);
+        return new PackedBytes(writer.Written.ToArray());
+    }
+}

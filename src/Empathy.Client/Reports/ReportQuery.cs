@@ -1,0 +1,57 @@
+namespace Empathy.Client;
+
+/// <summary>Chooses a page of incidents or events. They are ordered by start, then by id.</summary>
+[GenerateSerializer, Immutable, Alias("empathy.query")]
+public sealed record ReportQuery
+{
+    /// <summary>The largest <see cref="Limit"/>.</summary>
+    public const int MaxLimit = 1000;
+
+    /// <summary>Keeps what ends after this time.</summary>
+    [Id(0)]
+    public DateTime? From { get; init; }
+
+    /// <summary>Keeps what starts at or before this time.</summary>
+    [Id(1)]
+    public DateTime? To { get; init; }
+
+    /// <summary>Keeps what affects at least so many pairs.</summary>
+    [Id(2)]
+    public int MinImpact { get; init; }
+
+    /// <summary>Keeps what names an address that matches one of these addresses, prefixes or host names.</summary>
+    [Id(3)]
+    public IReadOnlyList<string> Involving { get; init; } = [];
+
+    /// <summary>Keeps what this source saw.</summary>
+    [Id(4)]
+    public string? Source { get; init; }
+
+    /// <summary>Keeps what is provisional, or what is final.</summary>
+    [Id(5)]
+    public IncidentState? State { get; init; }
+
+    /// <summary>Keeps the incidents of one kind.</summary>
+    [Id(6)]
+    public IncidentKind? Kind { get; init; }
+
+    /// <summary>Keeps what only one source saw, or what several saw.</summary>
+    [Id(7)]
+    public bool? Local { get; init; }
+
+    /// <summary>Keeps the incident that undoes the one with this id.</summary>
+    [Id(8)]
+    public string? Recovers { get; init; }
+
+    /// <summary>Reverses the order.</summary>
+    [Id(9)]
+    public bool NewestFirst { get; init; }
+
+    /// <summary>The most items on the page.</summary>
+    [Id(10)]
+    public int Limit { get; init; } = 100;
+
+    /// <summary>The <see cref="ReportPage.Next"/> of the page before.</summary>
+    [Id(11)]
+    public string? Cursor { get; init; }
+}
