@@ -1,0 +1,28 @@
+namespace Empathy.Grains;
+
+/// <summary>What every silo of a cluster must be told alike.</summary>
+internal sealed record ClusterSettings
+{
+    public AnalysisOptions Analysis { get; init; } = new();
+
+    /// <summary>How far behind the clock a traceroute can be and still be analysed.</summary>
+    public TimeSpan Lateness { get; init; } = TimeSpan.FromHours(1);
+
+    /// <summary>How long traceroutes are kept, in their own time.</summary>
+    public TimeSpan Retention { get; init; } = TimeSpan.FromDays(90);
+
+    /// <summary>How long final reports are kept, in the traceroutes' time.</summary>
+    public TimeSpan ReportRetention { get; init; } = TimeSpan.FromDays(400);
+
+    /// <summary>The number of partitions, and of address ranges. Twelve divide evenly among 1, 2, 3, 4 and 6 silos.</summary>
+    public int Partitions { get; init; } = 12;
+
+    /// <summary>The shortest pause between two rounds of the coordinator.</summary>
+    public TimeSpan RoundInterval { get; init; } = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>A log with fewer traceroutes or transitions than this is not worth a checkpoint.</summary>
+    public int CheckpointAfter { get; init; } = 20_000;
+
+    /// <summary>How many traceroutes, or transitions, can wait in one partition before it refuses more.</summary>
+    public int MaxBacklog { get; init; } = 200_000;
+}

@@ -1,0 +1,25 @@
+namespace Empathy.Grains;
+
+/// <summary>A document of stored traceroutes in time order.</summary>
+/// <param name="Name">The document's name.</param>
+/// <param name="First">The time of its first traceroute.</param>
+/// <param name="Last">The time of its last.</param>
+/// <param name="KeptFrom">When its retention starts: at its last traceroute, or for late ones at the clock when they came.</param>
+/// <param name="Written">The real time at which it was written.</param>
+internal sealed record Block(string Name, DateTime First, DateTime Last, DateTime KeptFrom, DateTime Written)
+{
+    public static Block Read(PackReader reader) => new(reader.Text(), reader.Time(), reader.Time(), reader.Time(), reader.Time());
+
+    public void Write(PackWriter writer)
+    {
+        writer.Text(Name);
+        writer.Time(First);
+        writer.Time(Last);
+        writer.Time(KeptFrom);
+        writer.Time(Written);
+    }
+
+    /// <summary>Its traceroutes, or none if its retention has ended meanwhile.</summary>
+    public async Task<Traceroute[]> Load(Documents documents) =>
+        (await documents.Read(Name).ConfigureAwait(false)).Reader is { } reader ? reader.List(reader.Traceroute) : [];
+}

@@ -1,0 +1,123 @@
+namespace Empathy.Grains;
+
+/// <summary>Every traceroute that a partition has stored: in blocks, or since the last checkpoint in the log and in memory.</summary>
+internal sealed class History(Documents documents, TimeSpan retention)
+{
+    /// <summary>How many blocks one batch can have read to tell a repeat from a late traceroute. Beyond that it counts as late.</summary>
+    private const int MaxLookups = 256;
+
+    private const int CachedBlocks = 16;
+
+    private readonly List<Run> _runs = [];
+    private readonly List<(Block Block, ulong[] Fingerprints)> _cache = [];
+    private List<Block> _blocks = [];
+    private DateTime _oldest = DateTime.MaxValue;
+
+    /// <summary>How many traceroutes are not in a block yet.</summary>
+    public long Logged { get; private set; }
+
+    public void Restore(Block block)
+    {
+        _blocks.Add(block);
+        _oldest = Sequences.Min(_oldest, block.KeptFrom);
+    }
+
+    public void Add(LogEntry entry)
+    {
+        Add(entry.OnTime, null);
+        Add(entry.Late, entry.LateBefore);
+    }
+
+    /// <summary>True when something has outlived the retention by so much that it is worth a checkpoint to delete it.</summary>
+    public bool HasExpired(DateTime clock) => clock - _oldest > retention + Filing.Slack(retention);
+
+    public StoredShare Find(TracerouteQuery query) => new(
+        [.. _blocks.Where(block => query.Overlaps(block.First, block.Last))],
+        [.. _runs.Where(run => query.Overlaps(run.First, run.Last)).SelectMany(run => run.Traceroutes).Where(query.Matches)]);
+
+    /// <summary>Those of the traceroutes that no earlier entry holds.</summary>
+    public async Task<List<Traceroute>> NotStored(List<Traceroute> traceroutes)
+    {
+        if (traceroutes.Count == 0)
+        {
+            return traceroutes;
+        }
+
+        var unknown = traceroutes.Select(t => (Traceroute: t, Fingerprint: Fingerprint(t))).OrderBy(t => t.Traceroute.Time).ToList();
+        bool AnyIn(DateTime first, DateTime last) =>
+            unknown.FirstWhere(t => t.Traceroute.Time >= first) is var at && at < unknown.Count && unknown[at].Traceroute.Time <= last;
+        void Drop(ulong[] stored) => unknown.RemoveAll(t => stored.AsSpan().BinarySearch(t.Fingerprint) >= 0);
+
+        // A checkpoint can move runs into blocks while a block is being read, so both are taken as of now.
+        var blocks = _blocks;
+        foreach (var run in _runs.Where(run => AnyIn(run.First, run.Last)))
+        {
+            Drop(run.Fingerprints ??= Fingerprints(run.Traceroutes));
+        }
+
+        foreach (var block in blocks.Where(block => AnyIn(block.First, block.Last)).Take(MaxLookups))
+        {
+            Drop(await FingerprintsOf(block));
+        }
+
+        return unknown.ConvertAll(t => t.Traceroute);
+    }
+
+    /// <summary>Takes what is logged, to be cut into blocks on another thread.</summary>
+    public Filing StartFiling(DateTime clock, DateTime now) => new([.. _runs], _blocks, clock, now, retention);
+
+    /// <summary>Says that the checkpoint with those blocks is durable.</summary>
+    public void Filed(Filing filing)
+    {
+        _runs.RemoveRange(0, filing.Runs.Length);
+        _blocks = filing.Blocks;
+        Logged = _runs.Sum(run => (long)run.Traceroutes.Length);
+        _oldest = _blocks.Select(block => block.KeptFrom).Concat(_runs.Select(run => run.KeptFrom)).Append(DateTime.MaxValue).Min();
+    }
+
+    private static ulong[] Fingerprints(Traceroute[] traceroutes) => [.. traceroutes.Select(Fingerprint).Order()];
+
+    private static ulong Fingerprint(Traceroute traceroute)
+    {
+        var hash = StableHash.Combine(traceroute.Pair.Hash, (ulong)traceroute.Time.Ticks);
+        hash = StableHash.Combine(hash, (ulong)(traceroute.Flow ?? long.MinValue));
+        hash = StableHash.Combine(hash, BitConverter.SingleToUInt32Bits(traceroute.Rtt ?? float.NaN));
+        foreach (var hop in traceroute.Path.Hops)
+        {
+            hash = StableHash.Combine(hash, (ulong)hop.Count);
+            for (var i = 0; i < hop.Count; i++)
+            {
+                hash = StableHash.Combine(hash, hop[i].Hash);
+            }
+        }
+
+        return hash;
+    }
+
+    private void Add(Traceroute[] traceroutes, DateTime? lateAt)
+    {
+        if (traceroutes.Length > 0)
+        {
+            _runs.Add(new Run(traceroutes, traceroutes.Min(t => t.Time), traceroutes.Max(t => t.Time), lateAt));
+            Logged += traceroutes.Length;
+            _oldest = Sequences.Min(_oldest, _runs[^1].KeptFrom);
+        }
+    }
+
+    private async Task<ulong[]> FingerprintsOf(Block block)
+    {
+        var fingerprints = _cache.Find(cached => cached.Block == block).Fingerprints ?? Fingerprints(await block.Load(documents));
+        _cache.RemoveAll(cached => cached.Block == block);
+        _cache.RemoveRange(0, Math.Max(0, _cache.Count + 1 - CachedBlocks));
+        _cache.Add((block, fingerprints));
+        return fingerprints;
+    }
+}
+
+/// <summary>The traceroutes of one log entry that were on time, or those that were late when the clock stood at <c>LateAt</c>.</summary>
+internal sealed record Run(Traceroute[] Traceroutes, DateTime First, DateTime Last, DateTime? LateAt)
+{
+    public DateTime KeptFrom => LateAt ?? First;
+
+    public ulong[]? Fingerprints { get; set; }
+}

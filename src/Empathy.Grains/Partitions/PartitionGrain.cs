@@ -1,0 +1,107 @@
+using Microsoft.Extensions.Logging;
+using Orleans.Concurrency;
+
+namespace Empathy.Grains;
+
+/// <summary>Owns a hash range of pairs. Its <see cref="PartitionLog"/> takes the traceroutes; the rest is reading what came of them.</summary>
+[GrainType("partition"), Reentrant, DealtPlacement, CollectionAgeLimit(AlwaysActive = true)]
+internal sealed class PartitionGrain(
+    ClusterSettings settings, Documents documents, Homes homes, Instruments instruments, TimeProvider time, ILogger<PartitionGrain> logger)
+    : Grain, IPartitionGrain
+{
+    private const int EditsPerMessage = 20_000;
+    private const int TraceroutesPerMessage = 100_000;
+
+    private readonly long _activated = time.GetTimestamp();
+    private Task<PartitionLog>? _opening;
+    private Guid _epoch;
+    private DateTime _keepFrom;
+
+    public async Task<IngestResult> Append(TracerouteBatch batch, DateTime lateBefore) => await (await Open()).Append(batch.Traceroutes, lateBefore);
+
+    public async Task Seal(DateTime before) => await (await Open()).Append([], before);
+
+    public async Task Begin(Guid epoch)
+    {
+        (await Open()).State.Recent.Resend();
+        _epoch = epoch;
+    }
+
+    public async Task Publish(Guid epoch, DateTime keepFrom)
+    {
+        var recent = (await StateIn(epoch)).Recent;
+        if (keepFrom > _keepFrom)
+        {
+            recent.Forget(AddressTimeline.NeededFrom(_keepFrom = keepFrom, settings.Analysis));
+        }
+
+        foreach (var some in recent.TakeUnsent().Chunk(EditsPerMessage))
+        {
+            await Task.WhenAll(EditBatch.ByRange(some, settings.Partitions)
+                .Select(share => GrainFactory.GetGrain<IAddressRangeGrain>(share.Range).Take(epoch, share.Batch)));
+        }
+
+        if (homes.IsElsewhere(this.GetPrimaryKeyLong(), _activated))
+        {
+            DeactivateOnIdle();
+        }
+    }
+
+    public async Task<CensusAnswers> Count(Guid epoch, CensusQuestions questions, bool finished)
+    {
+        var state = await StateIn(epoch);
+        var answers = state.Recent.Census.Count(questions.Items);
+        if (!finished)
+        {
+            return new CensusAnswers(answers);
+        }
+
+        var ends = state.Images.SelectMany(image => image.Finish(settings.Analysis)).Select(edit => edit.Transition).Where(end => !end.IsChange);
+        return new CensusAnswers([.. answers.Zip(Census.Count(ends, questions.Items), (x, y) => x + y)]);
+    }
+
+    public async Task<EditBatch> Concerning(AddressList addresses)
+    {
+        Func<Address, bool> wanted = addresses.Items.ToHashSet().Contains;
+        return new EditBatch([.. (await Open()).State.Recent.All.Where(t => t.Pre.Any(wanted) || t.Post.Any(wanted)).Select(t => new Edit(t, true))]);
+    }
+
+    public async Task<SourceSpan[]> Spans() => SourceSpan.Of((await Open()).State.Images
+        .Where(image => image.Head is not null)
+        .SelectMany(image => image.Open.Select(open => open.Time).DefaultIfEmpty(image.LastTime).Select(at => (image.Pair.Source, at))));
+
+    public async Task<StoredShare> Stored(TracerouteQuery query)
+    {
+        var log = await Open();
+        var share = log.State.History.Find(query);
+        if (share.Logged.Length <= TraceroutesPerMessage)
+        {
+            return share;
+        }
+
+        await log.Checkpoint();
+        return log.State.History.Find(query);
+    }
+
+    public async Task<PartitionCounts> Counts()
+    {
+        var state = (await Open()).State;
+        return new PartitionCounts(homes.Local.Endpoint.ToString(), state.Traceroutes, state.Late, state.Transitions, state.PairCount);
+    }
+
+    private async Task<PartitionState> StateIn(Guid epoch)
+    {
+        Epoch.Check(_epoch, epoch);
+        return (await Open()).State;
+    }
+
+    // Not in OnActivateAsync, which must not take long. If it fails, the next call tries again.
+    private Task<PartitionLog> Open() => _opening is { IsFaulted: false } ? _opening : _opening = Load();
+
+    private async Task<PartitionLog> Load()
+    {
+        var log = new PartitionLog($"partition-{this.GetPrimaryKeyLong():d3}", settings, documents, GrainFactory, instruments, time, logger, DeactivateOnIdle);
+        await Task.Run(log.Recover);
+        return log;
+    }
+}

@@ -1,0 +1,199 @@
+using Microsoft.Extensions.Logging;
+using Orleans.Storage;
+
+namespace Empathy.Grains;
+
+/// <summary>
+/// The one writer of a partition's state: it logs an entry, then applies it, one entry at a time, on the grain's scheduler.
+/// When memory and store may have come to differ it calls <paramref name="retire"/> and takes no more.
+/// </summary>
+internal sealed class PartitionLog(
+    string name, ClusterSettings settings, Documents documents, IGrainFactory grains, Instruments instruments, TimeProvider time, ILogger logger, Action retire)
+{
+    private const int TraceroutesPerEntry = 50_000;
+
+    /// <summary>More calls at once would only lengthen the queue in which queries wait.</summary>
+    private const int PairsAtOnce = 128;
+
+    private static readonly TimeSpan CheckpointRetry = TimeSpan.FromSeconds(10);
+
+    // Partitions fill at the same pace. Their checkpoints take turns, and so leave a core to the traceroutes.
+    private static readonly SemaphoreSlim CheckpointTurn = new(Math.Max(1, Environment.ProcessorCount / 2));
+
+    private readonly Journal _journal = new(documents, name);
+    private readonly Queue<Request> _waiting = [];
+    private long _backlog;
+    private bool _writing;
+    private bool _retired;
+    private bool _checkpointWanted;
+    private Task _checkpoint = Task.CompletedTask;
+    private DateTimeOffset _notBefore;
+
+    public PartitionState State { get; } = new(settings.Analysis, new History(documents, settings.Retention));
+
+    private long CheckpointSize => Math.Max(settings.CheckpointAfter, State.Size);
+
+    public async Task Recover()
+    {
+        var started = time.GetTimestamp();
+        await _journal.Open(State.Restore, State.Replay);
+        Log.Recovered(logger, name, State.PairCount, State.History.Logged, time.GetElapsedTime(started).TotalSeconds);
+    }
+
+    /// <summary>An empty batch is always written, which proves that this activation has seen the whole log.</summary>
+    public Task<IngestResult> Append(Traceroute[] traceroutes, DateTime lateBefore)
+    {
+        var behind = Math.Max(Math.Max(_backlog, State.Recent.Unsent), _checkpoint.IsCompleted ? 0 : State.History.Logged - (4 * CheckpointSize));
+        if (traceroutes.Length > 0 && behind > settings.MaxBacklog)
+        {
+            throw new OverloadedException("The analysis is behind. Send the batch again shortly.");
+        }
+
+        var request = new Request(traceroutes, lateBefore);
+        _waiting.Enqueue(request);
+        _backlog += traceroutes.Length;
+        WriteAll().Ignore();
+        return request.Done.Task;
+    }
+
+    /// <summary>Tries to get all that is logged now into a checkpoint.</summary>
+    public async Task Checkpoint()
+    {
+        await _checkpoint;
+        _checkpointWanted = true;
+        await Append([], State.LateBefore);
+        await _checkpoint;
+    }
+
+    private async Task WriteAll()
+    {
+        if (_writing)
+        {
+            return;
+        }
+
+        for (_writing = true; _waiting.Count > 0;)
+        {
+            List<Request> group = [];
+            for (var size = 0; size < TraceroutesPerEntry && _waiting.TryDequeue(out var request); size += request.Traceroutes.Length)
+            {
+                group.Add(request);
+            }
+
+            try
+            {
+                var results = await Write(group);
+                StartCheckpointIfDue();
+                group.Zip(results).ToList().ForEach(answer => answer.First.Done.SetResult(answer.Second));
+            }
+            catch (Exception e)
+            {
+                // A failure of storage comes before anything is applied, and the journal finds out by itself what became of the write.
+                RetireUnless(e is StoreException);
+                group.ForEach(request => request.Done.SetException(e));
+            }
+
+            _backlog -= group.Sum(request => request.Traceroutes.Length);
+        }
+
+        _writing = false;
+    }
+
+    private async Task<List<IngestResult>> Write(List<Request> group)
+    {
+        if (_retired)
+        {
+            throw new OutOfStepException($"{name} is being reloaded.");
+        }
+
+        var admission = new Admission(State, time.GetUtcNow().UtcDateTime);
+        List<IngestResult> results = [];
+        foreach (var request in group)
+        {
+            results.Add(await admission.Admit(request.Traceroutes, request.LateBefore));
+        }
+
+        var entry = admission.Entry;
+        if (entry.OnTime.Length + entry.Late.Length > 0 || group.Exists(request => request.Traceroutes.Length == 0))
+        {
+            await _journal.Append(Document.Pack(entry.Write));
+            await Apply(entry);
+        }
+
+        results.ForEach(instruments.Count);
+        return results;
+    }
+
+    private async Task Apply(LogEntry entry)
+    {
+        var transitions = State.Transitions;
+        foreach (var wave in State.Begin(entry).Chunk(PairsAtOnce))
+        {
+            var outcomes = await Task.WhenAll(wave.Select(pair => pair.Slot.Observe(grains, pair.Traceroutes, entry.LateBefore)));
+            for (var i = 0; i < wave.Length; i++)
+            {
+                State.Take(wave[i].Slot, outcomes[i]);
+            }
+        }
+
+        foreach (var wave in State.Expire().Chunk(PairsAtOnce))
+        {
+            await Task.WhenAll(wave.Select(slot => slot.Release()));
+        }
+
+        instruments.Transitions.Add(Math.Max(0, State.Transitions - transitions));
+    }
+
+    /// <summary>Called between two entries, when the state is whole.</summary>
+    private void StartCheckpointIfDue()
+    {
+        var now = time.GetUtcNow();
+        if (_checkpoint.IsCompleted && now >= _notBefore
+            && (_checkpointWanted || _journal.HasOutgrown(State.History.Logged, CheckpointSize) || State.History.HasExpired(State.LateBefore)))
+        {
+            _checkpointWanted = false;
+            _checkpoint = WriteCheckpoint(_journal.Next, State.Snapshot(), State.History.StartFiling(State.LateBefore, now.UtcDateTime));
+        }
+    }
+
+    private async Task WriteCheckpoint(long before, Action<PackWriter>[] parts, Filing filing)
+    {
+        try
+        {
+            await Task.Run(async () =>
+            {
+                await CheckpointTurn.WaitAsync();
+                try
+                {
+                    await _journal.Checkpoint(before, filing.Plan(_journal, parts));
+                }
+                finally
+                {
+                    CheckpointTurn.Release();
+                }
+            });
+            State.History.Filed(filing);
+            await _journal.Sweep();
+        }
+        catch (Exception e)
+        {
+            _notBefore = time.GetUtcNow() + CheckpointRetry;
+            RetireUnless(e is not InconsistentStateException);
+            Log.CheckpointFailed(logger, name, e.Message);
+        }
+    }
+
+    private void RetireUnless(bool harmless)
+    {
+        if (!harmless && !_retired)
+        {
+            _retired = true;
+            retire();
+        }
+    }
+
+    private sealed record Request(Traceroute[] Traceroutes, DateTime LateBefore)
+    {
+        public TaskCompletionSource<IngestResult> Done { get; } = new();
+    }
+}

@@ -1,0 +1,53 @@
+namespace Empathy.Grains;
+
+/// <summary>Deals the partitions and address ranges evenly over the silos. Every silo works out the same deal from the same members.</summary>
+internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members, TimeProvider time)
+{
+    /// <summary>Silos learn of a change one by one. A grain that has just been placed waits for them to agree.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
+
+    private (SiloAddress[] Silos, SiloAddress[] Homes) _deal = ([], []);
+    private readonly Lock _lock = new();
+
+    public SiloAddress Local => members.SiloAddress;
+
+    public SiloAddress[] Active => [.. members.GetApproximateSiloStatuses(onlyActive: true).Keys.Order()];
+
+    /// <summary>Each number goes to the silo that ranks it highest and has room, so that most stay put when the members change.</summary>
+    public static SiloAddress[] Deal(int count, SiloAddress[] silos)
+    {
+        var homes = new SiloAddress[count];
+        var load = silos.ToDictionary(silo => silo, _ => 0);
+        var (share, extra) = Math.DivRem(count, silos.Length);
+        var choices = Enumerable.Range(0, count).SelectMany(number => silos.Select(silo => (Number: number, Silo: silo)))
+            .OrderBy(choice => StableHash.Combine(StableHash.Of(choice.Silo.Endpoint.ToString()), (ulong)choice.Number)).ThenBy(choice => choice.Silo)
+            .ToArray();
+        foreach (var room in extra == 0 ? [share] : new[] { share, share + 1 })
+        {
+            foreach (var (number, silo) in choices.Where(choice => homes[choice.Number] is null && load[choice.Silo] < room))
+            {
+                homes[number] = silo;
+                load[silo]++;
+            }
+        }
+
+        return homes;
+    }
+
+    public SiloAddress Of(long number, SiloAddress[] silos)
+    {
+        lock (_lock)
+        {
+            if (!_deal.Silos.SequenceEqual(silos))
+            {
+                _deal = (silos, Deal(settings.Partitions, silos));
+            }
+
+            return _deal.Homes[number];
+        }
+    }
+
+    /// <summary>True when the grain with this number, activated at the given timestamp, belongs on another silo.</summary>
+    public bool IsElsewhere(long number, long activated) =>
+        time.GetElapsedTime(activated) > Patience && Active is { Length: > 0 } silos && !Of(number, silos).Equals(Local);
+}

@@ -1,0 +1,186 @@
+using Microsoft.Extensions.Logging;
+
+namespace Empathy.Grains;
+
+/// <summary>
+/// The coordinator's durable memory. What is logged shows only once it is durable, so no subscriber hears of something that a
+/// crash can undo. Only <see cref="Record"/> changes it, and does so on the grain's scheduler; its heavy steps only read.
+/// </summary>
+internal sealed class Archive(Journal journal, ClusterSettings settings, Instruments instruments, ILogger logger)
+{
+    private const string Name = "coordinator";
+
+    private readonly Shelves _shelves = new();
+    private Dictionary<string, Report> _provisional = [];
+    private ReportSummary[] _provisionalEvents = [];
+    private DateTime _oldest = DateTime.MaxValue;
+
+    private enum Part
+    {
+        Progress,
+        Incidents,
+        Events,
+        Places,
+    }
+
+    public Progress Progress { get; private set; } = Progress.Initial;
+
+    public IncidentLedger Incidents { get; } = new();
+
+    public ReportList Events { get; } = new();
+
+    public static async Task<Archive> Open(Documents documents, ClusterSettings settings, Instruments instruments, ILogger logger)
+    {
+        var journal = new Journal(documents, Name);
+        var archive = new Archive(journal, settings, instruments, logger);
+        await journal.Open(archive.Restore, reader => archive.Apply(Entry.Read(reader)));
+        return archive;
+    }
+
+    /// <summary>Null if the id is unknown, or its report is provisional and has not been worked out again since the recovery.</summary>
+    public ReportPlace? Locate(string id, bool mustBeWhole = false)
+    {
+        id = Incidents.Follow(id);
+        return _shelves.Locate(id)
+            ?? (_provisional.TryGetValue(id, out var report) ? new ReportPlace(id, new WholeReport(report, IncidentState.Provisional), null)
+            : mustBeWhole && Incidents[id]?.Update.Incident is not null ? throw new OutOfStepException("The provisional incidents are being rebuilt.")
+            : null);
+    }
+
+    public Moment[] Attribute(Moment[] moments) =>
+        Explanation.WithIncidents(moments, _provisional.Values.OfType<InferredEvent>(), _provisional.Values.OfType<Incident>());
+
+    /// <summary>Takes the outcome of a correlation, with the progress that goes with its final reports if it has any.</summary>
+    public async Task Record(CorrelationResult result, Progress? progress)
+    {
+        var (entry, document, events) = await Task.Run(() =>
+        {
+            // A report is final once, even if a flush gave it out before its time.
+            Incident[] incidents = [.. result.FinalIncidents.Concat(result.ProvisionalIncidents).Where(incident => !_shelves.Holds(incident.Id))];
+            var entry = new Entry(
+                progress,
+                [.. result.FinalEvents.Concat<Report>(result.FinalIncidents).Where(report => !_shelves.Holds(report.Id))],
+                Succession.Revise(Incidents, incidents, result.FinalEvents.Concat(result.ProvisionalEvents)));
+            var events = result.ProvisionalEvents.Where(e => !_shelves.Holds(e.Id)).Select(e => ReportSummary.Of(e, IncidentState.Provisional));
+            return (entry, progress is null && entry.Records.Count == 0 ? null : Document.Pack(entry.Write), events.ToArray());
+        });
+        if (document is not null)
+        {
+            await journal.Append(document);
+        }
+
+        Array.ForEach(_provisionalEvents, Events.Remove);
+        Apply(entry);
+        Array.ForEach(_provisionalEvents = events, Events.Add);
+        _provisional = result.ProvisionalEvents.Concat<Report>(result.ProvisionalIncidents).ToDictionary(report => report.Id);
+        if (entry.Records.Count > 0)
+        {
+            instruments.FinalIncidents.Add(entry.Final.OfType<Incident>().Count());
+            Incidents.Announce();
+        }
+
+        var retention = settings.ReportRetention;
+        if (document is not null && (journal.HasOutgrown(_shelves.Logged, Math.Max(settings.CheckpointAfter, (Incidents.Count + Events.Count) * 4L))
+            || Progress.SealedBefore - _oldest > retention + Filing.Slack(retention)))
+        {
+            await Checkpoint(Progress.SealedBefore - retention);
+        }
+    }
+
+    private void Apply(Entry entry)
+    {
+        Progress = entry.Progress ?? Progress;
+        foreach (var report in entry.Final)
+        {
+            _shelves.Add(report);
+            _oldest = Sequences.Min(_oldest, report.Window.End);
+            if (report is InferredEvent)
+            {
+                Events.Add(ReportSummary.Of(report, IncidentState.Final));
+            }
+        }
+
+        foreach (var record in entry.Records)
+        {
+            Incidents.Add(record);
+        }
+
+        Incidents.GiveUp(Progress.State.KeepFrom);
+    }
+
+    private async Task Checkpoint(DateTime expiredBefore)
+    {
+        bool IsExpired(IncidentRecord record) => record.End < expiredBefore && record.Update.Incident?.State != IncidentState.Provisional;
+        try
+        {
+            _shelves.Packed(await Task.Run(() => WriteCheckpoint(
+                [.. Incidents.InOrder.Where(record => !IsExpired(record))],
+                [.. Events.Where(e => e.State == IncidentState.Final && e.Head.Window.End >= expiredBefore)])));
+            Incidents.RemoveAll(IsExpired);
+            Events.RemoveAll(e => e.State == IncidentState.Final && e.Head.Window.End < expiredBefore);
+            _oldest = Events.Concat(Incidents.Listed).Where(r => r.State == IncidentState.Final).Min(r => (DateTime?)r.Head.Window.End) ?? DateTime.MaxValue;
+            await journal.Sweep();
+        }
+        catch (StoreException e)
+        {
+            Log.CheckpointFailed(logger, Name, e.Message);
+        }
+    }
+
+    private async Task<Dictionary<string, string>> WriteCheckpoint(IncidentRecord[] incidents, ReportSummary[] events)
+    {
+        var (packOf, packs, expired) = _shelves.Pack(journal, [.. incidents.Select(record => record.Update.Id), .. events.Select(e => e.Id)]);
+        Action<PackWriter>[] parts =
+        [
+            .. CheckpointPlan.Lists((int)Part.Progress, [Progress], (writer, progress) =>
+            {
+                progress.Write(writer);
+                writer.Number(Incidents.Revision);
+            }),
+            .. CheckpointPlan.Lists((int)Part.Incidents, incidents, (writer, record) => record.Write(writer)),
+            .. CheckpointPlan.Lists((int)Part.Events, events, (writer, summary) => summary.Write(writer)),
+            .. CheckpointPlan.Lists((int)Part.Places, packOf, (writer, place) => Array.ForEach([place.Key, place.Value], writer.Text)),
+        ];
+        await journal.Checkpoint(journal.Next, new CheckpointPlan(parts, packs, expired));
+        return packOf;
+    }
+
+    private void Restore(PackReader reader)
+    {
+        var part = (Part)reader.Number();
+        for (var count = reader.Count(); count > 0; count--)
+        {
+            switch (part)
+            {
+                case Part.Progress:
+                    (Progress, Incidents.Revision) = (Progress.Read(reader), reader.Number());
+                    break;
+                case Part.Incidents:
+                    Incidents.Add(IncidentRecord.Read(reader));
+                    break;
+                case Part.Events:
+                    Events.Add(ReportSummary.Read(reader));
+                    _oldest = Sequences.Min(_oldest, Events[^1].Head.Window.End);
+                    break;
+                case Part.Places:
+                    _shelves.Restore(reader.Text(), reader.Text());
+                    break;
+            }
+        }
+    }
+
+    /// <summary>One write to the log. The final reports and the progress past them become durable together.</summary>
+    private sealed record Entry(Progress? Progress, Report[] Final, IReadOnlyList<IncidentRecord> Records)
+    {
+        public static Entry Read(PackReader reader) =>
+            new(reader.Flag() ? Progress.Read(reader) : null, reader.List(reader.Report), reader.List(() => IncidentRecord.Read(reader)));
+
+        public void Write(PackWriter writer)
+        {
+            writer.Flag(Progress is not null);
+            Progress?.Write(writer);
+            writer.List(Final, writer.Report);
+            writer.List(Records, record => record.Write(writer));
+        }
+    }
+}

@@ -1,0 +1,69 @@
+namespace Empathy.Grains;
+
+/// <summary>Where the whole of each final report is: in a stored pack, or until the next checkpoint in the log and in memory.</summary>
+internal sealed class Shelves
+{
+    /// <summary>A pack is read whole to fetch one report, so it is closed at about this many transitions.</summary>
+    private const int PackSize = 5_000;
+
+    private readonly Dictionary<string, Report> _logged = [];
+    private Dictionary<string, string> _packOf = [];
+
+    /// <summary>How many transitions are in the reports that are in no pack yet.</summary>
+    public long Logged { get; private set; }
+
+    public static async Task<Report?> Fetch(Documents documents, string pack, string id) =>
+        (await documents.Read(pack)).Reader is { } reader ? Array.Find(reader.List(reader.Report), report => report.Id == id) : null;
+
+    public bool Holds(string id) => _logged.ContainsKey(id) || _packOf.ContainsKey(id);
+
+    public ReportPlace? Locate(string id) =>
+        _logged.TryGetValue(id, out var report) ? new ReportPlace(id, new WholeReport(report, IncidentState.Final), null)
+        : _packOf.TryGetValue(id, out var pack) ? new ReportPlace(id, null, pack)
+        : null;
+
+    public void Add(Report report)
+    {
+        _logged[report.Id] = report;
+        Logged += report.Impact;
+    }
+
+    public void Restore(string id, string pack) => _packOf[id] = pack;
+
+    /// <summary>Packs the logged reports, and leaves out those that are not to be kept. Nothing changes until <see cref="Packed"/>.</summary>
+    public (Dictionary<string, string> PackOf, List<(string Name, Action<PackWriter> Write)> Packs, string[] Expired) Pack(
+        Journal journal, HashSet<string> kept)
+    {
+        var packOf = _packOf.Where(place => kept.Contains(place.Key)).ToDictionary();
+        List<(string Name, Action<PackWriter> Write)> packs = [];
+        List<Report> current = [];
+        var size = PackSize;
+
+        // By time, so that an incident shares its transitions with its events, and a pack expires all at once.
+        foreach (var report in Report.InOrder(_logged.Values.Where(report => kept.Contains(report.Id))))
+        {
+            if (size >= PackSize)
+            {
+                var reports = current = [];
+                packs.Add((journal.NewName("pack"), writer => writer.List(reports, writer.Report)));
+                size = 0;
+            }
+
+            current.Add(report);
+            packOf[report.Id] = packs[^1].Name;
+            size += report.Impact;
+        }
+
+        return (packOf, packs, [.. _packOf.Values.Except(packOf.Values)]);
+    }
+
+    public void Packed(Dictionary<string, string> packOf)
+    {
+        (_packOf, Logged) = (packOf, 0);
+        _logged.Clear();
+    }
+}
+
+/// <summary>A report itself, or the name of the pack that holds it.</summary>
+[GenerateSerializer, Immutable, Alias("empathy.report-place")]
+internal sealed record ReportPlace([property: Id(0)] string Id, [property: Id(1)] WholeReport? Report, [property: Id(2)] string? Pack);

@@ -1,0 +1,65 @@
+namespace Empathy.Grains;
+
+/// <summary>Compares the incidents of a correlation with the ledger: which are new or different, which are gone, and what became of those.</summary>
+internal static class Succession
+{
+    private const int SampleSize = 32;
+
+    /// <summary>The records to add, with those of present incidents before those of the ones that they replace.</summary>
+    public static List<IncidentRecord> Revise(IncidentLedger ledger, Incident[] incidents, IEnumerable<InferredEvent> events)
+    {
+        var present = incidents.Select(incident => incident.Id).ToHashSet();
+        var changed = incidents.Select(incident => (Incident: incident, Summary: ReportSummary.Of(incident, incident.State)))
+            .Where(now => !AreEqual(ledger[now.Incident.Id]?.Update.Incident, now.Summary)).ToArray();
+        var gone = ledger.Unsettled.Where(record => !present.Contains(record.Update.Id) && (changed.Length > 0 || record.Update.Incident is not null))
+            .OrderByDescending(record => record.Update.Incident?.Impact).ThenBy(record => record.Update.Revision).ToArray();
+        var successors = Successors(gone, incidents, events);
+        var predecessors = gone.Zip(successors).Where(link => link.Second is not null).ToLookup(link => link.Second, link => link.First.Update);
+
+        var revision = ledger.Revision;
+        List<IncidentRecord> records = [];
+        foreach (var (incident, summary) in changed)
+        {
+            var origin = ledger[incident.Id]?.Update is { Incident: not null } same ? same : predecessors[incident.Id].FirstOrDefault();
+            var update = new IncidentUpdate(++revision, incident.Id, origin?.FirstId ?? incident.Id, summary, null);
+            ulong[] sample = incident.State == IncidentState.Final ? [] : [.. incident.Transitions.Select(Hash).Order().Take(SampleSize)];
+            records.Add(new IncidentRecord(update, incident.Window.End, sample));
+        }
+
+        foreach (var (record, successor) in gone.Zip(successors).Where(link => link.First.Update.Incident is not null || link.Second is not null))
+        {
+            var update = record.Update with { Revision = ++revision, Incident = null, Successor = successor };
+            records.Add(new IncidentRecord(update, record.End, successor is null ? record.Sample : []));
+        }
+
+        return records;
+    }
+
+    /// <summary>For each record, the incident that holds most of its sampled transitions. A flapping one holds them in its events.</summary>
+    private static string?[] Successors(IncidentRecord[] gone, Incident[] incidents, IEnumerable<InferredEvent> events)
+    {
+        if (gone.Length == 0)
+        {
+            return [];
+        }
+
+        var wanted = gone.SelectMany(record => record.Sample).ToHashSet();
+        var eventsById = events.ToLookup(e => e.Id);
+        var holders = incidents
+            .SelectMany(incident => incident.Transitions.Concat(incident.Events.SelectMany(id => eventsById[id]).SelectMany(e => e.Transitions))
+                .Select(Hash).Where(wanted.Contains).Distinct().Select(hash => (Hash: hash, incident.Id)))
+            .ToLookup(holder => holder.Hash, holder => holder.Id);
+        return Array.ConvertAll(gone, record => (string?)record.Sample.SelectMany(hash => holders[hash]).CountBy(id => id)
+            .OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal).FirstOrDefault().Key);
+    }
+
+    private static ulong Hash(Transition transition) => StableHash.Combine(transition.Pair.Hash, (ulong)transition.Window.End.Ticks);
+
+    private static bool AreEqual(ReportSummary? known, ReportSummary summary)
+    {
+        PackWriter before = new(), after = new();
+        known?.Write(before);
+        summary.Write(after);
+        return before.Written.SequenceEqual(after.Written);
+    }
+}

@@ -1,0 +1,26 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Runtime.Hosting;
+
+namespace Empathy.Grains;
+
+internal static class SiloSetup
+{
+    /// <summary>Adds what the grains need, apart from a grain storage named <see cref="Documents.Provider"/>.</summary>
+    public static ISiloBuilder AddEmpathyGrains(this ISiloBuilder silo, ClusterSettings settings)
+    {
+        var services = silo.Services;
+        services.TryAddSingleton(TimeProvider.System);
+        services.TryAddSingleton<AddressTestParser>(ReportSearch.PrefixOrName);
+        services.AddSingleton(settings);
+        services.AddSingleton<Instruments>();
+        services.AddSingleton<Documents>();
+        services.AddSingleton<StoredTraceroutes>();
+        services.AddSingleton<ILifecycleParticipant<ISiloLifecycle>, StoreLabel>();
+        services.AddSingleton<Homes>();
+        services.AddPlacementDirector<DealtPlacement, DealtDirector>();
+        services.AddPlacementDirector<BesideOwnerPlacement, BesideOwnerDirector>();
+        silo.AddGrainDirectory(NoDirectory.Name, (_, _) => new NoDirectory());
+        return silo;
+    }
+}

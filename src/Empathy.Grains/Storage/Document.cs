@@ -1,0 +1,62 @@
+using System.IO.Compression;
+
+namespace Empathy.Grains;
+
+/// <summary>The stored form of everything: "EMP", the format version, and packed values in a zlib stream, which has a checksum.</summary>
+internal sealed class Document
+{
+    /// <summary>Raise it with any change to what is written, and teach the readers the old form or keep refusing it.</summary>
+    public const byte Version = 1;
+
+    public byte[] Bytes { get; init; } = [];
+
+    private static ReadOnlySpan<byte> Magic => "EMP"u8;
+
+    public static Document Pack(Action<PackWriter> write)
+    {
+        var writer = new PackWriter();
+        write(writer);
+        using var bytes = new MemoryStream((writer.Written.Length / 2) + 64);
+        using (var header = new BinaryWriter(bytes, System.Text.Encoding.UTF8, leaveOpen: true))
+        {
+            header.Write(Magic);
+            header.Write(Version);
+            header.Write(writer.Written.Length);
+        }
+
+        using (var zlib = new ZLibStream(bytes, new ZLibCompressionOptions { CompressionLevel = 2 }, leaveOpen: true))
+        {
+            zlib.Write(writer.Written);
+        }
+
+        return new Document { Bytes = bytes.ToArray() };
+    }
+
+    public PackReader Open(string name)
+    {
+        if (Bytes.Length < 8 || !Bytes.AsSpan().StartsWith(Magic))
+        {
+            throw StoreException.Damaged(name);
+        }
+
+        if (Bytes[3] != Version)
+        {
+            throw new StoreException(
+                $"The stored document '{name}' has format version {Bytes[3]}, and this release reads version {Version}. Run the release that wrote it.");
+        }
+
+        try
+        {
+            // Deflate packs at most about a thousand to one.
+            var length = System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(Bytes.AsSpan(4));
+            var unpacked = length <= Math.Min(Array.MaxLength, Bytes.Length * 1100L) ? new byte[length] : throw StoreException.Damaged(name);
+            using var zlib = new ZLibStream(new MemoryStream(Bytes, 8, Bytes.Length - 8), CompressionMode.Decompress);
+            zlib.ReadExactly(unpacked);
+            return zlib.ReadByte() < 0 ? new PackReader(unpacked) : throw StoreException.Damaged(name);
+        }
+        catch (Exception e) when (e is InvalidDataException or EndOfStreamException)
+        {
+            throw StoreException.Damaged(name);
+        }
+    }
+}

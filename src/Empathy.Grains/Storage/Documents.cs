@@ -1,0 +1,63 @@
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Storage;
+
+namespace Empathy.Grains;
+
+/// <summary>
+/// Named documents in the grain storage. A write with a stale ETag, or with none over an existing document, throws
+/// <see cref="InconsistentStateException"/>. Any other failure is a <see cref="StoreException"/>, and its outcome is unknown.
+/// </summary>
+internal sealed class Documents([FromKeyedServices(Documents.Provider)] IGrainStorage storage, Instruments instruments)
+{
+    public const string Provider = "empathy";
+
+    private const string StateName = "document";
+
+    /// <summary>The document's values and its ETag, or nulls if there is none.</summary>
+    public async Task<(PackReader? Reader, string? ETag)> Read(string name)
+    {
+        var state = await Run("read", name, new GrainState<Document>(new()), storage.ReadStateAsync).ConfigureAwait(false);
+        return state.RecordExists ? (state.State!.Open(name), state.ETag) : default;
+    }
+
+    /// <summary>Returns the new ETag once the document is durable.</summary>
+    public async Task<string> Write(string name, Document document, string? etag = null)
+    {
+        var state = await Run("write", name, new GrainState<Document>(document) { ETag = etag }, storage.WriteStateAsync).ConfigureAwait(false);
+        instruments.StorageWritten.Add(document.Bytes.Length);
+        return state.ETag!;
+    }
+
+    /// <summary>Deletes a document that is never rewritten, if it exists. Knowing its ETag saves a read.</summary>
+    public async Task Delete(string name, string? etag = null)
+    {
+        var state = new GrainState<Document>(new()) { ETag = etag, RecordExists = true };
+        if (etag is not null || (await Run("read", name, state, storage.ReadStateAsync).ConfigureAwait(false)).RecordExists)
+        {
+            try
+            {
+                await Run("delete", name, state, storage.ClearStateAsync).ConfigureAwait(false);
+            }
+            catch (InconsistentStateException)
+            {
+                // Another activation deleted it first.
+            }
+        }
+    }
+
+    private async Task<GrainState<Document>> Run(
+        string operation, string name, GrainState<Document> state, Func<string, GrainId, IGrainState<Document>, Task> call)
+    {
+        using var timing = instruments.TimeStorage(operation);
+        try
+        {
+            await call(StateName, GrainId.Create(Provider, name), state).ConfigureAwait(false);
+            return state;
+        }
+        catch (Exception e) when (e is not InconsistentStateException)
+        {
+            timing.Fail();
+            throw new StoreException($"Storage could not {operation} '{name}': {e.GetBaseException().Message.Split('\n')[0].Trim()}");
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using System.Collections.Concurrent;
+using Orleans.Storage;
+
+namespace Empathy.Grains;
+
+/// <summary>
+/// A grain's durable memory: a checkpoint and the log entries after it. One append can run beside one checkpoint.
+/// An <see cref="InconsistentStateException"/> means that the store holds something this object does not know: open a new one.
+/// </summary>
+internal sealed class Journal(Documents documents, string name)
+{
+    /// <summary>The longest log. It bounds the reads of a recovery when batches are tiny.</summary>
+    private const int MaxEntries = 2000;
+
+    /// <summary>Reading one more entry costs about as much as replaying this many items.</summary>
+    private const int EntryCost = 100;
+
+    private const int Parallel = 8;
+
+    private readonly ConcurrentDictionary<long, string?> _entryTags = [];
+    private Manifest _manifest = new(0, [], 0, []);
+    private string? _manifestTag;
+
+    /// <summary>The number that the next entry will have.</summary>
+    public long Next { get; private set; }
+
+    private string ManifestName => $"{name}/manifest";
+
+    /// <summary>True when replaying the log, which holds so many items, costs more than reading a checkpoint of the given size.</summary>
+    public bool HasOutgrown(long loggedItems, long checkpointItems) =>
+        Next - _manifest.FirstEntry >= MaxEntries || loggedItems + ((Next - _manifest.FirstEntry) * EntryCost) >= checkpointItems;
+
+    /// <summary>A name for a part of a checkpoint, or for an attachment, that no other activation will choose.</summary>
+    public string NewName(string kind) => $"{name}/{kind}-{Guid.NewGuid():n}";
+
+    public async Task Open(Action<PackReader> readPart, Action<PackReader> readEntry)
+    {
+        (_manifest, _manifestTag) = await ReadManifest().ConfigureAwait(false);
+        string? missing = null;
+        foreach (var part in _manifest.Checkpoint)
+        {
+            if ((await documents.Read(part).ConfigureAwait(false)).Reader is not { } reader)
+            {
+                missing = part;
+                break;
+            }
+
+            readPart(reader);
+        }
+
+        Next = _manifest.FirstEntry;
+        for (var more = missing is null; more;)
+        {
+            var entries = await Task.WhenAll(Enumerable.Range(0, Parallel).Select(i => documents.Read(EntryName(Next + i)))).ConfigureAwait(false);
+            foreach (var (reader, etag) in entries.TakeWhile(entry => entry.Reader is not null))
+            {
+                readEntry(reader!);
+                _entryTags[Next++] = etag;
+            }
+
+            more = Array.TrueForAll(entries, entry => entry.Reader is not null);
+        }
+
+        if ((await ReadManifest().ConfigureAwait(false)).ETag != _manifestTag)
+        {
+            throw new InconsistentStateException($"'{name}' was checkpointed while it was being read.");
+        }
+
+        if (missing is not null)
+        {
+            throw StoreException.Damaged(missing);
+        }
+    }
+
+    /// <summary>
+    /// Returns once the entry is durable, which also proves that this object has seen every entry before it.
+    /// After a failure the next append tries the same number, and so finds out whether this one was written after all.
+    /// </summary>
+    public async Task Append(Document entry)
+    {
+        var etag = await documents.Write(EntryName(Next), entry).ConfigureAwait(false);
+
+        // The number is also free when another activation has used it, checkpointed past it, and deleted it.
+        if ((await ReadManifest().ConfigureAwait(false)).Manifest.FirstEntry > Next)
+        {
+            await documents.Delete(EntryName(Next), etag).ConfigureAwait(false);
+            throw new InconsistentStateException($"Another activation has taken over '{name}'.");
+        }
+
+        _entryTags[Next++] = etag;
+    }
+
+    /// <summary>Replaces the checkpoint by one that covers the entries before a number. Call <see cref="Sweep"/> afterwards.</summary>
+    public async Task Checkpoint(long before, CheckpointPlan plan)
+    {
+        var parts = plan.Parts.Select(write => (Name: NewName("checkpoint"), Write: write)).ToArray();
+        var fresh = parts.Concat(plan.Attachments).ToArray();
+
+        // With this write no other activation can finish a checkpoint, so what it left loose is safe to delete.
+        var old = _manifest;
+        await WriteManifest(old with { Loose = [.. old.Loose, .. fresh.Select(document => document.Name)] }).ConfigureAwait(false);
+        await Delete(old).ConfigureAwait(false);
+        _manifest = _manifest with { LooseFromEntry = old.FirstEntry, Loose = [.. _manifest.Loose.Except(old.Loose)] };
+        foreach (var document in fresh)
+        {
+            await documents.Write(document.Name, Document.Pack(document.Write)).ConfigureAwait(false);
+        }
+
+        await WriteManifest(new(before, [.. parts.Select(part => part.Name)], old.FirstEntry, [.. old.Checkpoint, .. plan.Expired])).ConfigureAwait(false);
+    }
+
+    /// <summary>Deletes what the checkpoint just written has replaced. What this misses, the next checkpoint deletes.</summary>
+    public async Task Sweep()
+    {
+        await Delete(_manifest).ConfigureAwait(false);
+        _manifest = _manifest with { LooseFromEntry = _manifest.FirstEntry, Loose = [] };
+    }
+
+    private async Task Delete(Manifest manifest)
+    {
+        var entries = Enumerable.Range(0, (int)(manifest.FirstEntry - manifest.LooseFromEntry)).Select(i => manifest.LooseFromEntry + i)
+            .Select(number => (Name: EntryName(number), ETag: _entryTags.TryRemove(number, out var etag) ? etag : null));
+        foreach (var some in entries.Concat(manifest.Loose.Select(loose => (Name: loose, ETag: (string?)null))).Chunk(Parallel))
+        {
+            await Task.WhenAll(some.Select(document => documents.Delete(document.Name, document.ETag))).ConfigureAwait(false);
+        }
+    }
+
+    private string EntryName(long number) => $"{name}/log-{number:d12}";
+
+    private async Task<(Manifest Manifest, string? ETag)> ReadManifest() =>
+        await documents.Read(ManifestName).ConfigureAwait(false) is ({ } reader, var etag)
+            ? (new Manifest(reader.Number(), reader.List(reader.Text), reader.Number(), reader.List(reader.Text)), etag)
+            : (new Manifest(0, [], 0, []), null);
+
+    private async Task WriteManifest(Manifest manifest)
+    {
+        var document = Document.Pack(writer =>
+        {
+            writer.Number(manifest.FirstEntry);
+            writer.List(manifest.Checkpoint, writer.Text);
+            writer.Number(manifest.LooseFromEntry);
+            writer.List(manifest.Loose, writer.Text);
+        });
+        _manifestTag = await documents.Write(ManifestName, document, _manifestTag).ConfigureAwait(false);
+        _manifest = manifest;
+    }
+
+    /// <param name="FirstEntry">The first log entry that the checkpoint does not cover.</param>
+    /// <param name="Checkpoint">The names of the checkpoint's parts, in order.</param>
+    /// <param name="LooseFromEntry">The entries from this one up to the first may not have been deleted yet.</param>
+    /// <param name="Loose">Other documents that may exist although nothing needs them.</param>
+    private sealed record Manifest(long FirstEntry, string[] Checkpoint, long LooseFromEntry, string[] Loose);
+}
+
+/// <summary>What a checkpoint writes and deletes. The writers run on another thread, so they must hold only immutable values.</summary>
+/// <param name="Parts">The state, in pieces small enough to be one document each.</param>
+/// <param name="Attachments">New documents that the state refers to by name, and that outlive this checkpoint.</param>
+/// <param name="Expired">Attachments that it no longer refers to.</param>
+internal sealed record CheckpointPlan(
+    IReadOnlyList<Action<PackWriter>> Parts, IReadOnlyList<(string Name, Action<PackWriter> Write)> Attachments, IReadOnlyList<string> Expired)
+{
+    private const int PartSize = 10_000;
+
+    /// <summary>Parts that each hold a tag and then a list.</summary>
+    public static IEnumerable<Action<PackWriter>> Lists<T>(int tag, IEnumerable<T> items, Action<PackWriter, T> write) =>
+        items.Chunk(PartSize).Select(chunk => (Action<PackWriter>)(writer =>
+        {
+            writer.Number(tag);
+            writer.List(chunk, item => write(writer, item));
+        }));
+}

@@ -1,0 +1,96 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+
+namespace Empathy.Grains;
+
+/// <summary>Every metric and span. Counters count what this silo did; gauges come from the silo that runs the coordinator.</summary>
+internal sealed class Instruments
+{
+    /// <summary>The name of the meter and of the activity source.</summary>
+    public const string Name = "Empathy";
+
+    private static readonly ActivitySource Spans = new(Name);
+    private static readonly InstrumentAdvice<double> Seconds = new()
+    {
+        HistogramBucketBoundaries = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30],
+    };
+
+    private readonly Meter _meter;
+    private readonly Counter<long> _accepted;
+    private readonly Counter<long> _late;
+    private readonly Counter<long> _duplicates;
+    private readonly Histogram<double> _storage;
+    private readonly Histogram<double> _rounds;
+
+    public Instruments(IMeterFactory meters)
+    {
+        _meter = meters.Create(Name);
+        _accepted = _meter.CreateCounter<long>("empathy.traceroutes.accepted", "{traceroute}", "New traceroutes that came in time.");
+        _late = _meter.CreateCounter<long>("empathy.traceroutes.late", "{traceroute}", "Traceroutes that were stored but not analysed.");
+        _duplicates = _meter.CreateCounter<long>("empathy.traceroutes.duplicate", "{traceroute}", "Traceroutes that were already stored.");
+        Rejected = _meter.CreateCounter<long>("empathy.traceroutes.rejected", "{record}", "Records that could not be read.");
+        Transitions = _meter.CreateCounter<long>("empathy.transitions", "{transition}", "Changes of path.");
+        FinalIncidents = _meter.CreateCounter<long>("empathy.incidents.finalized", "{incident}", "Incidents that became final.");
+        StorageWritten = _meter.CreateCounter<long>("empathy.storage.written", "By", "Bytes written to storage.");
+        _storage = _meter.CreateHistogram("empathy.storage.duration", "s", "Storage operations.", tags: null, Seconds);
+        _rounds = _meter.CreateHistogram("empathy.round.duration", "s", "Rounds of the coordinator.", tags: null, Seconds);
+
+        Gauge("empathy.lag", "s", "All that was acknowledged longer ago shows in the reports.", status => status.LagSeconds);
+        Gauge("empathy.pairs", "{pair}", "Pairs that are being followed.", status => status.Pairs);
+        Gauge("empathy.silos", "{silo}", "Active silos.", status => status.Silos.Count);
+        Gauge("empathy.incidents.listed", "{incident}", "Incidents that are listed.", status => status.Incidents);
+        Gauge("empathy.incidents.provisional", "{incident}", "Incidents that can still change.", status => status.ProvisionalIncidents);
+        Gauge("empathy.clock.time", "s", "The Unix time that most sources have reached.", status => Unix(status.Clock));
+        Gauge("empathy.final.time", "s", "The Unix time before which results are final.", status => Unix(status.FinalBefore));
+        Gauge("empathy.received.time", "s", "The Unix time at which traceroutes last came.", status => Unix(status.LastReceived));
+    }
+
+    public Counter<long> Rejected { get; }
+
+    public Counter<long> Transitions { get; }
+
+    public Counter<long> FinalIncidents { get; }
+
+    public Counter<long> StorageWritten { get; }
+
+    /// <summary>What the gauges show. Null on a silo without the coordinator.</summary>
+    public ClusterStatus? Status { get; set; }
+
+    /// <summary>Makes each counter show from the start, so that a rate over its first rise can be taken.</summary>
+    public void Zero() => Array.ForEach([_accepted, _late, _duplicates, Rejected, Transitions, FinalIncidents, StorageWritten], counter => counter.Add(0));
+
+    public void Count(IngestResult result)
+    {
+        _accepted.Add(result.Accepted - result.Duplicates);
+        _late.Add(result.Late);
+        _duplicates.Add(result.Duplicates);
+    }
+
+    public Timing TimeStorage(string operation) => new(_storage, Spans.StartActivity($"storage {operation}"), operation);
+
+    public Timing TimeRound(string operation) => new(_rounds, Spans.StartActivity($"round {operation}"), operation);
+
+    private static double? Unix(DateTime? time) => (time - DateTime.UnixEpoch)?.TotalSeconds;
+
+    private void Gauge(string name, string unit, string description, Func<ClusterStatus, double?> read) =>
+        _meter.CreateObservableGauge<double>(name, () => Status is { } now && read(now) is { } value ? [new Measurement<double>(value)] : [], unit, description);
+
+    /// <summary>Measures and traces from its creation to its disposal.</summary>
+    internal sealed class Timing(Histogram<double> histogram, Activity? span, string operation) : IDisposable
+    {
+        private readonly long _started = Stopwatch.GetTimestamp();
+        private bool _failed;
+
+        public void Fail()
+        {
+            _failed = true;
+            span?.SetStatus(ActivityStatusCode.Error);
+        }
+
+        public void Dispose()
+        {
+            histogram.Record(Stopwatch.GetElapsedTime(_started).TotalSeconds, new("operation", operation), new("outcome", _failed ? "failed" : "ok"));
+            span?.Dispose();
+        }
+    }
+}
