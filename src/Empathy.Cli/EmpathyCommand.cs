@@ -14,6 +14,9 @@ internal static class EmpathyCommand
             new BalancersCommand(terminal),
             new SimulateCommand(terminal),
             new ScoreCommand(terminal),
+            new ServeCommand(terminal),
+            new IngestCommand(terminal),
+            new IncidentsCommand(terminal),
             new AtlasCommand(terminal),
         };
 

@@ -1,0 +1,146 @@
+using System.CommandLine;
+using System.Net;
+using System.Net.ServerSentEvents;
+using System.Text.Json;
+using Empathy.Server;
+
+namespace Empathy.Cli;
+
+internal sealed class IncidentsCommand : Command
+{
+    private static readonly TimeSpan Reconnect = TimeSpan.FromSeconds(1);
+
+    /// <summary>A stream with no event for this long is opened anew, in case its connection has died unnoticed.</summary>
+    private static readonly TimeSpan Silence = TimeSpan.FromMinutes(1);
+
+    private readonly ServerOption _server = new();
+    private readonly OutputOptions _output = new();
+    private readonly Option<bool> _follow = new("--follow") { Description = "Go on printing incidents as they appear or change, until Ctrl+C." };
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
+    private readonly Option<int?> _minImpact = OptionTypes.Count("--min-impact", "Keep reports that hit at least N pairs.");
+    private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "Keep reports that this source saw." };
+    private readonly Option<IncidentState?> _state = OptionTypes.Choice<IncidentState>("--state", "Keep reports in this state.");
+    private readonly Option<IncidentKind?> _kind = OptionTypes.Choice<IncidentKind>("--kind", "Keep incidents of this kind.");
+
+    public IncidentsCommand(Terminal terminal)
+        : base("incidents", "Print the incidents of a server.")
+    {
+        _server.AddTo(this);
+        Array.ForEach<Option>([_follow, _show, _minImpact, _source, _state, _kind], Options.Add);
+        _output.AddTo(this);
+        SetAction((parsed, cancellation) => Run(parsed, terminal, cancellation));
+    }
+
+    private enum Shown
+    {
+        Incidents,
+        Events,
+    }
+
+    private static async Task List<T>(ServerConnection server, string path, ReportWriter<T> writer, CancellationToken cancellation)
+    {
+        for (var cursor = ""; cursor is not null;)
+        {
+            var page = await server.Get<Page<T>>($"{path}&detail=scope&limit=200&cursor={Uri.EscapeDataString(cursor)}", cancellation);
+            page.Items.ToList().ForEach(writer.Write);
+            writer.Flush();
+            cursor = page.Next;
+        }
+    }
+
+    /// <summary>Prints what changed after a revision until the stream breaks, and returns the revision to go on from.</summary>
+    private static async Task<string> Follow(
+        ServerConnection server, string filter, string revision, ReportWriter<IncidentDocument> writer, Terminal terminal, CancellationToken cancellation)
+    {
+        using var response = await server.Open($"v1/incidents/stream?{filter}&detail=scope&after={revision}", cancellation);
+        using var silent = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        silent.CancelAfter(Silence);
+        try
+        {
+            await foreach (var item in SseParser.Create(await response.Content.ReadAsStreamAsync(cancellation)).EnumerateAsync(silent.Token))
+            {
+                if (item.EventType == "incident")
+                {
+                    writer.Write(JsonSerializer.Deserialize(item.Data, ReportJson.Default.IncidentDocument)!);
+                    writer.Flush();
+                }
+                else if (JsonSerializer.Deserialize<GoneDocument>(item.Data, ServerConnection.Json) is { Successor: null } gone)
+                {
+                    terminal.Say($"{gone.Id} is withdrawn.");
+                }
+
+                revision = item.EventId ?? revision;
+                silent.CancelAfter(Silence);
+            }
+        }
+        catch (Exception e) when (e is IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
+        {
+            // The caller reconnects.
+        }
+
+        return revision;
+    }
+
+    private async Task<int> Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        var (follows, events, filter) = (parsed.GetValue(_follow), parsed.GetValue(_show) == Shown.Events, Filter(parsed));
+        if (follows && events)
+        {
+            throw new UsageException("--follow works only with incidents.");
+        }
+
+        using var server = _server.Open(parsed, terminal);
+        try
+        {
+            var status = await server.Get<Status>("v1/status", cancellation);
+            int count;
+            if (events)
+            {
+                using var writer = _output.OpenWriter(parsed, terminal, new EventLayout());
+                await List(server, $"v1/events?{filter}", writer, cancellation);
+                count = writer.Count;
+            }
+            else
+            {
+                using var writer = _output.OpenWriter(parsed, terminal, new IncidentLayout());
+                await List(server, $"v1/incidents?{filter}", writer, cancellation);
+                for (var revision = $"{status.Revision}"; follows && !terminal.IsOutputClosed(); await Task.Delay(Reconnect, cancellation))
+                {
+                    revision = await Follow(server, filter, revision, writer, terminal, cancellation);
+                }
+
+                count = writer.Count;
+            }
+
+            terminal.Say($"{Words.Count(count, events ? "event" : "incident")}. The server has analysed {Words.Count(status.Traceroutes, "traceroute")}"
+                + (status.FinalBefore is { } final ? $"; results are final before {Timestamps.Format(final)}." : "; no result is final yet."));
+        }
+        catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)
+        {
+            // The usual way to stop following.
+        }
+        catch (RefusedException e) when (e.Status == HttpStatusCode.BadRequest)
+        {
+            throw new UsageException(e.Message);
+        }
+
+        return ExitCode.Done;
+    }
+
+    private string Filter(ParseResult parsed)
+    {
+        (string Name, object? Value)[] parameters =
+        [
+            ("from", parsed.GetValue(_output.From) is { } from ? Timestamps.Format(from) : null),
+            ("to", parsed.GetValue(_output.To) is { } to ? Timestamps.Format(to) : null),
+            ("minImpact", parsed.GetValue(_minImpact)),
+            ("source", parsed.GetValue(_source)),
+            ("state", parsed.GetValue(_state)),
+            ("kind", parsed.GetValue(_kind)),
+            .. (parsed.GetValue(_output.Involving) ?? []).Select(text => ("involving", text.Trim())),
+        ];
+        return string.Join('&', parameters.Where(p => p.Value is not null).Select(p => $"{p.Name}={Uri.EscapeDataString($"{p.Value}")}"));
+    }
+
+    private sealed record Status(long Traceroutes, long Revision, DateTime? FinalBefore = null);
+}

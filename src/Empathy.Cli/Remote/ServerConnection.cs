@@ -1,0 +1,129 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Empathy.Server;
+
+namespace Empathy.Cli;
+
+/// <summary>The HTTP API of a server. Every request is safe to repeat, and is repeated while the server is busy or away.</summary>
+internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal terminal, TimeProvider time) : IDisposable
+{
+    /// <summary>A server that has never answered is more likely a wrong URL than one that is restarting.</summary>
+    private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(4);
+
+    private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(10), UseProxy = !url.IsLoopback })
+    {
+        BaseAddress = url,
+        Timeout = TimeSpan.FromMinutes(11),
+    };
+
+    private bool _hasAnswered;
+
+    public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
+    {
+        RespectRequiredConstructorParameters = true,
+        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new PathConverter() },
+    };
+
+    public bool IsLocal => url.IsLoopback;
+
+    /// <summary>Sends traceroutes in any format that the server reads.</summary>
+    public Task<IngestDocument> Post(ReadOnlyMemory<byte> body, CancellationToken cancellation) =>
+        Call<IngestDocument>(() => new(HttpMethod.Post, "v1/traceroutes") { Content = new ReadOnlyMemoryContent(body) }, cancellation);
+
+    public Task Flush(CancellationToken cancellation) => Call<JsonElement>(() => new(HttpMethod.Post, "v1/flush"), cancellation);
+
+    public Task<T> Get<T>(string path, CancellationToken cancellation) => Call<T>(() => new(HttpMethod.Get, path), cancellation);
+
+    /// <summary>Returns as soon as the headers have come.</summary>
+    public Task<HttpResponseMessage> Open(string path, CancellationToken cancellation) =>
+        Send(() => new(HttpMethod.Get, path), HttpCompletionOption.ResponseHeadersRead, cancellation);
+
+    public void Dispose() => _http.Dispose();
+
+    private static async Task<string> Reason(HttpResponseMessage response, CancellationToken cancellation)
+    {
+        var status = $"{(int)response.StatusCode} {response.ReasonPhrase}";
+        try
+        {
+            var problem = await response.Content.ReadFromJsonAsync<JsonElement>(cancellation);
+            return problem.TryGetProperty("detail", out var detail) ? $"{status}: {detail}" : $"{status}.";
+        }
+        catch (Exception e) when (e is JsonException or InvalidOperationException or IOException)
+        {
+            return $"{status}.";
+        }
+    }
+
+    private async Task<T> Call<T>(Func<HttpRequestMessage> request, CancellationToken cancellation)
+    {
+        using var response = await Send(request, HttpCompletionOption.ResponseContentRead, cancellation);
+        try
+        {
+            return await response.Content.ReadFromJsonAsync<T>(Json, cancellation) ?? throw new JsonException();
+        }
+        catch (JsonException)
+        {
+            throw new FailureException($"{url} does not answer like an Empathy server.");
+        }
+    }
+
+    private async Task<HttpResponseMessage> Send(Func<HttpRequestMessage> create, HttpCompletionOption completion, CancellationToken cancellation)
+    {
+        long? failingSince = null;
+        for (var (pause, warned) = (TimeSpan.FromMilliseconds(250), false); ; pause = Sequences.Min(pause * 2, LongestPause))
+        {
+            string fault;
+            TimeSpan? asked = null;
+            try
+            {
+                using var request = create();
+                var response = await _http.SendAsync(request, completion, cancellation);
+                _hasAnswered = true;
+                if (response.IsSuccessStatusCode)
+                {
+                    return response;
+                }
+
+                using (response)
+                {
+                    fault = $"{url} answered {await Reason(response, cancellation)}";
+                    asked = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - time.GetUtcNow();
+                    if (response.StatusCode is < HttpStatusCode.InternalServerError and not (HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout))
+                    {
+                        throw new RefusedException(response.StatusCode, fault);
+                    }
+                }
+            }
+            catch (Exception e) when (e is HttpRequestException or (IOException and not RefusedException) or OperationCanceledException && !cancellation.IsCancellationRequested)
+            {
+                _hasAnswered |= e is not HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError or HttpRequestError.InvalidResponse };
+                fault = $"Cannot reach {url}: {e.GetBaseException().Message.TrimEnd('.')}.";
+            }
+
+            var failingFor = time.GetElapsedTime(failingSince ??= time.GetTimestamp());
+            var left = (_hasAnswered ? retryFor : Sequences.Min(retryFor, FirstContact)) - failingFor;
+            if (left <= TimeSpan.Zero)
+            {
+                throw new FailureException(_hasAnswered ? fault : $"{fault} Is `empathy serve` running there?");
+            }
+
+            if (!warned && _hasAnswered && failingFor > FirstContact)
+            {
+                terminal.Warn($"{fault} Trying again.");
+                warned = true;
+            }
+
+            await Task.Delay(Sequences.Min(asked > TimeSpan.Zero ? asked.Value : pause, left), time, cancellation);
+        }
+    }
+}
+
+/// <summary>The server will not take this request, however often it is sent.</summary>
+internal sealed class RefusedException(HttpStatusCode status, string message) : IOException(message)
+{
+    public HttpStatusCode Status => status;
+}

@@ -1,0 +1,21 @@
+using System.Text.Json.Serialization;
+
+namespace Empathy.Server;
+
+/// <summary>The answer to a POST of traceroutes. The first three counts add up to its records.</summary>
+/// <param name="Accepted">Stored, and in time to be analysed or already stored before.</param>
+/// <param name="Late">Stored, but too late to be analysed.</param>
+/// <param name="Rejected">Records that held no traceroute.</param>
+/// <param name="Duplicates">How many of the accepted were already stored.</param>
+/// <param name="Errors">The place and cause of the first few rejections.</param>
+internal sealed record IngestDocument(long Accepted, long Late, long Rejected, long Duplicates, IReadOnlyList<string> Errors);
+
+/// <summary>A page of a listing.</summary>
+/// <param name="Items">The reports, by start and then by id.</param>
+/// <param name="Next">The cursor of the next page, or null on the last.</param>
+internal sealed record Page<T>(IReadOnlyList<T> Items, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next);
+
+/// <summary>A provisional incident is gone.</summary>
+/// <param name="Id">Its id.</param>
+/// <param name="Successor">The incident that it grew or was merged into, or null if it was withdrawn.</param>
+internal sealed record GoneDocument(string Id, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Successor);

@@ -1,0 +1,41 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Empathy.Server;
+
+internal static class ApiSetup
+{
+    public static void AddApi(this IServiceCollection services)
+    {
+        services.AddRouting().AddProblemDetails();
+        services.AddSingleton<ReportDocuments>().AddSingleton<TracerouteRoutes>().AddSingleton<StreamRoute>();
+        services.ConfigureHttpJsonOptions(json =>
+        {
+            json.SerializerOptions.DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull;
+            json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+            json.SerializerOptions.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase));
+            json.SerializerOptions.Converters.Add(new PathConverter());
+        });
+        services.AddOpenApi(OpenApiDocument.Describe);
+    }
+
+    public static void MapApi(this WebApplication app)
+    {
+        app.UseStatusCodePages();
+        app.UseMiddleware<Problems>();
+
+        var v1 = app.MapGroup("/v1").ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+        app.Services.GetRequiredService<TracerouteRoutes>().Map(v1.MapGroup("").WithTags("Traceroutes"));
+        app.Services.GetRequiredService<StreamRoute>().Map(v1.MapGroup("").WithTags("Reports"));
+        ReportRoutes.Map(v1.MapGroup("").WithTags("Reports"));
+        v1.MapGet("/status", (Queries queries, CancellationToken cancellation) => queries.Status(cancellation))
+            .WithName("getStatus").WithTags("Operations").WithSummary("Counts, how far results are final, lag and silos.");
+
+        app.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
+        app.MapGet("/readyz", (Readiness readiness) => readiness.IsReady ? "ok\n" : throw Problem.Unavailable("The server is starting or stopping."))
+            .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been recovered, and the coordinator answers.")
+            .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+        app.MapPrometheusScrapingEndpoint();
+        app.MapOpenApi();
+    }
+}

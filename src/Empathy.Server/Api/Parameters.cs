@@ -1,0 +1,118 @@
+using System.ComponentModel;
+using System.Globalization;
+using Microsoft.AspNetCore.Mvc;
+
+namespace Empathy.Server;
+
+/// <summary>Reads query parameters. They are bound as text, so that a wrong one gets an answer that says what a right one looks like.</summary>
+internal static class Parameters
+{
+    public const string TimeFormat = "RFC 3339, a date, or Unix seconds.";
+
+    public static (DateTime? From, DateTime? To) Range(string? from, string? to) =>
+        (From: Time("from", from), To: Time("to", to)) is var range && range.From > range.To ? throw Problem.BadRequest("from is later than to.") : range;
+
+    public static long? Number(string name, string? text, long least, long most) =>
+        string.IsNullOrEmpty(text) ? null
+        : long.TryParse(text, NumberStyles.None, null, out var number) && number >= least && number <= most ? number
+        : throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' is not a whole number from {least} to {most}.");
+
+    public static T? Choice<T>(string name, string? text)
+        where T : struct, Enum =>
+        string.IsNullOrEmpty(text) ? null
+        : Array.FindAll(Enum.GetValues<T>(), value => ReportJson.Name(value).Equals(text, StringComparison.OrdinalIgnoreCase)) is [var chosen] ? chosen
+        : throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' is not one of {string.Join(", ", Enum.GetValues<T>().Select(ReportJson.Name))}.");
+
+    private static DateTime? Time(string name, string? text) =>
+        string.IsNullOrEmpty(text) ? null
+        : Timestamps.Parse(text, TimeZoneInfo.Utc, out var time) is { } fault ? throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' {fault}.")
+        : time;
+}
+
+/// <summary>The parameters that choose reports.</summary>
+internal sealed class FilterParameters
+{
+    private enum Truth
+    {
+        False,
+        True,
+    }
+
+    [FromQuery(Name = "from"), Description($"Keeps what ends after this time. {Parameters.TimeFormat}")]
+    public string? From { get; set; }
+
+    [FromQuery(Name = "to"), Description("Keeps what starts by this time.")]
+    public string? To { get; set; }
+
+    [FromQuery(Name = "minImpact"), Description("Keeps what affects at least so many pairs.")]
+    public string? MinImpact { get; set; }
+
+    [FromQuery(Name = "involving"), Description("An address, prefix, AS or host name. Can be repeated.")]
+    public string[]? Involving { get; set; }
+
+    [FromQuery(Name = "source"), Description("Keeps what this source saw.")]
+    public string? Source { get; set; }
+
+    [FromQuery(Name = "state"), Description("provisional or final.")]
+    public string? State { get; set; }
+
+    [FromQuery(Name = "kind"), Description("reroute, outage, recovery or flapping.")]
+    public string? Kind { get; set; }
+
+    [FromQuery(Name = "local"), Description("true keeps what a single source saw, false what several saw.")]
+    public string? Local { get; set; }
+
+    public ReportQuery ToQuery(AddressTestParser parser)
+    {
+        var (from, to) = Parameters.Range(From, To);
+        var query = new ReportQuery
+        {
+            From = from,
+            To = to,
+            MinImpact = (int)(Parameters.Number("minImpact", MinImpact, 0, int.MaxValue) ?? 0),
+            Involving = Array.FindAll(Involving ?? [], text => !string.IsNullOrEmpty(text)),
+            Source = Source,
+            State = Parameters.Choice<IncidentState>("state", State),
+            Kind = Parameters.Choice<IncidentKind>("kind", Kind),
+            Local = Parameters.Choice<Truth>("local", Local) is { } local ? local == Truth.True : null,
+        };
+        try
+        {
+            ReportSearch.Test(query, parser);
+            return query;
+        }
+        catch (ArgumentException e)
+        {
+            throw Problem.BadRequest($"involving: {e.Message}");
+        }
+    }
+}
+
+/// <summary>The parameters that choose a page.</summary>
+internal sealed class PageParameters
+{
+    private enum First
+    {
+        Oldest,
+        Newest,
+    }
+
+    [FromQuery(Name = "limit"), Description("From 1 to 1000 items. The default is 100.")]
+    public string? Limit { get; set; }
+
+    [FromQuery(Name = "cursor"), Description("The 'next' of the page before.")]
+    public string? Cursor { get; set; }
+
+    [FromQuery(Name = "order"), Description("oldest (the default) or newest first.")]
+    public string? Order { get; set; }
+
+    [FromQuery(Name = "detail"), Description("summary (the default), scope, or paths.")]
+    public string? Detail { get; set; }
+
+    public ReportQuery Narrow(ReportQuery query) => query with
+    {
+        Limit = (int)(Parameters.Number("limit", Limit, 1, ReportQuery.MaxLimit) ?? query.Limit),
+        Cursor = string.IsNullOrEmpty(Cursor) ? null : Cursor,
+        NewestFirst = Parameters.Choice<First>("order", Order) == First.Newest,
+    };
+}

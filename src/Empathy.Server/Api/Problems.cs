@@ -1,0 +1,73 @@
+using Microsoft.AspNetCore.Connections;
+
+namespace Empathy.Server;
+
+/// <summary>A request cannot be served. The message is for its sender.</summary>
+internal sealed class Problem(int status, string detail) : Exception(detail)
+{
+    public int Status => status;
+
+    public Dictionary<string, object?> Extensions { get; } = [];
+
+    public static Problem BadRequest(string detail) => new(StatusCodes.Status400BadRequest, detail);
+
+    public static Problem TooLarge(string detail) => new(StatusCodes.Status413PayloadTooLarge, $"{detail} Nothing was stored. Send it in smaller pieces.");
+
+    public static Problem Busy(string detail) => new(StatusCodes.Status429TooManyRequests, detail);
+
+    public static Problem Unavailable(string detail) => new(StatusCodes.Status503ServiceUnavailable, detail);
+}
+
+/// <summary>Turns every exception into RFC 9457 problem details.</summary>
+internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> logger)
+{
+    public async Task InvokeAsync(HttpContext context)
+    {
+        try
+        {
+            await next(context);
+        }
+        catch (Exception e) when (context.RequestAborted.IsCancellationRequested || e is ConnectionResetException)
+        {
+            context.Abort();
+        }
+        catch (Exception e)
+        {
+            var problem = Classify(e);
+            if (problem.Status >= StatusCodes.Status500InternalServerError && e is not Problem)
+            {
+                Failed(logger, context.Request.Method, context.Request.Path, problem.Status, e);
+            }
+
+            // Half an answer must not look like a whole one.
+            if (context.Response.HasStarted)
+            {
+                context.Abort();
+                return;
+            }
+
+            context.Response.Clear();
+            context.Response.Headers.RetryAfter = problem.Status switch
+            {
+                StatusCodes.Status429TooManyRequests => "1",
+                StatusCodes.Status503ServiceUnavailable => "2",
+                _ => null,
+            };
+            await Results.Problem(problem.Message, statusCode: problem.Status, extensions: problem.Extensions).ExecuteAsync(context);
+        }
+    }
+
+    private static Problem Classify(Exception e) => e switch
+    {
+        Problem problem => problem,
+        BadHttpRequestException bad => new Problem(bad.StatusCode, bad.Message),
+        OverloadedException => Problem.Busy(e.Message),
+        StoreException => Problem.Unavailable(e.Message),
+        OrleansException or OutOfStepException or TimeoutException or OperationCanceledException or Orleans.Storage.InconsistentStateException =>
+            Problem.Unavailable("The cluster is recovering. Send the same request again shortly."),
+        _ => new Problem(StatusCodes.Status500InternalServerError, "The server failed. Its log says why."),
+    };
+
+    [LoggerMessage(11, LogLevel.Warning, "{Method} {Path} was answered with {Status}.")]
+    private static partial void Failed(ILogger logger, string method, PathString path, int status, Exception exception);
+}

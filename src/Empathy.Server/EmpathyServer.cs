@@ -1,0 +1,132 @@
+using Microsoft.AspNetCore.Hosting;
+
+namespace Empathy.Server;
+
+/// <summary>Puts together one silo with the HTTP API.</summary>
+internal static class EmpathyServer
+{
+    public const string DefaultUrl = "http://127.0.0.1:8080";
+
+    private static readonly Dictionary<string, string?> Defaults = new()
+    {
+        ["Logging:LogLevel:Default"] = "Warning",
+        ["Logging:LogLevel:Empathy"] = "Information",
+        ["Logging:LogLevel:Orleans"] = "Error",
+        ["Logging:LogLevel:Orleans.Runtime.MembershipService.MembershipTableManager"] = "Warning",
+    };
+
+    /// <summary>Serves until cancelled, and then stops in good order.</summary>
+    /// <exception cref="SettingsException">A setting is wrong.</exception>
+    /// <exception cref="StartException">The store or a port cannot be used.</exception>
+    public static async Task Run(IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation)
+    {
+        await using var app = await Start(() => Build(settings, settingsFile), cancellation);
+        using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
+        var options = app.Services.GetRequiredService<ServerOptions>();
+        var store = options.Storage.IsAzure ? $"in the Azure container '{options.Cluster.Id}'" : $"in {Path.GetFullPath(options.Data)}";
+        say($"Listening on {string.Join(" and ", app.Urls)} with the data {store}. Ctrl+C stops the server.");
+        await Task.Delay(Timeout.Infinite, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await app.StopAsync(CancellationToken.None);
+    }
+
+    /// <summary>Settings come from the file, then the environment, then the given ones; the later wins.</summary>
+    /// <exception cref="SettingsException">A setting is wrong.</exception>
+    public static WebApplication Build(IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile = null)
+    {
+        // Not the default builder, which reads and watches whatever appsettings.json the current folder has.
+        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(EmpathyServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
+        AddConfiguration(builder.Configuration, settings, settingsFile);
+        var (options, cluster) = SettingsReader.Read(builder.Configuration);
+
+        builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging"));
+        builder.AddTelemetry(options);
+        builder.WebHost.UseKestrel((context, kestrel) =>
+        {
+            kestrel.Configure(context.Configuration.GetSection("Kestrel"));
+            kestrel.AddServerHeader = false;
+        });
+        builder.UseOrleans(silo =>
+        {
+            (options.Storage.IsAzure ? AzureCluster.Configure : (Action<ISiloBuilder, ServerOptions>)SingleSilo.Configure)(silo, options);
+            silo.AddEmpathyGrains(cluster);
+        });
+
+        var services = builder.Services;
+        services.AddSingleton(options);
+        services.AddSingleton<IHostLifetime, CallersLifetime>();
+        services.AddSingleton(provider => new EmpathyClient(provider.GetRequiredService<IGrainFactory>()));
+        services.AddSingleton<Ingestion>();
+        services.AddSingleton<Queries>();
+        services.AddSingleton<Readiness>().AddHostedService(provider => provider.GetRequiredService<Readiness>());
+        services.AddApi();
+        if (options.Demo)
+        {
+            services.AddHostedService<DemoFeed>();
+        }
+
+        var app = builder.Build();
+        app.MapApi();
+        app.Lifetime.ApplicationStarted.Register(() =>
+        {
+            PlainLogFormatter.Started = true;
+            app.Services.GetRequiredService<Instruments>().Zero();
+        });
+        return app;
+    }
+
+    private static async Task<WebApplication> Start(Func<WebApplication> build, CancellationToken cancellation)
+    {
+        WebApplication? app = null;
+        try
+        {
+            await (app = build()).StartAsync(cancellation);
+            return app;
+        }
+        catch (Exception e) when (e is not (SettingsException or InputException or OperationCanceledException))
+        {
+            if (app is not null)
+            {
+                using var patience = new CancellationTokenSource(TimeSpan.FromSeconds(5));
+                await app.StopAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await app.DisposeAsync();
+            }
+
+            var cause = e is IOException ? e : e.GetBaseException();
+            throw new StartException(cause is StoreException ? cause.Message : $"The server could not start: {cause.Message.Split('\n')[0]}");
+        }
+    }
+
+    private static void AddConfiguration(ConfigurationManager configuration, IEnumerable<KeyValuePair<string, string?>> settings, string? file)
+    {
+        configuration.AddInMemoryCollection(Defaults);
+        try
+        {
+            if (file is not null)
+            {
+                using var json = File.OpenRead(file);
+                configuration.AddInMemoryCollection(new ConfigurationBuilder().AddJsonStream(json).Build().AsEnumerable());
+            }
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or System.Text.Json.JsonException)
+        {
+            throw new SettingsException($"Cannot read the settings in {file}: {e.Message}");
+        }
+
+        configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables().AddInMemoryCollection(settings);
+        if (string.IsNullOrEmpty(configuration["urls"]) && !configuration.GetSection("Kestrel:Endpoints").Exists())
+        {
+            configuration["urls"] = DefaultUrl;
+        }
+    }
+
+    /// <summary>Leaves Ctrl+C and SIGTERM to whoever runs the server.</summary>
+    private sealed class CallersLifetime : IHostLifetime
+    {
+        public Task WaitForStartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+        public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+    }
+}
+
+/// <summary>The server could not start, for a reason that the message gives in full.</summary>
+internal sealed class StartException(string message) : Exception(message);

@@ -1,0 +1,60 @@
+namespace Empathy.Server;
+
+/// <summary>The configuration section "Empathy", as it is written. docs/configuration.md describes each setting.</summary>
+internal sealed class ServerOptions
+{
+    public const string Section = "Empathy";
+
+    public string Data { get; set; } = "empathy-data";
+
+    public bool Demo { get; set; }
+
+    public double TraceSampling { get; set; } = 0.01;
+
+    public StorageOptions Storage { get; } = new();
+
+    public SiloOptions Cluster { get; } = new();
+
+    public Limits Limits { get; } = new();
+}
+
+/// <summary>Azure Storage. With neither a connection string nor an account, the server is a single silo on SQLite.</summary>
+internal sealed class StorageOptions
+{
+    public string? ConnectionString { get; set; }
+
+    /// <summary>The name of an account that is reached with a workload identity.</summary>
+    public string? Account { get; set; }
+
+    public string EndpointSuffix { get; set; } = "core.windows.net";
+
+    public bool IsAzure => !string.IsNullOrEmpty(ConnectionString) || !string.IsNullOrEmpty(Account);
+}
+
+/// <summary>How silos and Orleans clients find one another.</summary>
+internal sealed class SiloOptions
+{
+    public string Id { get; set; } = "empathy";
+
+    public string AdvertisedIP { get; set; } = "127.0.0.1";
+
+    public int? SiloPort { get; set; }
+
+    public int? GatewayPort { get; set; }
+}
+
+/// <summary>What one request, and all requests together, can ask of a silo.</summary>
+internal sealed class Limits
+{
+    public long BodyBytes { get; set; } = 512L << 20;
+
+    public long UnpackedBytes { get; set; } = 1L << 30;
+
+    public int Records { get; set; } = 2_000_000;
+
+    public int ConcurrentPosts { get; set; } = 16;
+
+    public int ConcurrentExports { get; set; } = 4;
+
+    public int Streams { get; set; } = 1000;
+}

@@ -1,0 +1,129 @@
+using System.Globalization;
+using System.Net;
+using System.Text.RegularExpressions;
+
+namespace Empathy.Server;
+
+/// <summary>The server cannot start with these settings. The message lists every fault.</summary>
+internal sealed class SettingsException(string message) : Exception(message);
+
+/// <summary>Reads and checks the section "Empathy".</summary>
+internal sealed partial class SettingsReader
+{
+    private const int MaxPartitions = 1024;
+
+    private readonly IConfiguration _section;
+    private readonly List<string> _faults = [];
+
+    private SettingsReader(IConfiguration section) => _section = section;
+
+    public static (ServerOptions Options, ClusterSettings Cluster) Read(IConfiguration configuration)
+    {
+        var reader = new SettingsReader(configuration.GetSection(ServerOptions.Section));
+        var (options, cluster) = (reader.Options(configuration), reader.Cluster());
+        return reader._faults.Count == 0 ? (options, cluster) : throw new SettingsException(string.Join(' ', reader._faults));
+    }
+
+    [GeneratedRegex("^(?=.{3,63}$)[a-z0-9]+(-[a-z0-9]+)*$")]
+    private static partial Regex AzureName();
+
+    private ServerOptions Options(IConfiguration configuration)
+    {
+        var options = Bind(_section, new ServerOptions());
+        var (cluster, storage, limits) = (options.Cluster, options.Storage, options.Limits);
+        Require(!string.IsNullOrWhiteSpace(options.Data), "Data", "a folder");
+        Require(options.TraceSampling is >= 0 and <= 1, "TraceSampling", "a share from 0 to 1");
+        Require(AzureName().IsMatch(cluster.Id), "Cluster:Id", "3 to 63 lower-case letters, digits and single hyphens");
+        Require(IPAddress.TryParse(cluster.AdvertisedIP, out _), "Cluster:AdvertisedIP", "an IP address");
+        Require(cluster.SiloPort is null or (> 0 and < 65536), "Cluster:SiloPort", "a port from 1 to 65535");
+        Require(cluster.GatewayPort is null or (>= 0 and < 65536), "Cluster:GatewayPort", "a port, or 0 for none");
+        Require(Math.Min(limits.BodyBytes, limits.UnpackedBytes) > 0 && new[] { limits.Records, limits.ConcurrentPosts, limits.ConcurrentExports, limits.Streams }.Min() > 0,
+            "Limits", "numbers above zero");
+        if (string.IsNullOrEmpty(storage.ConnectionString) && storage.IsAzure)
+        {
+            Require(AzureName().IsMatch(storage.Account!), "Storage:Account", "the name of a storage account");
+            var missing = "AZURE_TENANT_ID AZURE_CLIENT_ID AZURE_FEDERATED_TOKEN_FILE".Split(' ').Where(name => string.IsNullOrEmpty(configuration[name])).ToArray();
+            Require(missing.Length == 0, "Storage:Account", $"used with a workload identity, but {string.Join(", ", missing)} is not set");
+        }
+
+        return options;
+    }
+
+    private ClusterSettings Cluster()
+    {
+        var usual = Bind(_section.GetSection("Tuning"), new ClusterSettings());
+        return usual with
+        {
+            Analysis = new AnalysisOptions
+            {
+                Method = Choice("Method", usual.Analysis.Method),
+                Threshold = Number("Threshold", usual.Analysis.Threshold, 0, int.MaxValue),
+                MaxGap = Duration("MaxGap", usual.Analysis.MaxGap, TimeSpan.FromSeconds(1)),
+                Aliases = Sets("Aliases"),
+                Balancers = Sets("Balancers"),
+                PrivateAddresses = Choice("Private", usual.Analysis.PrivateAddresses),
+            },
+            Lateness = Duration("Lateness", usual.Lateness, TimeSpan.Zero),
+            Retention = Duration("Retention", usual.Retention, TimeSpan.FromMinutes(1)),
+            ReportRetention = Duration("ReportRetention", usual.ReportRetention, TimeSpan.FromMinutes(1)),
+            Partitions = Number("Partitions", usual.Partitions, 1, MaxPartitions),
+        };
+    }
+
+    private T Bind<T>(IConfiguration section, T value)
+    {
+        try
+        {
+            section.Bind(value);
+        }
+        catch (InvalidOperationException e)
+        {
+            _faults.Add(e.Message);
+        }
+
+        return value;
+    }
+
+    private T Choice<T>(string name, T usual)
+        where T : struct, Enum
+    {
+        var matches = Enum.GetValues<T>().Where(value => value.ToString().Equals(_section[name]?.Replace("-", ""), StringComparison.OrdinalIgnoreCase)).ToArray();
+        Require(_section[name] is null || matches.Length == 1, name, $"one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}");
+        return matches.FirstOrDefault(usual);
+    }
+
+    private int Number(string name, int usual, int least, int most)
+    {
+        var valid = int.TryParse(_section[name], NumberStyles.None, null, out var number) && number >= least && number <= most;
+        Require(_section[name] is null || valid, name, most == int.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}");
+        return valid ? number : usual;
+    }
+
+    private TimeSpan Duration(string name, TimeSpan usual, TimeSpan least)
+    {
+        var valid = Durations.TryParse(_section[name] ?? "", out var span) && span >= least;
+        Require(_section[name] is null || valid, name, $"a duration such as 30m, 24h or 7d, from {least.TotalSeconds}s to 100 years");
+        return valid ? span : usual;
+    }
+
+    private AddressSets Sets(string name)
+    {
+        var path = _section[name];
+        Require(path != "learn", name, "off or a file. Learning needs all traceroutes in advance: run `empathy balancers` on a sample");
+        if (path is null or "" or "off" or "learn")
+        {
+            return AddressSets.Empty;
+        }
+
+        using var file = File.Exists(path) ? File.OpenRead(path) : throw new InputException(InputFault.Broken, $"{path}: no such file");
+        return AddressSetFile.Read(file, path);
+    }
+
+    private void Require(bool holds, string name, string wanted)
+    {
+        if (!holds)
+        {
+            _faults.Add($"{ServerOptions.Section}:{name}{(_section[name] is { } value ? $" is '{value}', but" : "")} must be {wanted}.");
+        }
+    }
+}

@@ -1,0 +1,26 @@
+using System.Net;
+using System.Net.Sockets;
+using Orleans.Storage;
+
+namespace Empathy.Server;
+
+/// <summary>One silo on loopback, with SQLite.</summary>
+internal static class SingleSilo
+{
+    public static void Configure(ISiloBuilder silo, ServerOptions options)
+    {
+        // Nobody joins this silo, so any port will do, and two servers can run side by side.
+        var cluster = options.Cluster;
+        silo.UseLocalhostClustering(cluster.SiloPort ?? FreePort(), cluster.GatewayPort ?? 0, serviceId: cluster.Id, clusterId: cluster.Id);
+        silo.Services.AddSingleton(_ => new DataFolder(options.Data));
+        silo.Services.AddKeyedSingleton<IGrainStorage>(
+            Documents.Provider, (services, _) => new SqliteStorage(services.GetRequiredService<DataFolder>().Database));
+    }
+
+    private static int FreePort()
+    {
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        return ((IPEndPoint)socket.LocalEndPoint!).Port;
+    }
+}

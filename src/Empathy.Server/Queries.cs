@@ -1,0 +1,49 @@
+namespace Empathy.Server;
+
+/// <summary>Everything that can be asked of the cluster. The HTTP routes, the pages and the alerts all go through here.</summary>
+internal sealed class Queries(EmpathyClient client, IGrainFactory grains, StoredTraceroutes stored, ClusterSettings settings)
+{
+    public AnalysisOptions Options => settings.Analysis;
+
+    /// <exception cref="ArgumentException">The query cannot be understood. The message is for the user.</exception>
+    public Task<ReportPage> Incidents(ReportQuery query, CancellationToken cancellation) => client.Coordinator.ListIncidents(query).WaitAsync(cancellation);
+
+    /// <inheritdoc cref="Incidents"/>
+    public Task<ReportPage> Events(ReportQuery query, CancellationToken cancellation) => client.Coordinator.ListEvents(query).WaitAsync(cancellation);
+
+    /// <inheritdoc cref="EmpathyClient.GetReportAsync"/>
+    public Task<WholeReport?> Report(string id, CancellationToken cancellation) => client.GetReportAsync(id, cancellation);
+
+    /// <inheritdoc cref="EmpathyClient.SubscribeAsync"/>
+    public IAsyncEnumerable<IncidentUpdate> Updates(long? afterRevision, CancellationToken cancellation) => client.SubscribeAsync(afterRevision, cancellation);
+
+    public Task<ClusterStatus> Status(CancellationToken cancellation) => client.Coordinator.GetStatus().WaitAsync(cancellation);
+
+    /// <summary>What is stored, late traceroutes included, by time and without duplicates.</summary>
+    public IAsyncEnumerable<Traceroute> Traceroutes(TracerouteQuery query, CancellationToken cancellation) => stored.Read(
+        query with
+        {
+            Source = string.IsNullOrWhiteSpace(query.Source) ? null : Address.OfSource(query.Source.Trim()).Text,
+            Destination = string.IsNullOrWhiteSpace(query.Destination) ? null : Address.Parse(query.Destination).Text,
+        },
+        cancellation);
+
+    /// <summary>One pair's traceroutes, by time. It reads all that the pair's partition stored in that time, so give a start.</summary>
+    public IAsyncEnumerable<Traceroute> Traceroutes(Pair pair, DateTime? from, DateTime? to, CancellationToken cancellation) =>
+        stored.Read(pair, from, to, cancellation);
+
+    /// <summary>
+    /// What happened at an address, and why it was or was not reported. This covers the time that is not final yet,
+    /// about a day; for earlier times, list the incidents involving it.
+    /// </summary>
+    public async Task<IReadOnlyList<Moment>> Moments(Address address, CancellationToken cancellation)
+    {
+        var vertex = Options.Balancers.Representative(Options.Aliases.Representative(address));
+        var moments = await grains.GetGrain<IAddressRangeGrain>(EditBatch.RangeOf(vertex, settings.Partitions)).Explain(vertex.Text).WaitAsync(cancellation);
+        return (await grains.GetGrain<ICoordinatorInside>(0).Attribute(moments).WaitAsync(cancellation)).Moments;
+    }
+
+    /// <inheritdoc cref="IClockGrain.Silent"/>
+    public async Task<IReadOnlyList<SilentSource>> SilentSources(TimeSpan behind, int limit, CancellationToken cancellation) =>
+        await grains.GetGrain<IClockGrain>(0).Silent(behind, limit).WaitAsync(cancellation);
+}

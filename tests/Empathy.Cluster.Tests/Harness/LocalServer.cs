@@ -1,0 +1,120 @@
+using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Empathy.Cluster.Tests;
+
+/// <summary>The whole server in the test's own process, on SQLite, with quick rounds and frequent checkpoints.</summary>
+internal sealed class LocalServer : IAsyncDisposable
+{
+    private readonly ScratchFolder _folder = new();
+    private readonly Dictionary<string, string?> _settings;
+    private WebApplication? _app;
+
+    private LocalServer(IEnumerable<string> settings)
+    {
+        _settings = new() { ["urls"] = "http://127.0.0.1:0", ["Logging:LogLevel:Default"] = "None", ["Logging:Console:LogLevel:Default"] = "None" };
+        Set([$"Data={_folder.Root}", "Partitions=3", "Tuning:RoundInterval=00:00:00.005", "Tuning:CheckpointAfter=1000", .. settings]);
+    }
+
+    public IServiceProvider Services => _app!.Services;
+
+    public EmpathyClient Client => Services.GetRequiredService<EmpathyClient>();
+
+    public AnalysisOptions Options => Services.GetRequiredService<ClusterSettings>().Analysis;
+
+    public HttpClient Http { get; private set; } = null!;
+
+    public string Url => _app!.Urls.Single();
+
+    public string Database => _folder["empathy.db"];
+
+    /// <summary>Each setting is "Name=value", within the section Empathy.</summary>
+    public static async Task<LocalServer> Start(params string[] settings)
+    {
+        var server = new LocalServer(settings);
+        await server.Restart();
+        return server;
+    }
+
+    public async Task Restart(params string[] settings)
+    {
+        await Stop();
+        Set(settings);
+        _app = EmpathyServer.Build(_settings);
+        await _app.StartAsync(Wait.Cancellation);
+        await Services.GetRequiredService<Readiness>().Recovered.WaitAsync(Wait.Limit, Wait.Cancellation);
+        Http = new HttpClient { BaseAddress = new Uri(Url), Timeout = Wait.Limit };
+    }
+
+    public async Task Stop()
+    {
+        if (_app is { } app)
+        {
+            _app = null;
+            Http?.Dispose();
+            await app.StopAsync(CancellationToken.None);
+            await app.DisposeAsync();
+        }
+    }
+
+    public Task<IngestResult> Ingest(IEnumerable<Traceroute> traceroutes) => Wait.Retrying(() => Client.IngestAsync([.. traceroutes], Wait.Cancellation));
+
+    public Task Flush() => Wait.Retrying(Client.Coordinator.Flush);
+
+    public Task<ClusterStatus> Status() => Wait.Retrying(Client.Coordinator.GetStatus);
+
+    /// <summary>Waits until a round has sealed all that the clock allows.</summary>
+    public Task Settled(DateTime finalBefore) => Wait.Until(async () => (await Status()).FinalBefore >= finalBefore);
+
+    public async Task<List<ReportSummary>> List(bool events = false)
+    {
+        List<ReportSummary> all = [];
+        for (var query = new ReportQuery { Limit = 50 }; query is not null;)
+        {
+            var page = await Wait.Retrying(() => events ? Client.Coordinator.ListEvents(query) : Client.Coordinator.ListIncidents(query));
+            all.AddRange(page.Items);
+            query = page.Next is null ? null : query with { Cursor = page.Next };
+        }
+
+        return all;
+    }
+
+    /// <summary>Flushes, and holds every incident and event, fetched whole from its grain, against the batch analysis.</summary>
+    public async Task<Core.Analysis> AssertEqualsAnalyze(IEnumerable<Traceroute> traceroutes)
+    {
+        await Flush();
+        var set = new TracerouteSet(traceroutes);
+        var expected = Core.Analysis.Run(set, Options);
+        Assert.Equal(expected.Incidents.Select(Describe), await Whole(await List()));
+        Assert.Equal(expected.Events.Select(Describe), await Whole(await List(events: true)));
+        var status = await Status();
+        Assert.Equal((set.Count, expected.TransitionCount, 0), (status.Traceroutes, (int)status.Transitions, status.ProvisionalIncidents));
+        return expected;
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await Stop();
+        _folder.Dispose();
+    }
+
+    /// <summary>Spelled out without the cluster's own codec, so that a field which that forgets shows as a difference.</summary>
+    private static string Describe(Report report) =>
+        $"{report.Id} {report.Window.Start:o} {report.Window.End:o} {report.Type} {string.Join(',', report.Addresses.Select(a => $"{a}@{a.Owner}"))} "
+        + string.Join(',', report.Transitions.Select(t =>
+            $"{t.Pair} {t.Window.Start:o} {t.Window.End:o} {t.Before}>{t.After} {string.Join(' ', t.ChangedSet)} {t.RttBefore} {t.RttAfter}"))
+        + (report is Incident i
+            ? $" {i.Kind} {i.State} {i.Recovers} {i.Duration} {i.Changes} {string.Join(',', i.Suspects)} {string.Join(',', i.Events)}"
+            : "");
+
+    private async Task<IEnumerable<string>> Whole(List<ReportSummary> summaries) =>
+        await Task.WhenAll(summaries.Select(async summary => Describe((await Wait.Retrying(() => Client.GetReportAsync(summary.Id)))!.Report)));
+
+    private void Set(IEnumerable<string> settings)
+    {
+        foreach (var setting in settings.Select(setting => setting.Split('=', 2)))
+        {
+            _settings[setting[0].StartsWith("OTEL", StringComparison.Ordinal) ? setting[0] : $"Empathy:{setting[0]}"] = setting[1];
+        }
+    }
+}
