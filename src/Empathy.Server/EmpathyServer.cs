@@ -59,6 +59,8 @@ internal static class EmpathyServer
         services.AddSingleton<Queries>();
         services.AddSingleton<Readiness>().AddHostedService(provider => provider.GetRequiredService<Readiness>());
         services.AddApi();
+        builder.AddAsnTable();
+        builder.AddAtlasFeed();
         if (options.Demo)
         {
             services.AddHostedService<DemoFeed>();

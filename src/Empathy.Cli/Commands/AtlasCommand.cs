@@ -17,6 +17,7 @@ internal sealed class AtlasCommand : Command
     private readonly Option<DateTime?> _to = OptionTypes.Time("--to", "A time with no zone is UTC. [default: now]");
     private readonly Option<bool> _follow = new("--follow") { Description = "Go on with new results as they come, until Ctrl+C." };
     private readonly Option<TimeSpan?> _silence = OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
+    private readonly ServerOption _server = new() { Url = { Description = "Send the results to this server instead of printing them." } };
     private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"[default: {Defaults.Api}]" };
     private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"[default: {Defaults.Stream}]" };
 
@@ -25,6 +26,7 @@ internal sealed class AtlasCommand : Command
     {
         Arguments.Add(_measurements);
         Array.ForEach<Option>([_from, _to, _follow, _silence, _api, _stream], Options.Add);
+        _server.AddTo(this);
         SetAction((parsed, cancellation) => Run(parsed, terminal, TimeProvider.System, cancellation));
     }
 
@@ -37,23 +39,31 @@ internal sealed class AtlasCommand : Command
         : Uri.TryCreate(text, UriKind.Absolute, out var url) && (url.Scheme == scheme || url.Scheme == scheme + "s") ? url
         : throw new UsageException($"{option.Name}: '{text}' does not start with {scheme}:// or {scheme}s://.");
 
+    private static Task Print(AtlasBatch batch, Terminal terminal)
+    {
+        terminal.Output.Write(batch.Lines);
+        return terminal.Output.FlushAsync();
+    }
+
     private async Task<int> Run(ParseResult parsed, Terminal terminal, TimeProvider clock, CancellationToken cancellation)
     {
         var measurements = parsed.GetRequiredValue(_measurements).SelectMany(list => list.Split(',')).Select(Measurement).ToArray();
         var follows = parsed.GetValue(_follow);
         var (from, to) = Range(parsed, clock.GetUtcNow().UtcDateTime);
         var client = new AtlasClient(ReadOptions(parsed), clock, terminal.Warn);
+        using var server = parsed.GetValue(_server.Url) is null ? null : _server.Open(parsed, terminal);
+        var delivery = server is null ? null : new AtlasDelivery(server, terminal);
         var (count, latest) = (0L, from);
         try
         {
-            using var progress = terminal.HasColour ? null : new ProgressBar(
+            using var progress = terminal.HasColour && server is null ? null : new ProgressBar(
                 terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Words.Count(count, "result")));
-            await foreach (var batch in follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation))
+            var batches = follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation);
+            await foreach (var batch in batches)
             {
-                terminal.Output.Write(batch.Lines);
-                terminal.Output.Flush();
-                (count, latest) = (count + batch.Count, DateTime.UnixEpoch.AddSeconds(Math.Clamp(batch.Latest, 0, uint.MaxValue)));
-                if (terminal.IsOutputClosed())
+                await (delivery?.Send(batch, cancellation) ?? Print(batch, terminal));
+                (count, latest) = (count + batch.Count, batch.Latest);
+                if (server is null && terminal.IsOutputClosed())
                 {
                     break;
                 }
@@ -63,15 +73,17 @@ internal sealed class AtlasCommand : Command
         {
             // The usual way to stop following.
         }
-        catch (AtlasException error)
+        catch (Exception error) when (error is AtlasException or FailureException or RefusedException)
         {
-            throw new FailureException(count == 0 || follows ? $"{error.Message}." : $"{error.Message}. Go on with --from {Timestamps.Format(latest)}.");
+            var resume = follows ? Sequences.Max(from, Sequences.Min(latest, clock.GetUtcNow().UtcDateTime) - AtlasFollower.UploadDelay) : latest;
+            var message = error is AtlasException ? $"{error.Message}." : error.Message;
+            throw new FailureException(count == 0 ? message : $"{message} Go on with --from {Timestamps.Format(resume)}.");
         }
 
         terminal.Say(count > 0 || follows
-            ? $"{Words.Count(count, "result")}."
+            ? $"{Words.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
             : $"No results from {Timestamps.Format(from)} to {Timestamps.Format(to)}. Choose another range with --from and --to.");
-        return count > 0 || follows ? ExitCode.Done : ExitCode.Failed;
+        return (count > 0 || follows) && delivery?.IsInVain != true ? ExitCode.Done : ExitCode.Failed;
     }
 
     private (DateTime From, DateTime To) Range(ParseResult parsed, DateTime now)

@@ -24,6 +24,7 @@ internal sealed class ServeCommand : Command
             [method.MaxGap] = "Empathy:MaxGap",
             [method.Balancers] = "Empathy:Balancers",
             [method.Aliases] = "Empathy:Aliases",
+            [new AsnOption()] = "Empathy:Asn",
             [method.Private] = "Empathy:Private",
             [OptionTypes.Duration("--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] = "Empathy:Lateness",
             [OptionTypes.Duration("--retention", "How long traceroutes are kept, in their own time. [default: 90d]")] = "Empathy:Retention",

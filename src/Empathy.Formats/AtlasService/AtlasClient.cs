@@ -3,8 +3,8 @@ using System.Threading.Channels;
 
 namespace Empathy.Formats;
 
-/// <summary>Some results as Atlas JSON Lines, and the latest time among them in Unix seconds.</summary>
-internal sealed record AtlasBatch(byte[] Lines, int Count, long Latest);
+/// <summary>Some results as Atlas JSON Lines, and the latest time among them.</summary>
+internal sealed record AtlasBatch(byte[] Lines, int Count, DateTime Latest);
 
 /// <summary>Gets results from RIPE Atlas. Trouble that it overcomes goes to <c>warn</c>, and the rest is an <see cref="AtlasException"/>.</summary>
 internal sealed class AtlasClient(AtlasOptions options, TimeProvider clock, Action<string> warn)
@@ -51,7 +51,7 @@ internal sealed class AtlasClient(AtlasOptions options, TimeProvider clock, Acti
                     latest = Math.Max(latest, result.Timestamp);
                 }
 
-                yield return new AtlasBatch(lines.ToArray(), count, latest);
+                yield return new AtlasBatch(lines.ToArray(), count, DateTime.UnixEpoch.AddSeconds(Math.Min(latest, Seconds(Traceroute.LatestTime))));
             }
 
             await producer;

@@ -19,6 +19,7 @@ internal sealed class FakeAtlas : IAsyncDisposable
     private readonly WebApplication _app;
     private readonly ConcurrentStack<(long Measurement, long Time, string Json)> _stored = [];
     private readonly Channel<Subscriber> _subscribers = Channel.CreateUnbounded<Subscriber>();
+    private int _openStreams;
 
     private FakeAtlas()
     {
@@ -41,6 +42,8 @@ internal sealed class FakeAtlas : IAsyncDisposable
     public ConcurrentQueue<Func<HttpResponse, string, Task>> Faults { get; } = [];
 
     public ConcurrentQueue<(long Start, long Stop)> Requests { get; } = [];
+
+    public int OpenStreams => Volatile.Read(ref _openStreams);
 
     public string? RequiredKey { get; set; }
 
@@ -67,7 +70,8 @@ internal sealed class FakeAtlas : IAsyncDisposable
         return Result(measurement, probe, time);
     }
 
-    public async Task<Subscriber> NextSubscriber(CancellationToken cancellation) => await _subscribers.Reader.ReadAsync(cancellation);
+    public async Task<Subscriber> NextSubscriber(CancellationToken cancellation) =>
+        await _subscribers.Reader.ReadAsync(cancellation).AsTask().WaitAsync(TimeSpan.FromMinutes(2), cancellation);
 
     public async ValueTask DisposeAsync()
     {
@@ -106,6 +110,19 @@ internal sealed class FakeAtlas : IAsyncDisposable
         }
 
         using var socket = await context.WebSockets.AcceptWebSocketAsync(new WebSocketAcceptContext { KeepAliveInterval = TimeSpan.FromSeconds(0.05) });
+        Interlocked.Increment(ref _openStreams);
+        try
+        {
+            await Listen(socket, context);
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _openStreams);
+        }
+    }
+
+    private async Task Listen(WebSocket socket, HttpContext context)
+    {
         var subscriber = new Subscriber(socket, context);
         var buffer = new byte[1000];
         while (await socket.ReceiveAsync(buffer, context.RequestAborted) is { MessageType: WebSocketMessageType.Text } received)
