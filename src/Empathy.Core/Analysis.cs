@@ -17,7 +17,7 @@ public sealed class Analysis
             Index(transition, Side.Post);
         }
 
-        var candidates = _byAddress.Where(address => address.Value.Count > options.Threshold).Select(address => address.Key).ToArray()
+        var candidates = _byAddress.Where(address => address.Value.Count > AddressTimeline.Floor(options)).Select(address => address.Key).ToArray()
             .AsParallel().Select(address => Timeline(address).Candidates).ToArray().SelectMany(found => found);
         var correlation = new Correlation(CorrelationState.Initial, candidates, options);
         var result = correlation.Flush(Census.Count(tracked, correlation.Questions), Traceroute.LatestTime);

@@ -9,6 +9,9 @@ internal static class Robust
     /// <summary>The rounds after a moment that show whether it lasted.</summary>
     public const int RoundsAhead = 3;
 
+    /// <summary>The fewest rounds of history that show an address to be calm.</summary>
+    public const int RoundsOfCalm = 3;
+
     /// <summary>How many standard deviations a one-way move must stand above the churn.</summary>
     public const double Significance = 5.2;
 
@@ -28,7 +31,7 @@ internal static class Robust
     public static readonly TimeSpan PeakRadius = TimeSpan.FromMinutes(10);
 
     /// <summary>How long routing takes to settle after one failure.</summary>
-    public static readonly TimeSpan Convergence = TimeSpan.FromMinutes(3);
+    public static readonly TimeSpan Convergence = TimeSpan.FromMinutes(5);
 
     /// <summary>Three changes within this time are flapping.</summary>
     public static readonly TimeSpan FastFlap = TimeSpan.FromHours(2);

@@ -9,7 +9,7 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     // The peaks that were weighed, and until when each looked ahead.
     private readonly List<Window> _weighed = [];
     private readonly List<Candidate> _candidates = [];
-    private DateTime _floor = Traceroute.EarliestTime;
+    private DateTime _keepFrom = Traceroute.EarliestTime;
     private bool _swept;
 
     public AddressTimeline(ExtendedAddress address, AnalysisOptions options)
@@ -26,6 +26,13 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     public IReadOnlyList<Transition> Transitions => own.All;
 
     public bool IsEmpty => own.All.Count + opposite.All.Count == 0;
+
+    /// <summary>
+    /// A candidate has more pairs than this. The robust method keeps some that are under the threshold, because a failed
+    /// router's pairs are spread over its interfaces, and only their sum has to pass.
+    /// </summary>
+    public static int Floor(AnalysisOptions options) =>
+        options.Method == Method.Paper ? options.Threshold : Math.Min(options.Threshold, Math.Max(3, options.Threshold / 2));
 
     /// <summary>The timelines that must hear of a transition.</summary>
     public static IEnumerable<ExtendedAddress> Concerned(Transition transition, AnalysisOptions options) =>
@@ -50,10 +57,10 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
             return false;
         }
 
-        var from = _swept ? Sequences.Max(Touched(edited), _floor) : _floor;
+        var from = _swept ? Sequences.Max(Touched(edited), _keepFrom) : _keepFrom;
         _swept = true;
         _weighed.RemoveAll(window => window.Start >= from);
-        var fresh = own.All.Count <= options.Threshold ? []
+        var fresh = own.All.Count <= Floor(options) ? []
             : options.Method == Method.Paper ? PaperCandidates.Find(address, own, from, options.Threshold)
             : FindRobust(from);
 
@@ -75,16 +82,16 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     public DateTime SettledBefore(DateTime horizon) =>
         options.Method == Method.Paper
             ? PaperCandidates.OpenSince(own, horizon, options.Threshold)
-            : Peaks.OpenSince(own, horizon, options.Threshold) - Robust.PeakRadius;
+            : Peaks.OpenSince(own, horizon, Floor(options)) - Robust.PeakRadius;
 
     /// <summary>Drops the candidates that start before <paramref name="keepFrom"/>, and the transitions that only those needed.</summary>
     public void Forget(DateTime keepFrom)
     {
-        _floor = Sequences.Max(_floor, keepFrom);
-        own.Forget(NeededFrom(_floor, options));
-        opposite.Forget(NeededFrom(_floor, options));
-        _candidates.RemoveAll(candidate => candidate.Window.Start < _floor);
-        _weighed.RemoveAll(window => window.Start < _floor);
+        _keepFrom = Sequences.Max(_keepFrom, keepFrom);
+        own.Forget(NeededFrom(_keepFrom, options));
+        opposite.Forget(NeededFrom(_keepFrom, options));
+        _candidates.RemoveAll(candidate => candidate.Window.Start < _keepFrom);
+        _weighed.RemoveAll(window => window.Start < _keepFrom);
     }
 
     /// <summary>Every moment at which pairs moved here together, whatever its size, with what phase 2 made of it.</summary>
@@ -92,23 +99,23 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     {
         var accepted = _candidates.Select(candidate => candidate.Window).ToHashSet();
         var peaks = options.Method == Method.Paper
-            ? PaperCandidates.Find(address, own, _floor, 0).Select(c => new Peak(c.Window, c.Impact, 0, default))
-            : Peaks.Find(own, opposite, _floor, options.Threshold)
-                .Concat(Peaks.Find(own, opposite, _floor, 0).Where(peak => peak.Size <= options.Threshold));
+            ? PaperCandidates.Find(address, own, _keepFrom, 0).Select(c => new Peak(c.Window, c.Impact, 0, default))
+            : Peaks.Find(own, opposite, _keepFrom, Floor(options))
+                .Concat(Peaks.Find(own, opposite, _keepFrom, 0).Where(peak => peak.Size <= Floor(options)));
         return peaks.Select(peak => new Moment(
             address,
             peak.Window,
             peak.Size,
             peak.Against,
-            accepted.Contains(peak.Window) ? Verdict.Reported
-            : peak.Size <= options.Threshold ? Verdict.TooFew
+            peak.Size <= options.Threshold ? Verdict.TooFew
+            : accepted.Contains(peak.Window) ? Verdict.Reported
             : BalanceTest.IsOneWay(peak) ? Verdict.UsualChurn
             : Verdict.Balanced));
     }
 
     private void Edit(Transition transition, bool present)
     {
-        if (present && transition.Window.End < NeededFrom(_floor, options))
+        if (present && transition.Window.End < NeededFrom(_keepFrom, options))
         {
             return;
         }
@@ -127,7 +134,7 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     private List<Candidate> FindRobust(DateTime from)
     {
         var candidates = new List<Candidate>();
-        foreach (var peak in Peaks.Find(own, opposite, from, options.Threshold).Where(BalanceTest.IsOneWay))
+        foreach (var peak in Peaks.Find(own, opposite, from, Floor(options)).Where(BalanceTest.IsOneWay))
         {
             var (candidate, until) = BalanceTest.Weigh(address, peak, own, opposite, options);
             _weighed.Add(new Window(peak.Window.Start, until));

@@ -14,7 +14,7 @@ internal static class BalanceTest
 
     /// <summary>
     /// Weighs a one-way peak against the churn around it. Returns the candidate if it passes, and until when the ends
-    /// of opposite transitions were counted. That is at most MaxGap after the peak's start.
+    /// of other transitions were counted. That is at most MaxGap after the peak's start.
     /// </summary>
     public static (Candidate? Candidate, DateTime Until) Weigh(
         ExtendedAddress address, Peak peak, TransitionList own, TransitionList opposite, AnalysisOptions options)
@@ -24,26 +24,38 @@ internal static class BalanceTest
         var round = members.Select(t => t.Window.Duration).Median()!.Value;
         var roundsBack = Math.Min(members.Select(t => t.RoundsBefore).Median()!.Value, Lookback(options) / round);
         var followed = members.Count(t => t.Followed) * 2 > members.Length;
-        var roundsAhead = followed ? Math.Min(Robust.RoundsAhead, (options.MaxGap / round) - 1) : 0;
-        var until = Sequences.Min(time + (round * (roundsAhead + 1)), time + options.MaxGap);
+        var roundsAhead = Math.Clamp((options.MaxGap / round) - 1, 0, Robust.RoundsAhead);
+        var until = time + Sequences.Min(round * (roundsAhead + 1), options.MaxGap);
 
         var before = opposite.EndingIn(time - (round * roundsBack), time).ToList();
-        var after = followed ? opposite.EndingIn(time, until).Where(t => t.Window.Start > time).ToList() : [];
+        var after = opposite.EndingIn(time, until).Where(t => t.Window.Start > time).ToList();
+
+        // Moves the same way count as churn too, or the rounds next to a real event would stand out.
+        var churnBefore = Math.Max(before.Count, own.EndingIn(time - (round * roundsBack), time).Count());
+        var churnAfter = Math.Max(after.Count, own.EndingIn(time, until).Count(t => t.Window.Start > time));
 
         // The same pairs going the other way are this change being made or undone, which says nothing about the address.
+        // With little history, calm proves less, so then what has come since must not speak against it.
         var pairs = members.Select(t => t.Pair).ToHashSet();
-        var calmBefore = peak.Against == 0 && before.TrueForAll(t => pairs.Contains(t.Pair));
-        var calmAfter = peak.Against == 0 && followed && after.Count == 0;
-        var passes = calmBefore || calmAfter
+        bool OnlyMembers(List<Transition> moves) => moves.TrueForAll(t => pairs.Contains(t.Pair));
+        var calmBefore = peak.Size > options.Threshold
+            ? OnlyMembers(before) && (roundsBack >= Robust.RoundsOfCalm || OnlyMembers(after))
+            : before.Count == 0 && roundsBack >= Robust.RoundsOfCalm;
+        var calmAfter = followed && after.Count == 0;
+        var passes = (peak.Against == 0 && (calmBefore || calmAfter))
             || StandsOut(peak.Size, peak.Against, 1)
-            || StandsOut(peak.Size, peak.Against + before.Count, 1 + roundsBack)
-            || StandsOut(peak.Size, peak.Against + after.Count, 1 + roundsAhead);
+            || StandsOut(peak.Size, peak.Against + churnBefore, 1 + roundsBack)
+            || (followed && StandsOut(peak.Size, peak.Against + churnAfter, 1 + roundsAhead));
         if (!passes)
         {
             return (null, until);
         }
 
-        var near = calmBefore ? own.Overlapping(new Window(time, time).Widen(peak.Radius)) : [];
+        // On a calm side, a pair that moves the same way just outside the window is quick or slow to converge, not balanced.
+        var (early, late) = (time - peak.Radius, time + peak.Radius);
+        var near = own.Overlapping(new Window(
+            before.TrueForAll(t => t.Window.End > early || pairs.Contains(t.Pair)) ? early : time,
+            after.TrueForAll(t => t.Window.Start < late || pairs.Contains(t.Pair)) && (followed || calmBefore) ? late : time));
         return (new Candidate(address, peak.Window, members, [.. Candidate.InOrder(near).Where(t => pairs.Add(t.Pair))]), until);
     }
 

@@ -25,24 +25,23 @@ internal static class EventInference
         return [.. groups
             .Where(group => !group[0].Members.Select(t => byPair[t.Pair]).MinBy(rivals => rivals.Count)!
                 .Overlapping(group[0].Window).Any(rival => IsProperSubset(group[0], rival)))
-            .Select(group => (ToEvent(group), group))];
+            .Select(group => (ToEvent(group[0].Window, group[0].Members, [.. group.Select(c => c.Address)]), group))];
     }
 
-    private static InferredEvent ToEvent(Candidate[] group)
+    /// <summary>Takes the members in the order of <see cref="Candidate.ByPairHash"/>.</summary>
+    public static InferredEvent ToEvent(Window window, IReadOnlyList<Transition> members, ExtendedAddress[] addresses)
     {
-        var first = group[0];
-        var hash = StableHash.Combine((ulong)first.Window.Start.Ticks, (ulong)first.Window.End.Ticks);
-        hash = first.Members.Aggregate(hash, (h, t) => StableHash.Combine(h, t.Pair.Hash));
-        hash = group.Aggregate(hash, (h, c) => StableHash.Combine(h, c.Address.Address.Hash + (ulong)c.Address.Side));
+        addresses = [.. addresses.OrderBy(a => a.Address).ThenBy(a => a.Side)];
+        var hash = StableHash.Combine((ulong)window.Start.Ticks, (ulong)window.End.Ticks);
+        hash = members.Aggregate(hash, (h, t) => StableHash.Combine(h, t.Pair.Hash));
+        hash = addresses.Aggregate(hash, (h, a) => StableHash.Combine(h, a.Address.Hash + (ulong)a.Side));
         return new InferredEvent
         {
             Id = $"e{hash:x16}",
-            Window = first.Window,
-            Type = group.All(c => c.Address.Side == Side.Pre) ? EventType.Down
-                : group.All(c => c.Address.Side == Side.Post) ? EventType.Up
-                : EventType.Unknown,
-            Addresses = [.. group.Select(c => c.Address.Address).DistinctBy(address => address.Text)],
-            Transitions = Report.OnePerPair(first.Members),
+            Window = window,
+            Type = addresses.All(a => a.Side == Side.Pre) ? EventType.Down : addresses.All(a => a.Side == Side.Post) ? EventType.Up : EventType.Unknown,
+            Addresses = [.. addresses.Select(a => a.Address).DistinctBy(address => address.Text)],
+            Transitions = Report.OnePerPair(members),
         };
     }
 

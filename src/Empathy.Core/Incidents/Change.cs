@@ -1,33 +1,30 @@
 namespace Empathy.Core;
 
 /// <summary>The candidates and events of one physical event. It becomes an incident, or a part of a flapping one.</summary>
-internal sealed class Change
+/// <param name="candidates">Largest first.</param>
+/// <param name="events">In the order of their candidates. None if the change is not above the threshold.</param>
+/// <param name="reach">No candidate that starts after this time can belong to this change or drop one of its events.</param>
+internal sealed class Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<InferredEvent> events, DateTime reach)
 {
-    /// <summary>Takes the candidates largest first, and the events in the order of their candidates.</summary>
-    public Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<InferredEvent> events, DateTime reach)
-    {
-        Candidates = candidates;
-        Events = events;
-        Reach = reach;
-        Transitions = candidates.Count == 1 && candidates[0].Stragglers.IsEmpty
-            ? events[0].Transitions
-            : Report.OnePerPair(candidates.SelectMany(c => c.Members).Concat(candidates.SelectMany(c => c.Stragglers)));
-        Moves = new Moves(Transitions);
-    }
+    public IReadOnlyList<Candidate> Candidates => candidates;
 
-    public IReadOnlyList<Candidate> Candidates { get; }
+    public IReadOnlyList<InferredEvent> Events => events;
 
-    public IReadOnlyList<InferredEvent> Events { get; }
+    public DateTime Reach => reach;
 
-    public IReadOnlyList<Transition> Transitions { get; }
-
-    public Moves Moves { get; }
-
-    /// <summary>No candidate that starts after this time can belong to this change or drop one of its events.</summary>
-    public DateTime Reach { get; }
+    public string Id => $"i{events[0].Id[1..]}";
 
     /// <summary>The window of the largest event, which has the most traceroutes to narrow it.</summary>
-    public Window Window => Events[0].Window;
+    public Window Window => events[0].Window;
 
-    public string Id => $"i{Events[0].Id[1..]}";
+    /// <summary>That window, widened from the first sight of a new path to the last sight of an old one where routing took time to settle.</summary>
+    public Window Estimate => new(
+        candidates[0].Stragglers.Select(t => t.Window.End).Append(Window.Start).Min(),
+        candidates[0].Stragglers.Select(t => t.Window.Start).Append(Window.End).Max());
+
+    public IReadOnlyList<Transition> Transitions => field ??= candidates.All(c => c.Stragglers.IsEmpty && c.Members.SequenceEqual(candidates[0].Members))
+        ? events[0].Transitions
+        : Report.OnePerPair(candidates.SelectMany(c => c.Members).Concat(candidates.SelectMany(c => c.Stragglers)));
+
+    public Moves Moves => field ??= new Moves(Transitions);
 }

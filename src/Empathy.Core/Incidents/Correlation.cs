@@ -42,8 +42,8 @@ internal sealed class Correlation
         _method = options.Method;
         _maxGap = options.MaxGap;
         _candidates = [.. candidates.Where(candidate => candidate.Window.Start >= state.KeepFrom && candidate.Window.End > state.FlushedAt)];
-        _changes = Merging.Merge(_candidates, _method);
-        _open = [.. _changes.Where(change => change.Window.Middle >= state.FinalBefore)
+        _changes = Merging.Merge(_candidates, options);
+        _open = [.. _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
             .OrderBy(change => change.Window.Middle).ThenBy(change => change.Id, StringComparer.Ordinal)
             .Select(change => (change, new SuspectRanking(change, _method)))];
         Questions = [.. _open.SelectMany(open => open.Ranking.Questions).Distinct()];
@@ -117,7 +117,7 @@ internal sealed class Correlation
     private static Incident Describe(Change change, (EventType Type, Suspect[] Suspects) ranking) => new()
     {
         Id = change.Id,
-        Window = change.Window,
+        Window = change.Estimate,
         Type = ranking.Type,
         Addresses = [.. ranking.Suspects.Select(suspect => suspect.Address)],
         Transitions = change.Transitions,

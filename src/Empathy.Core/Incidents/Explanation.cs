@@ -3,20 +3,30 @@ namespace Empathy.Core;
 /// <summary>Connects what happened at an address with the incidents that came of it.</summary>
 internal static class Explanation
 {
-    /// <summary>Puts the moments in time order, and names for each reported one the incident that holds most of its moves.</summary>
+    /// <summary>
+    /// Puts the moments in time order, and names the incident that holds the moves of each. A moment that was too small
+    /// by itself counts as reported if an incident holds all of it.
+    /// </summary>
     public static Moment[] WithIncidents(IEnumerable<Moment> moments, IEnumerable<InferredEvent> events, IEnumerable<Incident> incidents)
     {
-        var incidentOf = incidents.SelectMany(incident => incident.Events.Select(id => (id, incident.Id))).ToDictionary();
-        var known = events.Where(e => incidentOf.ContainsKey(e.Id)).ToArray();
-        return [.. moments
-            .OrderBy(moment => moment.Window.Start).ThenBy(moment => moment.Address.Side).ThenBy(moment => moment.Address.Address)
-            .Select(moment => moment.Verdict == Verdict.Reported && EventOf(moment, known) is { } e ? moment with { Incident = incidentOf[e.Id] } : moment)];
-    }
+        var inOrder = moments.OrderBy(m => m.Window.Start).ThenBy(m => m.Address.Side).ThenBy(m => m.Address.Address).ToArray();
+        var addresses = inOrder.Select(moment => moment.Address).ToHashSet();
 
-    private static InferredEvent? EventOf(Moment moment, InferredEvent[] events) =>
-        events.Where(e => e.Impact >= moment.Pairs)
-            .Select(e => (Event: e, Moves: e.Transitions.Count(t => t.Window.Overlaps(moment.Window) && t.Changes(moment.Address))))
-            .Where(e => e.Moves > 0)
-            .OrderByDescending(e => e.Moves)
-            .FirstOrDefault().Event;
+        // A flapping incident keeps one transition per pair; its events have the others.
+        var eventsById = events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
+        var moves = incidents
+            .SelectMany(incident => incident.Events.SelectMany(id => eventsById.GetValueOrDefault(id)?.Transitions ?? []).Concat(incident.Transitions)
+                .Where(transition => transition.ChangedSet.Any(addresses.Contains)).Distinct().Select(transition => (Transition: transition, incident.Id)))
+            .ToArray();
+        var byEnd = new TransitionList(moves.Select(move => move.Transition).Distinct());
+        var incidentsOf = moves.ToLookup(move => move.Transition, move => move.Id);
+        return Array.ConvertAll(inOrder, moment =>
+        {
+            var (id, held) = byEnd.Overlapping(moment.Window).Where(t => t.Changes(moment.Address)).SelectMany(t => incidentsOf[t])
+                .CountBy(id => id).OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal).FirstOrDefault();
+            return moment.Verdict == Verdict.Reported || (moment.Verdict == Verdict.TooFew && held == moment.Pairs)
+                ? moment with { Verdict = Verdict.Reported, Incident = id }
+                : moment;
+        });
+    }
 }

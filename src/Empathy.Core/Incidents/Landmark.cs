@@ -5,16 +5,18 @@ namespace Empathy.Core;
 /// <param name="Side">Whether it is on the old paths or the new.</param>
 internal readonly record struct Landmark(UInt128 Place, Side Side)
 {
-    /// <summary>Enough transitions to tell what a quarter of them share.</summary>
+    private const double Share = 0.1;
+
+    /// <summary>Enough transitions to tell what a tenth of them share.</summary>
     private const int Sample = 256;
 
-    /// <summary>The places that a good part of the candidate's transitions changed at, or rejoined their old path at.</summary>
+    /// <summary>The places that a tenth of the candidate's transitions changed at.</summary>
     public static IEnumerable<Landmark> Of(Candidate candidate)
     {
         var sample = candidate.Members.Take(Sample).ToArray();
         return sample.SelectMany(transition => Of(transition).Distinct())
             .CountBy(landmark => landmark)
-            .Where(count => count.Value >= Robust.SharedPart * sample.Length)
+            .Where(count => count.Value >= Math.Max(Math.Min(2, sample.Length), Share * sample.Length))
             .Select(count => count.Key);
     }
 

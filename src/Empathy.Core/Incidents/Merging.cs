@@ -6,10 +6,10 @@ namespace Empathy.Core;
 /// </summary>
 internal static class Merging
 {
-    public static List<Change> Merge(IReadOnlyCollection<Candidate> candidates, Method method)
+    public static List<Change> Merge(IReadOnlyCollection<Candidate> candidates, AnalysisOptions options)
     {
-        var events = EventInference.Infer(candidates);
-        if (method == Method.Paper)
+        var events = EventInference.Infer(candidates.Where(candidate => candidate.Impact > options.Threshold));
+        if (options.Method == Method.Paper)
         {
             return [.. events.Select(e => new Change(e.Candidates, [e.Event], e.Event.Window.End))];
         }
@@ -22,11 +22,19 @@ internal static class Merging
         TieByPlace(parts, groups);
 
         var eventOf = events.ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event);
-        return [.. parts.Index().GroupBy(part => groups.Find(part.Index), part => part.Item).Select(group => new Change(
-            [.. group.Select(part => part.Candidate)],
-            [.. group.Select(part => eventOf.GetValueOrDefault((part.Candidate.Address, part.Candidate.Window))).OfType<InferredEvent>()],
-            group.Max(part => part.Reach)))];
+        return [.. parts.Index().GroupBy(part => groups.Find(part.Index), part => part.Item).Select(group =>
+        {
+            Candidate[] members = [.. group.Select(part => part.Candidate)];
+            InferredEvent[] own = [.. members.Select(c => eventOf.GetValueOrDefault((c.Address, c.Window))).OfType<InferredEvent>()];
+            return new Change(members, own.Length > 0 ? own : Together(members, options.Threshold), group.Max(part => part.Reach));
+        })];
     }
+
+    /// <summary>Candidates that are each too small make one event if together they are not.</summary>
+    private static InferredEvent[] Together(Candidate[] candidates, int threshold) =>
+        Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair)) is var members && members.Length > threshold
+            ? [EventInference.ToEvent(candidates[0].Window, members, [.. candidates.Select(c => c.Address)])]
+            : [];
 
     private static void TieBySharedTransitions(Part[] parts, DisjointSets groups)
     {
@@ -90,9 +98,10 @@ internal static class Merging
     /// <summary>Slow convergence can spread one address's loss over two rounds.</summary>
     private static bool AreSimultaneous(Part first, Part second)
     {
+        var round = Sequences.Min(first.Round, second.Round);
         var slack = first.Candidate.Address == second.Candidate.Address
-            ? Sequences.Max(Robust.Convergence, Sequences.Min(first.Round, second.Round))
-            : Sequences.Min(Robust.Convergence, Sequences.Min(first.Round, second.Round) / 2);
+            ? Sequences.Max(round, Sequences.Min(Robust.Convergence, 2 * round))
+            : Sequences.Min(Robust.Convergence, round / 2);
         return second.Candidate.Window.Start - first.Candidate.Window.End <= slack;
     }
 

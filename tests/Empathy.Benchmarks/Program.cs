@@ -1,0 +1,19 @@
+using Empathy.Benchmarks;
+
+(string Name, string Usage, Action<string[]> Run)[] benchmarks =
+[
+    ("accuracy", "[SEEDS]     both methods' scores on simulated networks", AccuracyBenchmark.Run),
+    ("read", "[FILE...]       analyze against a bare tokeniser, on Atlas JSON Lines repeated ten times", ReadBenchmark.Run),
+    ("scaling", "             ten times the pairs, ten times the duration, and one event of 100,000 pairs", ScalingBenchmark.Run),
+    ("startup", "             the time to answer a small file", StartupBenchmark.Run),
+];
+
+if (Array.Find(benchmarks, benchmark => benchmark.Name == args.FirstOrDefault()) is { Run: { } run })
+{
+    run(args[1..]);
+    return 0;
+}
+
+Console.Error.WriteLine("Name a benchmark. Set EMPATHY to a published `empathy` to skip publishing one.");
+Array.ForEach(benchmarks, benchmark => Console.Error.WriteLine($"  {benchmark.Name} {benchmark.Usage}"));
+return 2;
