@@ -3,14 +3,14 @@ namespace Empathy.Core;
 /// <summary>The candidates and events of one physical event. It becomes an incident, or a part of a flapping one.</summary>
 /// <param name="candidates">Largest first.</param>
 /// <param name="events">In the order of their candidates. None if the change is not above the threshold.</param>
-/// <param name="reach">No candidate that starts after this time can belong to this change or drop one of its events.</param>
-internal sealed class Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<InferredEvent> events, DateTime reach)
+/// <param name="span">Only the candidates that start within this time, its end included, have any bearing on this change.</param>
+internal sealed class Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<InferredEvent> events, Window span)
 {
     public IReadOnlyList<Candidate> Candidates => candidates;
 
     public IReadOnlyList<InferredEvent> Events => events;
 
-    public DateTime Reach => reach;
+    public Window Span => span;
 
     public string Id => $"i{events[0].Id[1..]}";
 

@@ -32,7 +32,7 @@ internal sealed class Chronicle
         var related = Related(now);
         if (related.Find(past => now.Time - past.Time <= past.Memory && now.Continues(past)) is { } previous)
         {
-            var flaps = previous.Position >= 3 || (previous.Position >= 1 && (now.IsLocal || now.Time - previous.PreviousTime <= Robust.FastFlap));
+            var flaps = previous.Position >= 3 || (previous.Position >= 1 && now.Time - previous.PreviousTime <= (now.IsLocal ? Robust.FlapMemory : Robust.FastFlap));
             now = now with { Run = previous.Run, Position = previous.Position + 1, PreviousTime = previous.Time };
             if (_flaps.TryGetValue(now.Run, out var open) && now.Time <= open.OpenUntil && open.Incident.Changes < Robust.MaxFlaps)
             {

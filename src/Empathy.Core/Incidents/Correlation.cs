@@ -90,9 +90,8 @@ internal sealed class Correlation
 
     /// <summary>The earliest start of anything that candidates starting at or after the given time can still affect.</summary>
     private DateTime Unfinished(DateTime time) =>
-        _changes.Where(change => change.Reach >= time).SelectMany(change => change.Candidates)
-            .Concat(_candidates.Where(candidate => candidate.Window.End >= time))
-            .Select(candidate => candidate.Window.Start).Append(time).Min();
+        _changes.Select(change => change.Span).Concat(_candidates.Select(candidate => candidate.Window))
+            .Where(window => window.End >= time).Select(window => window.Start).Append(time).Min();
 
     private List<Incident> Tell(
         (Change Change, SuspectRanking Ranking)[] changes, Chronicle chronicle, Dictionary<CensusQuestion, Crossings> census, DateTime until)

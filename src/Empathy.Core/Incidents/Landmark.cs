@@ -6,22 +6,27 @@ namespace Empathy.Core;
 internal readonly record struct Landmark(UInt128 Place, Side Side)
 {
     private const double Share = 0.1;
+    private const int Hops = 2;
 
     /// <summary>Enough transitions to tell what a tenth of them share.</summary>
     private const int Sample = 256;
 
-    /// <summary>The places that a tenth of the candidate's transitions changed at.</summary>
+    /// <summary>The places within two hops of the candidate's address at which a tenth of its transitions changed.</summary>
     public static IEnumerable<Landmark> Of(Candidate candidate)
     {
         var sample = candidate.Members.Take(Sample).ToArray();
-        return sample.SelectMany(transition => Of(transition).Distinct())
+        return sample.SelectMany(transition => Of(transition, candidate.Address).Distinct())
             .CountBy(landmark => landmark)
             .Where(count => count.Value >= Math.Max(Math.Min(2, sample.Length), Share * sample.Length))
             .Select(count => count.Key);
     }
 
-    private static IEnumerable<Landmark> Of(Transition transition) =>
-        transition.ChangedSet.Select(changed => new Landmark(PlaceOf(changed.Address), changed.Side));
+    private static IEnumerable<Landmark> Of(Transition transition, ExtendedAddress centre)
+    {
+        int HopOf(ExtendedAddress changed) => (changed.Side == Side.Pre ? transition.Before : transition.After).IndexOf(changed.Address);
+        var hop = HopOf(centre);
+        return transition.ChangedSet.Where(changed => Math.Abs(HopOf(changed) - hop) <= Hops).Select(changed => new Landmark(PlaceOf(changed.Address), changed.Side));
+    }
 
     // A point-to-point link is numbered from a /30 or /31, or a /126 or /127.
     private static UInt128 PlaceOf(Address address) => address.IsIP && address.Owner is null ? address.Bits >> 2 : address.Hash;

@@ -1,130 +1,124 @@
 namespace Empathy.Core;
 
-/// <summary>
-/// Joins the candidates that have one cause. Whether two are tied depends on those two alone,
-/// so a change is the same whichever unrelated candidates are present.
-/// </summary>
-internal static class Merging
+/// <summary>Joins the candidates that have one cause, largest first.</summary>
+internal sealed class Merging
 {
+    private readonly Part[] _parts;
+
+    // Parts with one cause, and parts that had any say in each other's fate. The latter become final together.
+    private readonly DisjointSets _causes;
+    private readonly DisjointSets _neighbours;
+
+    private readonly Dictionary<(Pair, DateTime), int> _firstHolder = [];
+    private readonly Dictionary<(Landmark, long Day), List<int>> _atLandmark = [];
+    private readonly bool[] _leads;
+
+    private Merging(IEnumerable<Candidate> candidates)
+    {
+        _parts = [.. candidates
+            .OrderByDescending(c => c.Impact).ThenBy(c => c.Window.Start).ThenBy(c => c.Address.Address).ThenBy(c => c.Address.Side)
+            .Select(c => new Part(c))];
+        (_causes, _neighbours, _leads) = (new(_parts.Length), new(_parts.Length), new bool[_parts.Length]);
+        for (var i = 0; i < _parts.Length; i++)
+        {
+            _leads[i] = !JoinByTransitions(i) || _parts[i].Impact * 2 >= _parts[_causes.Find(i)].Impact;
+            JoinByPlace(i);
+        }
+    }
+
     public static List<Change> Merge(IReadOnlyCollection<Candidate> candidates, AnalysisOptions options)
     {
         var events = EventInference.Infer(candidates.Where(candidate => candidate.Impact > options.Threshold));
-        if (options.Method == Method.Paper)
-        {
-            return [.. events.Select(e => new Change(e.Candidates, [e.Event], e.Event.Window.End))];
-        }
+        return options.Method == Method.Paper
+            ? [.. events.Select(e => new Change(e.Candidates, [e.Event], e.Event.Window))]
+            : new Merging(candidates).Changes(events.ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event), options.Threshold);
+    }
 
-        var parts = candidates
-            .OrderByDescending(c => c.Impact).ThenBy(c => c.Window.Start).ThenBy(c => c.Address.Address).ThenBy(c => c.Address.Side)
-            .Select(c => new Part(c)).ToArray();
-        var groups = new DisjointSets(parts.Length);
-        TieBySharedTransitions(parts, groups);
-        TieByPlace(parts, groups);
-
-        var eventOf = events.ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event);
-        return [.. parts.Index().GroupBy(part => groups.Find(part.Index), part => part.Item).Select(group =>
+    private List<Change> Changes(Dictionary<(ExtendedAddress, Window), InferredEvent> events, int threshold)
+    {
+        var spans = _parts.Index().GroupBy(part => _neighbours.Find(part.Index), part => part.Item).ToDictionary(
+            group => group.Key, group => new Window(group.Min(part => part.Candidate.Window.Start), group.Max(part => part.Reach)));
+        return [.. _parts.Index().GroupBy(part => _causes.Find(part.Index), part => part.Item).Select(group =>
         {
-            Candidate[] members = [.. group.Select(part => part.Candidate)];
-            InferredEvent[] own = [.. members.Select(c => eventOf.GetValueOrDefault((c.Address, c.Window))).OfType<InferredEvent>()];
-            return new Change(members, own.Length > 0 ? own : Together(members, options.Threshold), group.Max(part => part.Reach));
+            // What one source saw is not made wider by a few pairs that happened to change with it.
+            var source = _parts[group.Key].Sources == 1 ? _parts[group.Key].Candidate.Members[0].Pair.Origin : null;
+            Candidate[] members = [.. group.Select(part => part.Candidate)
+                .Where(c => source is null || c.Impact > threshold || c.Members.All(t => t.Pair.Origin == source) || c.Members.All(t => t.Pair.Origin != source))];
+            InferredEvent[] own = [.. members.Select(c => events.GetValueOrDefault((c.Address, c.Window))).OfType<InferredEvent>()];
+            return new Change(members, own.Length > 0 ? own : Together(members, threshold), spans[_neighbours.Find(group.Key)]);
         })];
     }
 
     /// <summary>Candidates that are each too small make one event if together they are not.</summary>
     private static InferredEvent[] Together(Candidate[] candidates, int threshold) =>
-        Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair)) is var members && members.Length > threshold
+        candidates[0].Impact <= threshold && Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair)) is var members && members.Length > threshold
             ? [EventInference.ToEvent(candidates[0].Window, members, [.. candidates.Select(c => c.Address)])]
             : [];
 
-    private static void TieBySharedTransitions(Part[] parts, DisjointSets groups)
+    /// <summary>
+    /// Joins the cause that has a good part of this candidate's transitions, counted by pair and by source: one source that
+    /// goes dark leaves every address on its paths. A second cause is joined too only if the shared part is a good part of that.
+    /// </summary>
+    private bool JoinByTransitions(int index)
     {
-        var holders = new Dictionary<(Pair, DateTime), List<int>>();
-        var shared = new int[parts.Length];
-        var met = new List<int>();
-        for (var i = 0; i < parts.Length; i++)
+        var part = _parts[index];
+        var shared = new Dictionary<int, List<Transition>>();
+        foreach (var transition in part.Candidate.Members)
         {
-            foreach (var transition in parts[i].Candidate.Members)
+            if (!_firstHolder.TryAdd(transition.Key, index))
             {
-                var larger = holders.GetOrNew(transition.Key);
-                foreach (var j in larger)
-                {
-                    if (shared[j]++ == 0)
-                    {
-                        met.Add(j);
-                    }
-                }
-
-                larger.Add(i);
+                _neighbours.Join(index, _firstHolder[transition.Key]);
+                shared.GetOrNew(_causes.Find(_firstHolder[transition.Key])).Add(transition);
             }
+        }
 
-            foreach (var j in met)
+        var joined = false;
+        foreach (var (cause, transitions) in shared.OrderByDescending(s => s.Value.Count).ThenBy(s => s.Key))
+        {
+            var isWhole = transitions.Count == part.Impact;
+            if (isWhole || (transitions.Count >= Robust.SharedPart * (joined ? _parts[cause].Impact : part.Impact)
+                && transitions.Select(t => t.Pair.Origin).Distinct().Count() >= Robust.SharedPart * part.Sources
+                && (!joined || _parts[cause].Sources > 1)))
             {
-                if (shared[j] >= Robust.SharedPart * parts[i].Candidate.Impact)
-                {
-                    groups.Join(i, j);
-                }
-
-                shared[j] = 0;
+                _causes.Join(index, cause);
+                joined = true;
             }
+        }
 
-            met.Clear();
+        return joined;
+    }
+
+    /// <summary>
+    /// Joins different pairs that change at the same place and time: the interfaces of a router, or both ways over a link.
+    /// Only a cause's main candidates speak for its place; its lesser ones lie anywhere along its pairs' paths.
+    /// </summary>
+    private void JoinByPlace(int index)
+    {
+        var part = _parts[index];
+        var near = new SortedSet<int>();
+        for (var day = DayOf(part.Candidate.Window.Start); day <= DayOf(part.Reach); day++)
+        {
+            foreach (var landmark in part.Landmarks)
+            {
+                var others = _atLandmark.GetOrNew((landmark, day));
+                near.UnionWith(others);
+                others.Add(index);
+            }
+        }
+
+        foreach (var other in near.Where(other => other != index))
+        {
+            var mayJoin = _leads[index] && _leads[other] && _causes.Find(index) != _causes.Find(other);
+            if ((mayJoin || _neighbours.Find(index) != _neighbours.Find(other)) && part.CoincidesWith(_parts[other]))
+            {
+                _neighbours.Join(index, other);
+                if (mayJoin)
+                {
+                    _causes.Join(index, other);
+                }
+            }
         }
     }
 
-    /// <summary>Ties different pairs that change at the same place and time: the interfaces of a router, or both ways over a link.</summary>
-    private static void TieByPlace(Part[] parts, DisjointSets groups)
-    {
-        var atLandmark = new Dictionary<Landmark, List<int>>();
-        foreach (var i in Enumerable.Range(0, parts.Length).OrderBy(i => parts[i].Candidate.Window.Start))
-        {
-            var part = parts[i];
-            foreach (var landmark in Landmark.Of(part.Candidate))
-            {
-                var earlier = atLandmark.GetOrNew(landmark);
-                earlier.RemoveAll(j => parts[j].Reach < part.Candidate.Window.Start);
-                foreach (var j in earlier)
-                {
-                    if (groups.Find(i) != groups.Find(j) && AreSimultaneous(parts[j], part) && !AreSuccessive(parts[j], part))
-                    {
-                        groups.Join(i, j);
-                    }
-                }
-
-                earlier.Add(i);
-            }
-        }
-    }
-
-    /// <summary>Slow convergence can spread one address's loss over two rounds.</summary>
-    private static bool AreSimultaneous(Part first, Part second)
-    {
-        var round = Sequences.Min(first.Round, second.Round);
-        var slack = first.Candidate.Address == second.Candidate.Address
-            ? Sequences.Max(round, Sequences.Min(Robust.Convergence, 2 * round))
-            : Sequences.Min(Robust.Convergence, round / 2);
-        return second.Candidate.Window.Start - first.Candidate.Window.End <= slack;
-    }
-
-    /// <summary>True when the same pairs change in both, but in different transitions: two things happened to them.</summary>
-    private static bool AreSuccessive(Part first, Part second)
-    {
-        var (small, large) = first.Candidate.Impact <= second.Candidate.Impact ? (first, second) : (second, first);
-        var again = small.Candidate.Members.Count(t => large.Ends.TryGetValue(t.Pair, out var end) && end != t.Window.End);
-        return again >= Robust.SharedPart * small.Candidate.Impact;
-    }
-
-    private sealed class Part(Candidate candidate)
-    {
-        public Candidate Candidate => candidate;
-
-        /// <summary>The usual time between two traceroutes of its pairs.</summary>
-        public TimeSpan Round { get; } = candidate.Members.Select(t => t.Window.Duration).Median()!.Value;
-
-        public Dictionary<Pair, DateTime> Ends => field ??= candidate.Members.ToDictionary(t => t.Pair, t => t.Window.End);
-
-        /// <summary>No candidate that starts after this can be tied to it.</summary>
-        public DateTime Reach => field != default
-            ? field
-            : field = Sequences.Max(candidate.Members.Max(t => t.Window.End), candidate.Window.End + Sequences.Max(Robust.Convergence, Round));
-    }
+    private static long DayOf(DateTime time) => time.Ticks / TimeSpan.TicksPerDay;
 }

@@ -43,13 +43,17 @@ internal sealed record PastChange(
 
     /// <summary>True when its pairs are back at an address that the earlier change took them off.</summary>
     public bool Returns(PastChange earlier) =>
-        (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains))) && SharedPairs(earlier).OfLarger >= Robust.SharedPart;
+        (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains))) && SharedPairs(earlier) >= Robust.SharedPart;
 
-    /// <summary>True when it makes the earlier change again, or its exact reverse.</summary>
+    /// <summary>
+    /// True when it makes the earlier change again, or its exact reverse. An access network wanders over a pool of gateways,
+    /// so for one source it is enough that nearly the same pairs change at an address that they changed at before.
+    /// </summary>
     public bool Continues(PastChange earlier) =>
         IsLocal == earlier.IsLocal
-        && ((Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left)) || (Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined)))
-        && SharedPairs(earlier).OfLarger >= Robust.SharedPart;
+        && ((Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left)) || (Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined))
+            ? SharedPairs(earlier) >= Robust.SharedPart
+            : IsLocal && (Left.Any(earlier.Joined.Contains) || Joined.Any(earlier.Left.Contains)) && SharedPairs(earlier) >= 1 - Robust.SharedPart);
 
     private static bool Alike(ImmutableArray<Address> one, ImmutableArray<Address> other) => (one.IsEmpty && other.IsEmpty) || one.Any(other.Contains);
 
@@ -60,12 +64,12 @@ internal sealed record PastChange(
         return [.. ranked.Where(a => moves.Pairs(a) * 2 >= moves.Pairs(ranked[0]) && moves.Pairs(a) >= Robust.SharedPart * most).Select(a => a.Address)];
     }
 
-    /// <summary>Compares the samples over the range of hashes that both cover.</summary>
-    private (double OfSmaller, double OfLarger) SharedPairs(PastChange other)
+    /// <summary>The share of the larger change's pairs that both have, judged over the range of hashes that both samples cover.</summary>
+    private double SharedPairs(PastChange other)
     {
         var limit = Math.Min(Pairs.Length < SampleSize ? ulong.MaxValue : Pairs[^1], other.Pairs.Length < SampleSize ? ulong.MaxValue : other.Pairs[^1]);
         var (mine, theirs) = (Pairs.Count(hash => hash <= limit), other.Pairs.Count(hash => hash <= limit));
         double shared = Pairs.Count(hash => other.Pairs.BinarySearch(hash) >= 0);
-        return (shared / Math.Max(1, Math.Min(mine, theirs)), shared / Math.Max(mine, theirs));
+        return shared / Math.Max(mine, theirs);
     }
 }

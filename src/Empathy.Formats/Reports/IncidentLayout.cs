@@ -67,7 +67,7 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         [
             (suspect.As is null ? suspect.Address : $"{suspect.Address} AS{suspect.As.Number}").PadRight(25),
             suspect.Role == SuspectRole.LastAnswering
-                ? $"last hop that answers, for {suspect.Still + suspect.Joined} pairs"
+                ? $"last hop that answers; {suspect.Still} still cross it"
                 : $"{suspect.Left} left, {suspect.Joined} joined, {suspect.Still} still cross it",
         ]);
 
