@@ -27,7 +27,9 @@ internal static class EmpathyCommand
         {
             if (parsed.Errors.Count > 0)
             {
-                throw new UsageException(parsed.Errors[^1].Message);
+                throw new UsageException(parsed.CommandResult.Command == root && parsed.UnmatchedTokens is [var word, ..]
+                    ? $"There is no command '{word}'."
+                    : parsed.Errors[^1].Message);
             }
 
             await using var output = new StreamWriter(terminal.Output, leaveOpen: true);

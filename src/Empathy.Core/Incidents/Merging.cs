@@ -5,11 +5,12 @@ internal sealed class Merging
 {
     private readonly Part[] _parts;
 
-    // Parts with one cause, and parts that had any say in each other's fate. The latter become final together.
+    // Parts with one cause, and parts that had any say in each other's fate. The latter become final together;
+    // whether two are neighbours depends on those two alone, so forgetting old candidates changes nothing about the rest.
     private readonly DisjointSets _causes;
     private readonly DisjointSets _neighbours;
 
-    private readonly Dictionary<(Pair, DateTime), int> _firstHolder = [];
+    private readonly Dictionary<(Pair, DateTime), List<int>> _holders = [];
     private readonly Dictionary<(Landmark, long Day), List<int>> _atLandmark = [];
     private readonly bool[] _leads;
 
@@ -56,8 +57,8 @@ internal sealed class Merging
             : [];
 
     /// <summary>
-    /// Joins the cause that has a good part of this candidate's transitions, counted by pair and by source: one source that
-    /// goes dark leaves every address on its paths. A second cause is joined too only if the shared part is a good part of that.
+    /// Joins the larger candidate that has most of this one's transitions, if that is a good part both by pair and by source:
+    /// one source that goes dark leaves every address on its paths. It joins another too only if it has a good part of that one.
     /// </summary>
     private bool JoinByTransitions(int index)
     {
@@ -65,22 +66,29 @@ internal sealed class Merging
         var shared = new Dictionary<int, List<Transition>>();
         foreach (var transition in part.Candidate.Members)
         {
-            if (!_firstHolder.TryAdd(transition.Key, index))
+            var holders = _holders.GetOrNew(transition.Key);
+            foreach (var holder in holders)
             {
-                _neighbours.Join(index, _firstHolder[transition.Key]);
-                shared.GetOrNew(_causes.Find(_firstHolder[transition.Key])).Add(transition);
+                shared.GetOrNew(holder).Add(transition);
             }
+
+            holders.Add(index);
         }
 
         var joined = false;
-        foreach (var (cause, transitions) in shared.OrderByDescending(s => s.Value.Count).ThenBy(s => s.Key))
+        foreach (var (other, transitions) in shared.OrderByDescending(s => s.Value.Count).ThenBy(s => s.Key))
         {
-            var isWhole = transitions.Count == part.Impact;
-            if (isWhole || (transitions.Count >= Robust.SharedPart * (joined ? _parts[cause].Impact : part.Impact)
-                && transitions.Select(t => t.Pair.Origin).Distinct().Count() >= Robust.SharedPart * part.Sources
-                && (!joined || _parts[cause].Sources > 1)))
+            if (_causes.Find(index) == _causes.Find(other) || transitions.Count < Robust.SharedPart * part.Impact
+                || (transitions.Count < part.Impact && transitions.Select(t => t.Pair.Origin).Distinct().Count() < Robust.SharedPart * part.Sources))
             {
-                _causes.Join(index, cause);
+                continue;
+            }
+
+            _neighbours.Join(index, other);
+            var cause = _parts[_causes.Find(other)];
+            if (!joined || (transitions.Count >= Robust.SharedPart * cause.Impact && cause.Sources > 1))
+            {
+                _causes.Join(index, other);
                 joined = true;
             }
         }

@@ -9,6 +9,9 @@ internal sealed class AtlasPath(Interner interner)
     private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
     private int _length;
 
+    // The length up to the last hop that answered.
+    private int _answered;
+
     /// <summary>The middle of the round-trip times, which it sorts.</summary>
     public static float? MedianRtt(Span<double> rtts)
     {
@@ -18,13 +21,13 @@ internal sealed class AtlasPath(Interner interner)
 
     public static bool IsRtt(double value) => value is >= 0 and < 1e9;
 
-    public void Clear() => _length = 0;
+    public void Clear() => _length = _answered = 0;
 
     /// <summary>Adds a hop; number 0 means the next. Missing hops are silent. False when the path would be too long.</summary>
     public bool Add(long number, ReadOnlySpan<Address> replies)
     {
         var silent = number == LastResort && _length < LastResort - 1 - TracePath.GapLength
-            ? TracePath.GapLength - (_length - _hops.AsSpan(0, _length).TrimEnd(default(Hop)).Length)
+            ? TracePath.GapLength - (_length - _answered)
             : number - 1 - _length;
         if (_length + Math.Max(silent, 0) >= TracePath.MaxHops)
         {
@@ -37,6 +40,7 @@ internal sealed class AtlasPath(Interner interner)
         }
 
         _hops[_length++] = interner.Hop(replies);
+        _answered = replies.IsEmpty ? _answered : _length;
         return true;
     }
 

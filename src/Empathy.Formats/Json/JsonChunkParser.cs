@@ -64,7 +64,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
                 return position + 3;
             case [(byte)']', ..]:
                 _opened--;
-                return position + 1;
+                return PassWrapper(position + 1, isStart: false) ?? position + 1;
             case [(byte)'[', .. var rest] when rest.TrimStart(Space) is [] or [(byte)'{' or (byte)'[' or (byte)']', ..]:
                 _opened++;
                 return position + 1;
@@ -78,9 +78,15 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     private int ReadRecord(int position)
     {
         using var document = JsonRecords.Parse(Text[position..], out var length, out var fault);
+        var refusal = document is null ? null : length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context);
+        if ((document is null || refusal?.Reason == SkipReason.Unknown) && Text[position] == '{' && PassWrapper(position + 1, isStart: true) is { } inside)
+        {
+            return inside;
+        }
+
         if (document is not null)
         {
-            Skip(position, length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context));
+            Skip(position, refusal);
             return position + length;
         }
 
@@ -99,6 +105,47 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
         }
 
         return next;
+    }
+
+    /// <summary>
+    /// People save results as {"results": [...]}. From the start of such an object, or from the end of one of its lists, this
+    /// passes the other fields up to the next list of records, or, from the end of a list, up to the closing brace.
+    /// </summary>
+    private int? PassWrapper(int position, bool isStart)
+    {
+        var rest = Text[position..].TrimStart(Space);
+        for (var first = isStart; first || rest is [(byte)',', ..]; first = false)
+        {
+            rest = rest[(first ? 0 : 1)..].TrimStart(Space);
+            if (rest is not [(byte)'"', ..] || !PassValue(ref rest) || rest is not [(byte)':', ..])
+            {
+                return null;
+            }
+
+            rest = rest[1..].TrimStart(Space);
+            if (rest is [(byte)'[', .. var list] && StartsWithRecord(list.TrimStart(Space)))
+            {
+                return chunk.Length - rest.Length;
+            }
+
+            if (!PassValue(ref rest))
+            {
+                return null;
+            }
+        }
+
+        return !isStart && rest is [(byte)'}', ..] ? chunk.Length - rest.Length + 1 : null;
+    }
+
+    /// <summary>A chunk that is not the last ends where a record starts.</summary>
+    private bool StartsWithRecord(ReadOnlySpan<byte> text) =>
+        text.IsEmpty ? !chunk.Edges.HasFlag(ChunkEdges.EndsInput) : text[0] == '{' && JsonRecords.StartsWithRecord(text);
+
+    private static bool PassValue(ref ReadOnlySpan<byte> text)
+    {
+        using var value = JsonRecords.Parse(text, out var length, out _);
+        text = text[length..].TrimStart(Space);
+        return value is not null;
     }
 
     private static string Describe(JsonException? fault) =>

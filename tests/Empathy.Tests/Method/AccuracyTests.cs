@@ -1,0 +1,46 @@
+using Empathy.Simulation;
+
+namespace Empathy.Tests.Method;
+
+/// <summary>Holds the robust method to its targets on a few networks. The accuracy benchmark runs many more.</summary>
+public class AccuracyTests
+{
+    [Theory]
+    [InlineData("clean", 0.95, 0.95, 0.90)]
+    [InlineData("mild", 0.95, 0.95, 0.85)]
+    [InlineData("harsh", 0.85, 0.90, 0.80)]
+    public void The_reference_networks_meet_the_targets(string noise, double recall, double precision, double cause)
+    {
+        using var truth = File.OpenRead(TestData.Outside($"simulated/{noise}.truth.json"));
+
+        var scores = Scores.Of(RealData.Analyze($"simulated/{noise}.jsonl.gz").Incidents, ScoringFiles.ReadTruth(truth));
+
+        Assert.True(scores.Recall >= recall && scores.Precision >= precision && scores.PerFailure <= 1.2 && scores.Cause >= cause, $"{scores}");
+    }
+
+    [Fact]
+    public void Our_own_harsh_networks_meet_the_targets()
+    {
+        var scores = Enumerable.Range(1, 4).Select(seed => new Simulator(new SimulationOptions { Seed = seed, Noise = Noise.Harsh }))
+            .Select(simulator => Scores.Of(simulator.Traceroutes().Analyze().Incidents, simulator.Truth())).ToArray();
+
+        Assert.InRange(scores.Average(s => s.Recall)!.Value, 0.85, 1);
+        Assert.InRange(scores.Average(s => s.Precision)!.Value, 0.90, 1);
+        Assert.InRange(scores.Average(s => s.PerFailure)!.Value, 1, 1.2);
+        Assert.InRange(scores.Average(s => s.Cause)!.Value, 0.80, 1);
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void The_papers_experiment_gives_all_six_announcements_in_few_incidents(int seed)
+    {
+        var simulator = Simulator.OfPaper(seed, Noise.Mild);
+
+        var scores = Scores.Of(simulator.Traceroutes().Analyze().Incidents, simulator.Truth());
+
+        Assert.Equal((6, 6), (scores.Failures, scores.Found));
+        Assert.InRange(scores.Reports, 6, 9);
+    }
+}

@@ -1,0 +1,68 @@
+using System.Globalization;
+
+namespace Empathy.Tests.Method;
+
+/// <summary>The events named here are model-labelled, from reading the paths.</summary>
+public class RealDataTests
+{
+    [Theory]
+    [InlineData("peering-2016", "456 traceroutes")]
+    [InlineData("menog-2019", "105,964 traceroutes")]
+    [InlineData("froot-2015", "8,912 pairs")]
+    [InlineData("rnp-2024", "82,675 traceroutes")]
+    [InlineData("moving-destinations", "502 pairs")]
+    public void The_papers_method_runs_to_the_end_and_finds_no_bad_record(string set, string count)
+    {
+        var run = CommandLine.Run("analyze", TestData.Outside($"real/{set}"), "--method", "paper", "--strict");
+
+        Assert.Equal(0, run.ExitCode);
+        Assert.Contains(count, run.Error, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void The_heuristic_cuts_the_transitions_toward_a_root_server_about_three_times()
+    {
+        var traceroutes = RealData.Read("real/froot-2015");
+        var paper = new AnalysisOptions { Method = Core.Method.Paper };
+
+        double without = Analysis.Run(traceroutes, paper).TransitionCount;
+        double with = Analysis.Run(traceroutes, paper with { Balancers = BalancerHeuristic.Learn(traceroutes) }).TransitionCount;
+
+        Assert.InRange(without / with, 2, 3.5);
+    }
+
+    [Fact]
+    public void Each_move_of_the_anycast_experiment_is_one_incident()
+    {
+        var incidents = RealData.Analyze("real/peering-2016").Incidents;
+
+        Assert.InRange(incidents.Count, 2, 4);
+        Assert.Single(incidents, i => i.Impact >= 30 && During(i, "2016-02-07 21:36", "2016-02-07 21:46"));
+        Assert.Single(incidents, i => i.Impact >= 30 && During(i, "2016-02-07 21:56", "2016-02-07 22:06"));
+    }
+
+    [Fact]
+    public void The_flood_shows_as_a_detour_an_outage_and_its_recovery()
+    {
+        var incidents = RealData.Analyze("real/rnp-2024", new() { Threshold = 2 }).Incidents
+            .Where(i => i.Scope.Count(pair => pair.Destination == "monipe-rs-atraso.rnp.br") == 3).ToArray();
+
+        Assert.Single(incidents, i => i.Kind == IncidentKind.Reroute && During(i, "2024-04-30 16:10", "2024-04-30 16:20"));
+        var outage = Assert.Single(incidents, i => i.Kind == IncidentKind.Outage && During(i, "2024-05-02 02:55", "2024-05-02 03:05"));
+        Assert.Single(incidents, i => i.Kind == IncidentKind.Recovery && i.Recovers == outage.Id && During(i, "2024-05-02 14:05", "2024-05-02 14:15"));
+    }
+
+    [Fact]
+    public void Three_noisy_weeks_give_few_incidents_and_name_the_known_losses()
+    {
+        var incidents = RealData.Analyze("real/menog-2019").Incidents;
+
+        Assert.InRange(incidents.Count, 3, 120);
+        Assert.Single(incidents, i => i.Addresses[0].Text == "195.229.27.97" && During(i, "2019-05-12 21:40", "2019-05-13 00:30"));
+        Assert.Single(incidents, i => i.Addresses[0].Text == "185.100.209.180" && During(i, "2019-05-14 21:40", "2019-05-15 00:30"));
+        Assert.Single(incidents, i => i.Addresses[0].Text == "185.1.8.23" && During(i, "2019-05-22 14:51", "2019-05-22 15:30"));
+    }
+
+    private static bool During(Incident incident, string from, string to) =>
+        incident.Window.Overlaps(new Window(DateTime.Parse(from, CultureInfo.InvariantCulture), DateTime.Parse(to, CultureInfo.InvariantCulture)));
+}
