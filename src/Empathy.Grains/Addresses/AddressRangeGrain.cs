@@ -47,7 +47,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         await Forget(keepFrom);
 
         // With no more transitions than the threshold an address has no candidate and holds nothing back, so its edits can wait.
-        var asked = (horizon is null ? _edited : _slots.Values.AsEnumerable()).Where(slot => slot.MostTransitions > Options.Threshold);
+        var asked = (horizon is null ? _edited : _slots.Values.AsEnumerable()).Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options));
         var outcomes = await Ask([.. asked], new AddressQuestion(keepFrom, horizon));
         var batch = new CandidateBatch(
             [.. _changed.Select(changed => (changed.Key, changed.Value))],
