@@ -17,6 +17,7 @@ internal static class EmpathyCommand
             new ServeCommand(terminal),
             new IngestCommand(terminal),
             new IncidentsCommand(terminal),
+            new AlertsCommand(terminal),
             new AtlasCommand(terminal),
         };
 

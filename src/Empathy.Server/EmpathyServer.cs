@@ -61,6 +61,8 @@ internal static class EmpathyServer
         services.AddApi();
         builder.AddAsnTable();
         builder.AddAtlasFeed();
+        services.AddPages();
+        services.AddAlerts(builder.Configuration);
         if (options.Demo)
         {
             services.AddHostedService<DemoFeed>();
@@ -68,6 +70,7 @@ internal static class EmpathyServer
 
         var app = builder.Build();
         app.MapApi();
+        app.MapPages();
         app.Lifetime.ApplicationStarted.Register(() =>
         {
             PlainLogFormatter.Started = true;
@@ -98,7 +101,7 @@ internal static class EmpathyServer
         }
     }
 
-    private static void AddConfiguration(ConfigurationManager configuration, IEnumerable<KeyValuePair<string, string?>> settings, string? file)
+    internal static void AddConfiguration(ConfigurationManager configuration, IEnumerable<KeyValuePair<string, string?>> settings, string? file)
     {
         configuration.AddInMemoryCollection(Defaults);
         try

@@ -3,7 +3,7 @@ namespace Empathy.Grains;
 /// <summary>The latest record of every incident id. In the order of their revisions they are the stream of updates.</summary>
 internal sealed class IncidentLedger
 {
-    private const int PageSize = 500;
+    public const int PageSize = 500;
 
     private readonly Dictionary<string, IncidentRecord> _byId = [];
     private readonly Dictionary<string, IncidentRecord> _unsettled = [];

@@ -57,7 +57,7 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
         }
     }
 
-    private static Problem Classify(Exception e) => e switch
+    internal static Problem Classify(Exception e) => e switch
     {
         Problem problem => problem,
         BadHttpRequestException bad => new Problem(bad.StatusCode, bad.Message),

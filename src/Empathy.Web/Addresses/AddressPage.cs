@@ -10,6 +10,9 @@ public sealed record AddressPage(string Address, IReadOnlyList<MomentDocument> M
     /// <summary>A server forgets the moments before this time.</summary>
     public DateTime? KnownFrom { get; init; }
 
+    /// <summary>True when it is a suspect in earlier incidents than those listed.</summary>
+    public bool HasEarlier { get; init; }
+
     public override string Title => Address;
 
     internal override Type View => typeof(AddressView);

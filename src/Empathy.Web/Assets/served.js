@@ -29,8 +29,6 @@ async function refresh() {
   const page = new DOMParser().parseFromString(await response.text(), 'text/html');
   if (dragging || !getSelection().isCollapsed) return;
 
-  // A provisional incident that has grown has a new address.
-  if (response.redirected) history.replaceState(null, '', response.url);
   etag = response.headers.get('ETag') ?? '';
   document.title = page.title;
   const [stale, fresh] = [main, page].map(root => [...root.querySelectorAll('[data-live]')]);

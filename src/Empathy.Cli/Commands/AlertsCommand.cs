@@ -1,0 +1,37 @@
+using System.CommandLine;
+using Empathy.Server;
+
+namespace Empathy.Cli;
+
+internal sealed class AlertsCommand : Command
+{
+    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "The server's settings as JSON. The environment overrides them." };
+    private readonly Argument<string[]> _names = new("RECEIVER") { Description = "Only these receivers. [default: all]" };
+
+    public AlertsCommand(Terminal terminal)
+        : base("alerts", "Try the server's alert receivers. For example: empathy alerts test --config empathy.json")
+    {
+        var test = new Command("test", "Send a sample notice to each receiver, and say whether it was taken. No server needs to run.") { _names, _config };
+        test.SetAction((parsed, cancellation) => Test(parsed, terminal, cancellation));
+        Subcommands.Add(test);
+    }
+
+    private async Task<int> Test(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
+    {
+        try
+        {
+            var outcomes = await AlertTrial.Run(parsed.GetValue(_config), parsed.GetValue(_names) ?? [], TimeProvider.System, cancellation);
+            await using var output = new StreamWriter(terminal.Output, leaveOpen: true);
+            foreach (var (receiver, fault) in outcomes)
+            {
+                await output.WriteAsync(SafeText.ForTerminal($"{receiver}: {(fault is null ? "delivered" : $"failed: {fault}")}") + "\n");
+            }
+
+            return Array.TrueForAll(outcomes, outcome => outcome.Fault is null) ? ExitCode.Done : ExitCode.Failed;
+        }
+        catch (SettingsException e)
+        {
+            throw new UsageException(e.Message);
+        }
+    }
+}

@@ -1,0 +1,76 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
+namespace Empathy.Server;
+
+/// <summary>All that is stored for one receiver. One write holds the cursor together with the notices that came of it.</summary>
+internal sealed class AlertBook
+{
+    public const int CurrentVersion = 1;
+
+    private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        Converters = { new JsonStringEnumConverter() },
+    };
+
+    public int Version { get; init; } = CurrentVersion;
+
+    /// <summary>The updates up to this revision have been acted on.</summary>
+    public long Revision { get; set; }
+
+    /// <summary>The incidents that were announced, kept for as long as a revision could announce them again.</summary>
+    public List<IncidentAlert> Alerts { get; init; } = [];
+
+    /// <summary>The notice that announced the present silence of the feed.</summary>
+    public Notice? Silence { get; set; }
+
+    /// <summary>When the last traceroute before that silence came.</summary>
+    public DateTime? SilentSince { get; set; }
+
+    /// <summary>Not yet delivered, oldest first.</summary>
+    public List<Notice> Waiting { get; init; } = [];
+
+    public long GivenUp { get; set; }
+
+    public DateTime? LastDelivery { get; set; }
+
+    /// <summary>A hash of the URL that answered 410, which asks never to be called again.</summary>
+    public ulong? GoneUrl { get; set; }
+
+    public static AlertBook Parse(string json) => JsonSerializer.Deserialize<AlertBook>(json, Json) is { Version: CurrentVersion } book
+        ? book
+        : throw new StoreException("The stored alerts have another format version. Run the release that wrote them.");
+
+    public string ToJson() => JsonSerializer.Serialize(this, Json);
+
+    /// <summary>The open alerts as they stand now.</summary>
+    public Notice[] Open() => [.. Alerts.Select(alert => alert.Latest).Append(Silence).OfType<Notice>().Where(notice => notice.State == AlertState.Opened)];
+}
+
+/// <summary>What is known of an announced incident, and what was last said of it.</summary>
+internal sealed class IncidentAlert
+{
+    /// <summary>The last notice, but with the incident's latest figures.</summary>
+    public required Notice Latest { get; set; }
+
+    /// <summary>The id that the incident has now. It changes as the incident grows or is merged.</summary>
+    public required string IncidentId { get; set; }
+
+    /// <summary>What the incident is, without what became of it.</summary>
+    public string Description { get; set; } = "";
+
+    public IncidentKind Kind { get; set; }
+
+    public bool IsFinal { get; set; }
+
+    public bool IsGone { get; set; }
+
+    /// <summary>The end of the incident's window.</summary>
+    public DateTime End { get; set; }
+
+    public string? RecoveryId { get; set; }
+
+    /// <summary>The seconds until that recovery.</summary>
+    public long? Duration { get; set; }
+}

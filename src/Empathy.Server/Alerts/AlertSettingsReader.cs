@@ -1,0 +1,139 @@
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Empathy.Server;
+
+/// <summary>Reads "Empathy:Alerts". An unknown key is a fault, because a mistyped rule would page too much or not at all.</summary>
+internal sealed partial class AlertSettingsReader
+{
+    public const string Section = "Empathy:Alerts";
+
+    private readonly List<string> _faults = [];
+
+    /// <exception cref="SettingsException">It lists every fault, and quotes no value that may be a secret.</exception>
+    public static AlertSettings Read(IConfiguration configuration)
+    {
+        var reader = new AlertSettingsReader();
+        var settings = reader.Settings(configuration.GetSection(Section));
+        return reader._faults.Count == 0 ? settings : throw new SettingsException(string.Join(' ', reader._faults));
+    }
+
+    [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9_-]{0,62}\z")]
+    private static partial Regex ReceiverName();
+
+    [GeneratedRegex(@"^[A-Za-z_][A-Za-z0-9_]*\z")]
+    private static partial Regex LabelName();
+
+    /// <summary>A list can also be one text with commas, which is easier in an environment variable.</summary>
+    private static string[] Values(IConfigurationSection list) =>
+        [.. list.GetChildren().Append(list).SelectMany(item => item.Value?.Split([',', ' '], StringSplitOptions.RemoveEmptyEntries) ?? [])];
+
+    private AlertSettings Settings(IConfigurationSection section)
+    {
+        Only(section, "Receivers", "PublicUrl", "MaxAge", "SilentAfter", "ExpireAfter");
+        var usual = new AlertSettings();
+        return new AlertSettings
+        {
+            Receivers = [.. Children(section.GetSection("Receivers"), "receivers by name").Select(Receiver).OfType<Receiver>()],
+            PublicUrl = string.IsNullOrEmpty(section["PublicUrl"]) || Url(section.GetSection("PublicUrl")) is not { } url ? null
+                : new Uri($"{url.GetLeftPart(UriPartial.Path).TrimEnd('/')}/"),
+            MaxAge = Duration(section.GetSection("MaxAge"), usual.MaxAge),
+            SilentAfter = Duration(section.GetSection("SilentAfter"), usual.SilentAfter),
+            ExpireAfter = Duration(section.GetSection("ExpireAfter"), usual.ExpireAfter),
+        };
+    }
+
+    private Receiver? Receiver(IConfigurationSection section)
+    {
+        Require(ReceiverName().IsMatch(section.Key), section, "named with up to 63 letters, digits, hyphens and underscores");
+        var (format, url) = (Format(section), Url(section.GetSection("Url")));
+        Only(section, ["Type", "Url", "Authorization", "Rules", "Feed", .. format is null or WebhookFormat ? ["Secret"] : Array.Empty<string>(),
+            .. format is null or AlertmanagerFormat ? ["Labels"] : Array.Empty<string>()]);
+        var authorization = section["Authorization"]?.Trim() is { Length: > 0 } given ? given
+            : url is { UserInfo.Length: > 0 } ? $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo)))}"
+            : null;
+        Require(authorization?.All(c => c is >= ' ' and <= '~') != false, section.GetSection("Authorization"), "one line of ASCII, such as 'Bearer TOKEN'");
+        AlertRule[] rules = [.. Children(section.GetSection("Rules"), "a list of rules").Select(Rule)];
+        var feed = Flag(section.GetSection("Feed"), true);
+        return format is null || url is null ? null : new Receiver
+        {
+            // Configuration ignores case, and the name is the key of what is stored.
+            Name = section.Key.ToLowerInvariant(),
+            Format = format,
+            Url = url,
+            Authorization = authorization,
+            Rules = rules.Length == 0 ? [new()] : rules,
+            Feed = feed,
+        };
+    }
+
+    private INoticeFormat? Format(IConfigurationSection receiver)
+    {
+        switch (receiver["Type"]?.ToLowerInvariant())
+        {
+            case "alertmanager":
+                var labels = Children(receiver.GetSection("Labels"), "labels by name");
+                Array.ForEach(labels, label => Require(
+                    LabelName().IsMatch(label.Key) && !string.IsNullOrEmpty(label.Value) && label.Key != AlertmanagerFormat.IdLabel,
+                    label, $"a label with a value, named with letters, digits and underscores, and not {AlertmanagerFormat.IdLabel}"));
+                return new AlertmanagerFormat(labels.ToDictionary(label => label.Key, label => label.Value ?? ""));
+            case "webhook":
+                var keys = Array.ConvertAll(Values(receiver.GetSection("Secret")), WebhookFormat.KeyOf);
+                Require(keys.Length > 0 && !keys.Contains(null), receiver.GetSection("Secret"),
+                    "whsec_ and at least 24 bytes in base64. Make one with: echo whsec_$(openssl rand -base64 32)");
+                return new WebhookFormat([.. keys.OfType<byte[]>()]);
+            case "slack":
+                return new SlackFormat();
+            default:
+                Require(false, receiver.GetSection("Type"), "alertmanager, webhook or slack");
+                return null;
+        }
+    }
+
+    private AlertRule Rule(IConfigurationSection section)
+    {
+        Require(string.IsNullOrEmpty(section.Value), section, "a rule in a list, such as [{\"MinImpact\": 50}]");
+        Only(section, "MinImpact", "MinSources", "Kinds", "Involving", "Local");
+        var names = Values(section.GetSection("Kinds"));
+        IncidentKind[] kinds = [.. Enum.GetValues<IncidentKind>().Where(k => k != IncidentKind.Recovery && names.Contains($"{k}", StringComparer.OrdinalIgnoreCase))];
+        Require(kinds.Length == names.Distinct(StringComparer.OrdinalIgnoreCase).Count(), section.GetSection("Kinds"),
+            "some of outage, reroute and flapping. A recovery is always sent for what was announced");
+        return new AlertRule
+        {
+            MinImpact = Number(section.GetSection("MinImpact")),
+            MinSources = Number(section.GetSection("MinSources")),
+            Kinds = kinds,
+            Involving = Values(section.GetSection("Involving")),
+            Local = Flag(section.GetSection("Local"), false),
+        };
+    }
+
+    private IConfigurationSection[] Children(IConfigurationSection section, string wanted)
+    {
+        Require(string.IsNullOrEmpty(section.Value), section, wanted);
+        return [.. section.GetChildren()];
+    }
+
+    private Uri? Url(IConfigurationSection setting) =>
+        Require(Uri.TryCreate(setting.Value?.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https", setting, "an http or https URL") ? url : null;
+
+    private TimeSpan Duration(IConfigurationSection setting, TimeSpan usual) =>
+        setting.Value is { } text && Require(Durations.TryParse(text, out var span) && span > TimeSpan.Zero, setting, "a duration such as 30m or 24h") ? span : usual;
+
+    private int Number(IConfigurationSection setting) =>
+        setting.Value is { } text && Require(int.TryParse(text, NumberStyles.None, null, out var number), setting, "a whole number") ? number : 0;
+
+    private bool Flag(IConfigurationSection setting, bool usual) =>
+        setting.Value is { } text && Require(bool.TryParse(text, out var flag), setting, "true or false") ? flag : usual;
+
+    private void Only(IConfigurationSection section, params string[] keys) => _faults.AddRange(
+        section.GetChildren().Where(child => !keys.Contains(child.Key, StringComparer.OrdinalIgnoreCase))
+            .Select(child => $"{child.Path} is not a setting; there are {string.Join(", ", keys)}."));
+
+    private bool Require(bool holds, IConfigurationSection setting, string wanted)
+    {
+        _faults.AddRange(holds ? [] : [$"{setting.Path} must be {wanted}."]);
+        return holds;
+    }
+}

@@ -1,0 +1,53 @@
+using System.Text.Json;
+
+namespace Empathy.Server;
+
+/// <summary>Sends a sample to receivers, with no server running.</summary>
+internal static class AlertTrial
+{
+    /// <summary>Each receiver's name, and why the sample did not arrive, or null. No names means all receivers.</summary>
+    /// <exception cref="SettingsException">A setting is wrong, or there is no such receiver.</exception>
+    public static async Task<(string Receiver, string? Fault)[]> Run(string? settingsFile, string[] names, TimeProvider time, CancellationToken cancellation)
+    {
+        using var configuration = new ConfigurationManager();
+        EmpathyServer.AddConfiguration(configuration, [], settingsFile);
+        var settings = AlertSettingsReader.Read(configuration);
+        string[] known = [.. settings.Receivers.Select(receiver => receiver.Name)];
+        if (known.Length == 0 || names.Except(known, StringComparer.OrdinalIgnoreCase).Any())
+        {
+            throw new SettingsException(known.Length == 0
+                ? $"There is no receiver under {AlertSettingsReader.Section}:Receivers. Give the server's settings with --config or in the environment."
+                : $"There is no receiver '{names.Except(known, StringComparer.OrdinalIgnoreCase).First()}'; there are {string.Join(", ", known)}.");
+        }
+
+        var sample = Sample(settings, time.GetUtcNow().UtcDateTime);
+        using var courier = new Courier(time);
+        return await Task.WhenAll(settings.Receivers.Where(receiver => names.Length == 0 || names.Contains(receiver.Name, StringComparer.OrdinalIgnoreCase))
+            .Select(async receiver => (receiver.Name, (await courier.Send(receiver, sample, cancellation)).Fault)));
+    }
+
+    private static Notice Sample(AlertSettings settings, DateTime now)
+    {
+        var incident = new IncidentDocument
+        {
+            Id = "sample",
+            Start = now.AddMinutes(-5),
+            End = now,
+            Type = EventType.Down,
+            Impact = 42,
+            Addresses = ["192.0.2.1"],
+            Kind = IncidentKind.Reroute,
+            State = IncidentState.Provisional,
+            Local = false,
+            Sources = 21,
+            Suspects = [new("192.0.2.1", SuspectRole.Left, 42, 0, 0)],
+            Events = [],
+        };
+        var summary = $"This is a test of Empathy's alerts, and nothing is wrong. A real one reads like: {new Web.Sentence(incident, null)}";
+        return new Notice($"test{new DateTimeOffset(now).ToUnixTimeMilliseconds()}", 1, Notice.TestTopic, AlertState.Opened, now, now, summary)
+        {
+            Link = settings.PublicUrl,
+            Incident = JsonSerializer.SerializeToElement(incident, ReportJson.Default.IncidentDocument),
+        };
+    }
+}

@@ -1,0 +1,164 @@
+using System.Text.Json;
+using Empathy.Web;
+
+namespace Empathy.Server;
+
+/// <summary>What <see cref="IncidentWatch"/> asks about incidents.</summary>
+internal interface IIncidentLookup
+{
+    /// <summary>The incident with its pairs, or null if it is gone.</summary>
+    Task<Incident?> Whole(string id);
+
+    Task<ReportSummary?> RecoveryOf(string id);
+
+    IncidentDocument DocumentOf(ReportSummary summary);
+}
+
+/// <summary>
+/// Turns updates into notices. The updates only change what is known of each alert; a notice follows when that calls for another
+/// state than was last told. So neither a revision nor an update that is seen twice says anything twice.
+/// </summary>
+internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, bool> wants, TimeSpan maxGap, IIncidentLookup lookup, AsnTable? asn)
+{
+    /// <summary>The method can need so many rounds of measuring after a change to be sure of it.</summary>
+    private const int RoundsToFind = Robust.RoundsAhead + 1;
+
+    private const int MostKept = 2000;
+
+    /// <summary>Takes updates in order of revision. All that one revision of the incidents brought must come in one call.</summary>
+    public async Task Apply(AlertBook book, IReadOnlyList<IncidentUpdate> updates, DateTime now)
+    {
+        // Successors first, so that an incident which took in an announced one is not taken for new.
+        foreach (var (_, id, _, _, successor) in updates.Where(update => update.Incident is null))
+        {
+            foreach (var alert in book.Alerts)
+            {
+                alert.RecoveryId = alert.RecoveryId == id ? successor : alert.RecoveryId;
+                (alert.IncidentId, alert.IsGone) = alert.IncidentId == id ? (successor ?? id, successor is null) : (alert.IncidentId, alert.IsGone);
+            }
+        }
+
+        foreach (var update in updates.Where(update => update.Incident is not null))
+        {
+            await Learn(book, update, update.Incident!, now);
+        }
+    }
+
+    /// <summary>Adds a notice for each alert whose state has changed, and forgets the old closed ones.</summary>
+    public void Tell(AlertBook book, DateTime now)
+    {
+        foreach (var alert in book.Alerts)
+        {
+            var state = StateOf(alert, now);
+            if (alert.Latest.State == AlertState.New && state != AlertState.Opened)
+            {
+                Tell(book, alert, AlertState.Opened, now);
+            }
+
+            if (IsNews(alert.Latest.State, state))
+            {
+                Tell(book, alert, state, now);
+            }
+        }
+
+        var closed = book.Alerts.Where(alert => alert.Latest.State != AlertState.Opened).OrderByDescending(LastActive);
+        var old = closed.Where((alert, rank) => rank >= MostKept || now - LastActive(alert) > Robust.Memory + (maxGap * RoundsToFind)).ToHashSet();
+        book.Alerts.RemoveAll(old.Contains);
+    }
+
+    /// <summary>Once an alert is closed, only its return or a late recovery is worth a word.</summary>
+    private static bool IsNews(AlertState told, AlertState state) =>
+        state != told && (told is AlertState.New or AlertState.Opened || state == AlertState.Opened || (told, state) is (AlertState.Expired, AlertState.Restored));
+
+    private static DateTime LastActive(IncidentAlert alert) => Sequences.Max(alert.Latest.Time, alert.End);
+
+    private static void Recover(IncidentAlert alert, ReportSummary recovery) =>
+        (alert.RecoveryId, alert.Duration) = (recovery.Id, (long?)((Incident)recovery.Head).Duration?.TotalSeconds);
+
+    private static void Tell(AlertBook book, IncidentAlert alert, AlertState state, DateTime now)
+    {
+        var outcome = state switch
+        {
+            AlertState.Restored => $"Restored after {Wording.Duration(TimeSpan.FromSeconds(alert.Duration ?? 0))}. ",
+            AlertState.Withdrawn => "Withdrawn, since later traceroutes did not bear it out. ",
+            AlertState.Settled => "The flapping has stopped. ",
+            AlertState.Expired => "Closed with no recovery seen. ",
+            _ => alert.Latest.State == AlertState.New ? "" : "Open again. ",
+        };
+        book.Waiting.Add(alert.Latest = alert.Latest with
+        {
+            Number = alert.Latest.Number + 1,
+            State = state,
+            OpenedAt = state == AlertState.Opened ? now : alert.Latest.OpenedAt,
+            Time = now,
+            Summary = outcome + alert.Description,
+            Duration = state == AlertState.Restored ? alert.Duration : null,
+        });
+    }
+
+    private AlertState StateOf(IncidentAlert alert, DateTime now) => alert switch
+    {
+        { RecoveryId: not null } => AlertState.Restored,
+        { IsGone: true } or { Kind: IncidentKind.Recovery } => AlertState.Withdrawn,
+        { Kind: IncidentKind.Flapping, IsFinal: true } => AlertState.Settled,
+
+        // An outage stays open for as long as the method can link a recovery to it.
+        _ => now - Sequences.Max(alert.Latest.OpenedAt, alert.End) > (alert.Kind == IncidentKind.Outage ? Sequences.Max(Robust.Memory, settings.ExpireAfter) : settings.ExpireAfter)
+            ? AlertState.Expired
+            : AlertState.Opened,
+    };
+
+    private async Task Learn(AlertBook book, IncidentUpdate update, ReportSummary summary, DateTime now)
+    {
+        var incident = (Incident)summary.Head;
+        book.Alerts.FindAll(alert => alert.IncidentId == incident.Recovers).ForEach(alert => Recover(alert, summary));
+
+        var alerts = book.Alerts.FindAll(alert => alert.IncidentId == update.Id || (alert.IsGone && alert.Latest.Alert == update.FirstId));
+        var age = now - incident.Window.End;
+        if (alerts.Count == 0 && !(wants(summary) && age <= settings.MaxAge + (maxGap * RoundsToFind)))
+        {
+            return;
+        }
+
+        var whole = await lookup.Whole(update.Id);
+        if (alerts.Count == 0)
+        {
+            // If it is gone already, its successor's update is yet to come.
+            if (whole is null || age > settings.MaxAge + (Round(whole) * RoundsToFind))
+            {
+                return;
+            }
+
+            var key = book.Alerts.Exists(alert => alert.Latest.Alert == update.FirstId) ? $"{update.Id}r{update.Revision}" : update.FirstId;
+            alerts.Add(new IncidentAlert { IncidentId = update.Id, Latest = new(key, 0, ReportJson.Name(incident.Kind), AlertState.New, now, now, "") });
+            book.Alerts.AddRange(alerts);
+        }
+
+        // The recovery's own update may have come before this one.
+        var recovery = await lookup.RecoveryOf(update.Id);
+        foreach (var alert in alerts)
+        {
+            Describe(alert, lookup.DocumentOf(summary), whole);
+            if (recovery is not null)
+            {
+                Recover(alert, recovery);
+            }
+        }
+
+        static TimeSpan Round(Incident whole) => whole.Transitions.Select(t => t.Window.Duration).Order().ElementAt(whole.Impact / 2);
+    }
+
+    private void Describe(IncidentAlert alert, IncidentDocument incident, Incident? whole)
+    {
+        var sentence = new Sentence(incident with { Scope = whole?.Transitions.Select(t => PairDocument.From(t, ReportDetail.Scope)).ToArray() }, asn);
+        (alert.IncidentId, alert.IsGone, alert.Kind, alert.End) = (incident.Id, false, incident.Kind, incident.End);
+        alert.IsFinal = incident.State == IncidentState.Final;
+        alert.Description = $"{incident.Kind}, {Wording.Span(incident.Start, incident.End)}: {sentence}";
+        alert.Latest = alert.Latest with
+        {
+            Summary = alert.Description,
+            Link = settings.PublicUrl is { } root ? new Uri(root, $"incidents/{incident.Id}") : null,
+            Incident = JsonSerializer.SerializeToElement(incident with { Events = [.. incident.Events.Take(100)] }, ReportJson.Default.IncidentDocument),
+        };
+    }
+}

@@ -1,0 +1,28 @@
+using System.Text.Json.Nodes;
+
+namespace Empathy.Server;
+
+/// <summary>Slack's incoming webhooks, in the subset that Mattermost, Rocket.Chat and Discord also take.</summary>
+internal sealed class SlackFormat : INoticeFormat
+{
+    private const string ZeroWidthSpace = "\u200B";
+
+    public string Name => "slack";
+
+    public HttpRequestMessage Request(Uri url, Notice notice, DateTime now)
+    {
+        var icon = notice switch
+        {
+            { Topic: Notice.TestTopic } => "wave",
+            { State: AlertState.Opened } => notice.Topic is "outage" or Notice.FeedTopic ? "red_circle" : "warning",
+            { State: AlertState.Restored or AlertState.Settled } => "white_check_mark",
+            _ => "white_circle",
+        };
+        var link = notice.Link is null ? "" : $" <{notice.Link.AbsoluteUri}|Details>";
+        return INoticeFormat.Post(url, INoticeFormat.Bytes(new JsonObject { ["text"] = $":{icon}: {Escape(notice.Summary)}{link}", ["unfurl_links"] = false }));
+    }
+
+    /// <summary>Keeps a name from mentioning anyone or making a link: Slack does both with angle brackets, the others also with @ and Markdown.</summary>
+    private static string Escape(string text) => text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;")
+        .Replace("@", $"@{ZeroWidthSpace}").Replace("](", $"]{ZeroWidthSpace}(").Replace("://", $":{ZeroWidthSpace}//");
+}

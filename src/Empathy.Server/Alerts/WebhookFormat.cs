@@ -1,0 +1,50 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json.Nodes;
+
+namespace Empathy.Server;
+
+/// <summary>Standard Webhooks. With several keys there are several signatures, so that a secret can be replaced without a gap.</summary>
+internal sealed class WebhookFormat(byte[][] keys) : INoticeFormat
+{
+    private const string SecretPrefix = "whsec_";
+    private const int LeastKeyBytes = 24;
+
+    public string Name => "webhook";
+
+    /// <summary>Null if the text is no secret.</summary>
+    public static byte[]? KeyOf(string secret)
+    {
+        var key = new byte[secret.Length];
+        return secret.StartsWith(SecretPrefix, StringComparison.Ordinal)
+            && Convert.TryFromBase64String(secret[SecretPrefix.Length..], key, out var length) && length >= LeastKeyBytes ? key[..length] : null;
+    }
+
+    public string Signature(string id, long timestamp, byte[] body) =>
+        string.Join(' ', keys.Select(key => $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, (byte[])[.. Encoding.UTF8.GetBytes($"{id}.{timestamp}."), .. body]))}"));
+
+    public HttpRequestMessage Request(Uri url, Notice notice, DateTime now)
+    {
+        var body = INoticeFormat.Bytes(new JsonObject
+        {
+            ["type"] = notice.Type(),
+            ["timestamp"] = Timestamps.Format(notice.Time),
+            ["data"] = new JsonObject
+            {
+                ["alert"] = notice.Alert,
+                ["summary"] = notice.Summary,
+                ["url"] = notice.Link?.AbsoluteUri,
+                ["duration"] = notice.Duration,
+                ["incident"] = notice.Incident is { } incident ? JsonObject.Create(incident) : null,
+            },
+        });
+
+        // The header has the time of this attempt, since receivers refuse old ones as replays.
+        var timestamp = new DateTimeOffset(now).ToUnixTimeSeconds();
+        var request = INoticeFormat.Post(url, body);
+        request.Headers.Add("webhook-id", notice.Id());
+        request.Headers.Add("webhook-timestamp", $"{timestamp}");
+        request.Headers.Add("webhook-signature", Signature(notice.Id(), timestamp, body));
+        return request;
+    }
+}

@@ -1,0 +1,102 @@
+using Empathy.Web;
+
+namespace Empathy.Server;
+
+/// <summary>Gathers the overview and an incident's page.</summary>
+internal sealed class IncidentPages(Queries queries, ReportDocuments documents, AddressTestParser parser, AlertSettings alerts)
+{
+    private const int MostListed = 500;
+
+    private static readonly TimeSpan LeastShown = TimeSpan.FromHours(1);
+
+    public async Task<Page> Overview(PageRequest request)
+    {
+        var (status, filter) = (request.Status, OverviewFilter.Read(name => request[name]));
+        if (status is { Traceroutes: 0, Incidents: 0 })
+        {
+            var http = request.Context.Request;
+            return new WelcomePage($"{http.Scheme}://{http.Host}{http.PathBase}");
+        }
+
+        ReportQuery query;
+        try
+        {
+            query = QueryOf(filter, request.Latest);
+        }
+        catch (Problem problem)
+        {
+            request.Context.Response.StatusCode = problem.Status;
+            return new OverviewPage([], new TimeScale(request.Latest - LeastShown, request.Latest), filter) { Warning = problem.Message, WhyEmpty = "Correct the filter." };
+        }
+
+        var page = await queries.Incidents(query, request.Cancellation);
+        var listed = await WithRecoveries(page.Items, request.Cancellation);
+        var last = query.To ?? Sequences.Max(request.Latest, query.From ?? default);
+        var whole = TimeScale.Around([last - LeastShown, last, .. listed.SelectMany(l => new[] { l.Incident.Start, l.Incident.End })]);
+        return new OverviewPage(listed, new TimeScale((page.Next is null ? query.From : null) ?? whole.From, query.To ?? whole.To), filter)
+        {
+            HasEarlier = page.Next is not null,
+            Warning = StatusPages.Trouble(request, alerts),
+            WhyEmpty = status.Incidents > 0 ? null
+                : status.Pairs <= status.Threshold ? $"No incidents: {Wording.Count(status.Pairs, "pair")} cannot pass a threshold of {status.Threshold}."
+                : $"No incidents so far in {Wording.Count(status.Traceroutes, "traceroute")} of {Wording.Count(status.Pairs, "pair")}.",
+        };
+    }
+
+    /// <summary>A link to a provisional incident gives the one that it grew or was merged into.</summary>
+    public async Task<Page> Incident(PageRequest request)
+    {
+        var id = (string)request.Context.Request.RouteValues["id"]!;
+        if ((await queries.Report(id, request.Cancellation))?.Report is not Incident incident)
+        {
+            throw new Problem(
+                StatusCodes.Status404NotFound,
+                $"There is no incident '{Refusal.Quote(id)}'. It may have been withdrawn when more traceroutes came, or be past its retention.");
+        }
+
+        var recovery = await queries.Incidents(new ReportQuery { Recovers = incident.Id, NewestFirst = true, Limit = 1 }, request.Cancellation);
+        return new IncidentPage((IncidentDocument)documents.Of(incident, ReportDetail.Paths), recovery.Items.Select(DocumentOf).FirstOrDefault());
+    }
+
+    /// <summary>The recoveries are asked for apart, since the filter that chose the incidents may not keep them.</summary>
+    public async Task<Listed[]> WithRecoveries(IReadOnlyList<ReportSummary> incidents, CancellationToken cancellation)
+    {
+        var ids = incidents.Select(incident => incident.Id).ToHashSet();
+        List<ReportSummary> recoveries = [];
+        var query = incidents.Count == 0 ? null : new ReportQuery
+        {
+            Kind = IncidentKind.Recovery,
+            From = incidents.Min(incident => incident.Head.Window.Start),
+            To = incidents.Max(incident => incident.Head.Window.End) + Robust.Memory,
+            Limit = ReportQuery.MaxLimit,
+        };
+        while (query is not null)
+        {
+            var page = await queries.Incidents(query, cancellation);
+            recoveries.AddRange(page.Items.Where(recovery => recovery.Head is Incident { Recovers: { } id } && ids.Contains(id)));
+            query = page.Next is null ? null : query with { Cursor = page.Next };
+        }
+
+        return Listed.Link(incidents.Select(DocumentOf), recoveries.Select(DocumentOf));
+    }
+
+    private IncidentDocument DocumentOf(ReportSummary summary) => (IncidentDocument)documents.Of(summary);
+
+    private ReportQuery QueryOf(OverviewFilter filter, DateTime latest)
+    {
+        var query = new FilterParameters
+        {
+            From = filter.From,
+            To = filter.To,
+            MinImpact = filter.MinImpact,
+            Kind = filter.Kind,
+            Source = filter.Source,
+            Local = filter.Local,
+            Involving = filter.Involving?.Split(',', ' '),
+        }.ToQuery(parser) with
+        { NewestFirst = true, Limit = MostListed };
+        return filter.Last is null || query.From is not null ? query
+            : Durations.TryParse(filter.Last, out var last) ? query with { From = Sequences.Max((query.To ?? latest) - last, Traceroute.EarliestTime) }
+            : throw Problem.BadRequest($"last: '{Refusal.Quote(filter.Last)}' is not a duration such as 6h.");
+    }
+}

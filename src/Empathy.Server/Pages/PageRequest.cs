@@ -1,0 +1,18 @@
+namespace Empathy.Server;
+
+/// <summary>A request for a page, with the state of the cluster when it came.</summary>
+/// <param name="Context">The request.</param>
+/// <param name="Status">The cluster's status.</param>
+/// <param name="Now">The real time.</param>
+internal sealed record PageRequest(HttpContext Context, ClusterStatus Status, DateTime Now)
+{
+    public CancellationToken Cancellation => Context.RequestAborted;
+
+    /// <summary>Where "latest" is: in the traceroutes' time, so that a replay reads like a live feed.</summary>
+    public DateTime Latest => Status.Clock ?? Now;
+
+    /// <summary>A query parameter, or null if it is blank. One that is repeated comes joined by commas.</summary>
+    public string? this[string name] => Context.Request.Query[name].ToString().Trim() is { Length: > 0 } text ? text : null;
+
+    public string Required(string name) => this[name] ?? throw Problem.BadRequest($"The link to this page needs a '{name}'.");
+}

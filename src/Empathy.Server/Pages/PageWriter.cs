@@ -1,0 +1,60 @@
+using Empathy.Web;
+
+namespace Empathy.Server;
+
+/// <summary>Sends a page, or a page that says why there is none.</summary>
+internal sealed partial class PageWriter(Queries queries, TimeProvider time, ILogger<PageWriter> logger, AsnTable? asn = null)
+{
+    /// <summary>
+    /// An open page asks again every few seconds. One that follows the revision changes only when an incident does, and once
+    /// a minute for the times on it, so it is not made again in between.
+    /// </summary>
+    public async Task Write(HttpContext context, Func<PageRequest, Task<Page>> make, bool followsRevision)
+    {
+        var (response, now) = (context.Response, time.GetUtcNow().UtcDateTime);
+        Page page;
+        try
+        {
+            var status = await queries.Status(context.RequestAborted);
+            var tag = followsRevision ? $"W/\"{status.Revision}-{Math.Sign(status.Traceroutes)}-{now:yyyyMMddHHmm}\"" : null;
+            if (tag is not null && context.Request.Headers.IfNoneMatch == tag)
+            {
+                response.StatusCode = StatusCodes.Status304NotModified;
+                return;
+            }
+
+            page = await make(new PageRequest(context, status, now));
+            response.Headers.ETag = tag;
+        }
+        catch (Exception e) when (!context.RequestAborted.IsCancellationRequested)
+        {
+            var problem = Problems.Classify(e);
+            if (problem.Status == StatusCodes.Status500InternalServerError)
+            {
+                Failed(logger, context.Request.Path, e);
+            }
+
+            response.StatusCode = problem.Status;
+            page = new MessagePage(problem.Status == StatusCodes.Status404NotFound ? "Not found" : "This page cannot be shown", problem.Message);
+        }
+
+        await Send(context, page);
+    }
+
+    /// <summary>Sends a page with the status code that the response already has. It asks nothing of the cluster.</summary>
+    public async Task Send(HttpContext context, Page page)
+    {
+        var site = new Site($"{context.Request.PathBase}/", queries.Options.Threshold, asn) { Now = time.GetUtcNow().UtcDateTime };
+        var html = await Html.Document(site, page);
+        var headers = context.Response.Headers;
+        headers.ContentType = "text/html; charset=utf-8";
+        headers.ContentSecurityPolicy = Bundle.Of(site).Policy;
+        headers.XContentTypeOptions = "nosniff";
+        headers.CacheControl = "no-store";
+        headers["Referrer-Policy"] = "same-origin";
+        await context.Response.WriteAsync(html, context.RequestAborted);
+    }
+
+    [LoggerMessage(20, LogLevel.Warning, "The page {Path} could not be made.")]
+    private static partial void Failed(ILogger logger, PathString path, Exception exception);
+}

@@ -1,0 +1,79 @@
+using Empathy.Web;
+
+namespace Empathy.Server;
+
+/// <summary>Gathers the pages of a pair and of an address.</summary>
+internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDisposable
+{
+    private const int MostIncidents = 200;
+    private const int FetchesAtOnce = 8;
+
+    private static readonly TimeSpan HalfShown = TimeSpan.FromHours(24);
+
+    // A pair's page reads all that its partition stored in two days.
+    private readonly SemaphoreSlim _reading = new(2);
+
+    public async Task<Page> Pair(PageRequest request)
+    {
+        var pair = new Pair(request.Required("source"), request.Required("destination"), request["series"]);
+        var around = request.Latest;
+        if (request["around"] is { } text && Timestamps.Parse(text, TimeZoneInfo.Utc, out around) is { } fault)
+        {
+            throw Problem.BadRequest($"around: '{Refusal.Quote(text)}' {fault}.");
+        }
+
+        var shown = new Window(around - HalfShown, around + HalfShown);
+        List<Traceroute> traceroutes;
+        await _reading.WaitAsync(request.Cancellation);
+        try
+        {
+            traceroutes = await queries.Traceroutes(pair, shown.Start, shown.End, request.Cancellation).ToListAsync(request.Cancellation);
+        }
+        finally
+        {
+            _reading.Release();
+        }
+
+        var listed = await incidents.WithRecoveries(await Hitting(pair, shown, request.Cancellation), request.Cancellation);
+        return new PairPage(new PairDocument(pair.Source, pair.Destination, pair.Series), traceroutes, listed) { Shown = shown };
+    }
+
+    public async Task<Page> Address(PageRequest request)
+    {
+        var address = Core.Address.Parse(request.Required("name"));
+        var standIn = queries.Options.Balancers.Representative(queries.Options.Aliases.Representative(address));
+        var moments = await queries.Moments(address, request.Cancellation);
+        ReportPage naming;
+        try
+        {
+            naming = await queries.Incidents(new ReportQuery { Involving = [standIn.Text], NewestFirst = true, Limit = MostIncidents }, request.Cancellation);
+        }
+        catch (ArgumentException e)
+        {
+            throw Problem.BadRequest(e.Message);
+        }
+
+        return new AddressPage(address.Text, [.. moments.Select(MomentDocument.From)], await incidents.WithRecoveries(naming.Items, request.Cancellation))
+        {
+            CountsAs = standIn == address ? null : standIn.Text,
+            KnownFrom = request.Status.FinalBefore,
+            HasEarlier = naming.Next is not null,
+        };
+    }
+
+    public void Dispose() => _reading.Dispose();
+
+    /// <summary>A listing knows an incident's sources but not its pairs, so each one that the source saw is fetched.</summary>
+    private async Task<List<ReportSummary>> Hitting(Pair pair, Window shown, CancellationToken cancellation)
+    {
+        var query = new ReportQuery { From = shown.Start, To = shown.End, Source = pair.Source, NewestFirst = true, Limit = MostIncidents };
+        List<ReportSummary> hitting = [];
+        foreach (var some in (await queries.Incidents(query, cancellation)).Items.Chunk(FetchesAtOnce))
+        {
+            var reports = await Task.WhenAll(some.Select(summary => queries.Report(summary.Id, cancellation)));
+            hitting.AddRange(some.Where((_, i) => reports[i]?.Report.Scope.Contains(pair) == true));
+        }
+
+        return hitting;
+    }
+}

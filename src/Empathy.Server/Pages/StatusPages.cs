@@ -1,0 +1,66 @@
+using Empathy.Web;
+
+namespace Empathy.Server;
+
+/// <summary>Gathers the status page.</summary>
+internal sealed class StatusPages(Queries queries, AlertSettings alerts, IGrainFactory grains, ClusterSettings settings)
+{
+    private const int MostSilent = 100;
+
+    private static readonly TimeSpan NotableLag = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
+
+    /// <summary>Why an empty list of incidents may not mean that all is well.</summary>
+    public static string? Trouble(PageRequest request, AlertSettings alerts) =>
+        request.Now - request.Status.LastReceived > alerts.SilentAfter
+            ? $"No traceroute has come since {Wording.Time(request.Status.LastReceived!.Value)}, so nothing later is known."
+        : TimeSpan.FromSeconds(request.Status.LagSeconds) is var lag && lag > NotableLag ? $"The analysis is {Wording.Duration(lag)} behind what has come."
+        : null;
+
+    public async Task<Page> Status(PageRequest request)
+    {
+        var status = request.Status;
+        Figure[] figures =
+        [
+            new("Ingest rate", $"{status.IngestRate:#,0.#} a second", status.LastReceived is { } last ? $"last traceroute {Wording.Duration(request.Now - last)} ago" : "nothing has come yet"),
+            new("Traceroutes have reached", Time(status.Clock), $"the analysis lags by {status.LagSeconds:0.#} s"),
+            new("Results are final before", Time(status.FinalBefore), "later incidents are provisional"),
+            new("Incidents", $"{status.Incidents:N0}", $"{status.ProvisionalIncidents:N0} provisional"),
+            new("Traceroutes", $"{status.Traceroutes:N0}", $"{Wording.Count(status.Pairs, "pair")}, {Wording.Count(status.Sources, "source")}"),
+            new("Late", $"{status.Late:N0}", "stored, but not analysed"),
+            new("Rejected", $"{status.Rejected:N0}", "records that could not be read"),
+            new("Method", ReportJson.Name(status.Method), $"threshold {status.Threshold}, lateness {Wording.Duration(settings.Lateness)}"),
+        ];
+        var silos = new Listing(
+            "Silos", $"{status.Silos.Count} active.", ["Address", "Partitions", "Pairs", "Traceroutes"],
+            [.. status.Silos.Select(silo => new[] { silo.Address, $"{silo.Partitions}", $"{silo.Pairs:N0}", $"{silo.Traceroutes:N0}" })]);
+        return new StatusPage("Status", figures, [await Silent(request), silos, await Receivers()]) { Warning = Trouble(request, alerts) };
+    }
+
+    private static string Time(DateTime? time) => time is null ? "none yet" : $"{time:d MMM yyyy, HH:mm} UTC";
+
+    private async Task<Listing> Silent(PageRequest request)
+    {
+        var silent = await queries.SilentSources(alerts.SilentAfter, MostSilent + 1, request.Cancellation);
+        var count = silent.Count == 0 ? "No source is" : silent.Count == 1 ? "1 source is" : silent.Count > MostSilent ? $"Over {MostSilent} sources are" : $"{silent.Count} sources are";
+        return new Listing(
+            "Silent sources", $"{count} more than {Wording.Duration(alerts.SilentAfter)} behind the others.", ["Source", "Last traceroute"],
+            [.. silent.Take(MostSilent).Select(source => new[] { source.Source, Wording.Time(source.LastSeen) })]);
+    }
+
+    private async Task<Listing> Receivers() => new(
+        "Alert receivers",
+        alerts.Receivers.Count == 0 ? "None is configured, so nobody is told of incidents." : "Try them with: empathy alerts test",
+        ["Name", "Type", "Open alerts", "Waiting", "Given up", "Last delivery", "Trouble"],
+        await Task.WhenAll(alerts.Receivers.Select(async receiver =>
+        {
+            var call = grains.GetGrain<IReceiverGrain>(receiver.Name).Check().WaitAsync(Patience);
+            await ((Task)call).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var health = call.IsCompletedSuccessfully ? await call : null;
+            return new[]
+            {
+                receiver.Name, receiver.Format.Name, $"{health?.Open}", $"{health?.Waiting}", $"{health?.GivenUp}", Time(health?.LastDelivery),
+                health is null ? "its state is not known yet" : health.Trouble ?? "none",
+            };
+        })));
+}
