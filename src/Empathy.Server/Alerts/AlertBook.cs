@@ -62,7 +62,8 @@ internal sealed class IncidentAlert
 
     public IncidentKind Kind { get; set; }
 
-    public bool IsFinal { get; set; }
+    /// <summary>For flapping: when it counts as over, if it changes no more. Null while it has left the pairs without their destinations.</summary>
+    public DateTime? CalmAt { get; set; }
 
     public bool IsGone { get; set; }
 

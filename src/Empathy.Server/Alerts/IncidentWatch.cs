@@ -70,6 +70,11 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
     private static bool IsNews(AlertState told, AlertState state) =>
         state != told && (told is AlertState.New or AlertState.Opened || state == AlertState.Opened || (told, state) is (AlertState.Expired, AlertState.Restored));
 
+    private static bool IsOutage(IncidentAlert alert) => alert.Latest.Topic == ReportJson.Name(IncidentKind.Outage);
+
+    /// <summary>The usual time between two traceroutes of the incident's pairs.</summary>
+    private static TimeSpan Round(Incident whole) => whole.Transitions.Select(t => t.Window.Duration).Order().ElementAt(whole.Impact / 2);
+
     private static DateTime LastActive(IncidentAlert alert) => Sequences.Max(alert.Latest.Time, alert.End);
 
     private static void Recover(IncidentAlert alert, ReportSummary recovery) =>
@@ -100,13 +105,13 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
     {
         { RecoveryId: not null } => AlertState.Restored,
         { IsGone: true } or { Kind: IncidentKind.Recovery } => AlertState.Withdrawn,
-        { Kind: IncidentKind.Flapping, IsFinal: true } => AlertState.Settled,
-
-        // An outage stays open for as long as the method can link a recovery to it.
-        _ => now - Sequences.Max(alert.Latest.OpenedAt, alert.End) > (alert.Kind == IncidentKind.Outage ? Sequences.Max(Robust.Memory, settings.ExpireAfter) : settings.ExpireAfter)
-            ? AlertState.Expired
-            : AlertState.Opened,
+        { CalmAt: { } calm } when calm <= now => AlertState.Settled,
+        _ => now - Sequences.Max(alert.Latest.OpenedAt, alert.End) > LifeOf(alert) ? AlertState.Expired : AlertState.Opened,
     };
+
+    /// <summary>An outage stays open for as long as the method can link a recovery to it.</summary>
+    private TimeSpan LifeOf(IncidentAlert alert) =>
+        alert.Kind == IncidentKind.Outage || IsOutage(alert) ? Sequences.Max(Robust.Memory, settings.ExpireAfter) : settings.ExpireAfter;
 
     private async Task Learn(AlertBook book, IncidentUpdate update, ReportSummary summary, DateTime now)
     {
@@ -144,15 +149,17 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
                 Recover(alert, recovery);
             }
         }
-
-        static TimeSpan Round(Incident whole) => whole.Transitions.Select(t => t.Window.Duration).Order().ElementAt(whole.Impact / 2);
     }
 
     private void Describe(IncidentAlert alert, IncidentDocument incident, Incident? whole)
     {
         var sentence = new Sentence(incident with { Scope = whole?.Transitions.Select(t => PairDocument.From(t, ReportDetail.Scope)).ToArray() }, asn);
         (alert.IncidentId, alert.IsGone, alert.Kind, alert.End) = (incident.Id, false, incident.Kind, incident.End);
-        alert.IsFinal = incident.State == IncidentState.Final;
+
+        // Flapping that began with an outage is down after every odd change.
+        alert.CalmAt = incident.Changes is { } changes && !(IsOutage(alert) && changes % 2 == 1)
+            ? incident.End + Sequences.Max(Robust.FastFlap, whole is null ? default : Round(whole) * RoundsToFind)
+            : null;
         alert.Description = $"{incident.Kind}, {Wording.Span(incident.Start, incident.End)}: {sentence}";
         alert.Latest = alert.Latest with
         {

@@ -21,6 +21,16 @@ main.addEventListener('pointerover', ({ target }) => {
   if (target.localName === 'time') target.title = new Date(target.dateTime).toLocaleString(undefined, { timeZoneName: 'short' });
 });
 
+// On a narrow screen the graph of the paths scrolls, and starts at the first suspect.
+function revealSuspect() {
+  const suspect = find('.paths .first');
+  const box = suspect?.closest('.scroll');
+  const middle = element => element.getBoundingClientRect().left + element.getBoundingClientRect().width / 2;
+  if (box) box.scrollLeft += middle(suspect) - middle(box);
+}
+
+revealSuspect();
+
 let dragging = false;
 
 main.addEventListener('dragstart', event => event.target.closest?.('#impact') && event.preventDefault());

@@ -110,6 +110,7 @@ async function route() {
     main.innerHTML = content;
     main.focus({ preventScroll: true });
     scrollTo(0, 0);
+    revealSuspect();
     return;
   }
 

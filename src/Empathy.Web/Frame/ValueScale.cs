@@ -13,11 +13,11 @@ internal sealed class ValueScale
     public ValueScale(double largest, int height, bool logarithmic = false)
     {
         (_height, IsLogarithmic, largest) = (height, logarithmic, Math.Max(largest, 1));
-        var step = Round.FirstOrDefault(value => value * Math.Max(2, height / 40) >= largest, largest);
-        _top = logarithmic ? largest : Math.Ceiling(largest / step) * step;
+        var step = Round.FirstOrDefault(value => value * Math.Max(3, height / 35) >= largest, largest);
+        _top = Math.Max(largest, logarithmic ? 1 : step);
         Ticks = logarithmic
             ? [.. Round.Where((value, i) => value <= largest && (largest < 200 || i % 3 == 0))]
-            : [.. Enumerable.Range(0, (int)Math.Round(_top / step) + 1).Select(i => i * step)];
+            : [.. Enumerable.Range(0, (int)(_top / step) + 1).Select(i => i * step)];
     }
 
     public bool IsLogarithmic { get; }

@@ -32,7 +32,8 @@ internal sealed class Sentence
     {
         var destinations = incident.Scope?.Select(pair => pair.Destination).Distinct().Take(2).ToArray();
         _ = destinations is [var only] ? Say(" stopped reaching ").Name(only) : Say(" stopped reaching their destinations");
-        return First(incident, SuspectRole.LastAnswering) is { } last ? At("; the last hop that answers is ", last) : At(" at ", incident.Suspects.ElementAtOrDefault(0));
+        var lost = First(incident, SuspectRole.Left) is { } first && !(destinations is [var named] && named == first.Address) ? first : null;
+        return First(incident, SuspectRole.LastAnswering) is { } last ? At("; the paths end at ", last).At(", short of ", lost) : At("; the paths end short of ", lost);
     }
 
     private Sentence Recovery(IncidentDocument incident)
