@@ -10,6 +10,8 @@ internal sealed class InputLog
 
     public InputException? Fault { get; set; }
 
+    public List<InputNote> Notes { get; } = [];
+
     /// <summary>Says what went wrong in all files, in their order, so that the same input gives the same words.</summary>
     public static void Report(IReadOnlyList<InputLog> logs, Terminal terminal)
     {
@@ -24,10 +26,16 @@ internal sealed class InputLog
             terminal.Warn($"{Words.Count(foreign.Length - (4 * Named), "more file")} of no known format skipped");
         }
 
+        foreach (var topic in logs.SelectMany(log => log.Notes).GroupBy(note => note.Topic))
+        {
+            var others = topic.Count() - 1;
+            terminal.Say($"Note: {topic.First()}.{(others > 0 ? $" Likewise in {Words.Count(others, "more file")}." : "")}");
+        }
+
         foreach (var reason in logs.SelectMany(log => log._skipped).GroupBy(s => s.Key, s => s.Value).OrderBy(g => g.Key.Name, StringComparer.Ordinal))
         {
             terminal.Say($"Skipped {Words.Count(reason.Sum(s => s.Count), "record")}: {reason.Key.Name}");
-            foreach (var record in reason.SelectMany(s => s.First).Take(reason.Key.IsBad ? Named : 1))
+            foreach (var record in reason.SelectMany(s => s.First.Take(WantsAnOption(reason.Key) ? 1 : Named)).Take(reason.Key.IsBad ? Named : 1))
             {
                 terminal.Say($"  {record}");
             }
@@ -49,4 +57,8 @@ internal sealed class InputLog
 
         _skipped[record.Reason] = (count + 1, first);
     }
+
+    /// <summary>Such a fault runs through a whole file, so one record of each file says it all.</summary>
+    private static bool WantsAnOption(SkipReason reason) =>
+        reason == SkipReason.NoSource || reason == SkipReason.NoTime || reason == SkipReason.NoZone || reason == SkipReason.AmbiguousDate;
 }

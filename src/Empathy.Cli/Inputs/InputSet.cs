@@ -6,6 +6,7 @@ internal sealed class InputSet
     private readonly ReadOptions _options;
     private readonly bool _strict;
     private readonly Terminal _terminal;
+    private readonly FileNames _names;
     private readonly InputLog[] _logs;
     private readonly long? _totalBytes;
     private long _bytes;
@@ -13,8 +14,9 @@ internal sealed class InputSet
 
     public InputSet(IEnumerable<string> paths, ReadOptions options, bool strict, Terminal terminal)
     {
-        (_options, _strict, _terminal) = (options, strict, terminal);
+        (_options, _strict, _terminal) = (options with { MaxBadRecordsInARow = long.MaxValue }, strict, terminal);
         Files = [.. paths.SelectMany(InputFile.Expand).DistinctBy(file => file.Path)];
+        _names = new FileNames(Files);
         _logs = [.. Files.Select(_ => new InputLog())];
         _totalBytes = Files.All(file => file.Length is not null) ? Files.Sum(file => file.Length) : null;
     }
@@ -40,6 +42,7 @@ internal sealed class InputSet
                 _logs[index].Add(_strict && skipped.Reason.IsBad ? throw new FailureException(skipped.ToString()) : skipped);
             }
 
+            _logs[index].Notes.AddRange(batches.Current.Notes);
             Interlocked.Add(ref _traceroutes, batches.Current.Traceroutes.Count);
             yield return batches.Current.Traceroutes;
         }
@@ -105,7 +108,7 @@ internal sealed class InputSet
     {
         using var stream = file.Path == InputFile.StandardInput ? _terminal.OpenInput() : InputFile.Open(file.Path);
         long counted = 0;
-        foreach (var batch in TracerouteReader.Read(stream, file.Name, _options))
+        foreach (var batch in TracerouteReader.Read(stream, file.Name, _options with { FileName = () => _names.Of(file) }))
         {
             var position = stream.CanSeek ? stream.Position : 0;
             Interlocked.Add(ref _bytes, position - counted);

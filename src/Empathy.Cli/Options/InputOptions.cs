@@ -13,13 +13,15 @@ internal sealed class InputOptions
 
     private readonly Option<bool> _strict = new("--strict") { Description = "Fail at the first bad record instead of skipping it." };
     private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "The source, for inputs that name none." };
+    private readonly Option<string> _destination = new("--destination") { HelpName = "ADDRESS", Description = "The destination, for inputs that name none." };
     private readonly Option<string> _time = new("--time") { HelpName = "TIME", Description = "The time, for inputs that have none." };
     private readonly Option<string> _zone = new("--zone") { HelpName = "TZ", Description = "The zone of times that name none: UTC, Europe/Rome or +02:00." };
+    private readonly Option<string> _dateOrder = new("--date-order") { HelpName = "dmy|mdy", Description = "Whether 01/02/2024 starts with the day or the month." };
 
     public void AddTo(Command command)
     {
         command.Arguments.Add(_paths);
-        Array.ForEach<Option>([_strict, _source, _time, _zone], command.Options.Add);
+        Array.ForEach<Option>([_strict, _source, _destination, _time, _zone, _dateOrder], command.Options.Add);
     }
 
     public InputSet Open(ParseResult parsed, Terminal terminal)
@@ -35,7 +37,9 @@ internal sealed class InputOptions
             throw new UsageException("Name at least one file or folder, or - for standard input.");
         }
 
-        return ReadOptionsText.Parse(parsed.GetValue(_source), parsed.GetValue(_time), parsed.GetValue(_zone), out var options) is { } fault
+        var fault = ReadOptionsText.Parse(
+            parsed.GetValue(_source), parsed.GetValue(_time), parsed.GetValue(_zone), out var options, parsed.GetValue(_destination), parsed.GetValue(_dateOrder));
+        return fault is not null
             ? throw new UsageException($"--{fault}.")
             : new InputSet(paths, options, parsed.GetValue(_strict), terminal);
     }

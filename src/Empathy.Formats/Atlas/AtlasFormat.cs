@@ -20,6 +20,12 @@ internal sealed class AtlasFormat : IJsonFormat
             return record.Refuse("prb_id", "a probe's id");
         }
 
+        if (record.Field("result").AsText() is { } text && !record.Has("dst_addr"))
+        {
+            return record.ReadTime("timestamp", context.Options, out var start)
+                ?? AtlasText.Read(text, probe, record.Field("msm_id").AsName(), start, context);
+        }
+
         var destination = record.Has("dst_addr") ? record.Field("dst_addr") : record.Field("addr");
         if (destination.IsAbsent() || destination.AsText() == "")
         {
@@ -52,7 +58,7 @@ internal sealed class AtlasFormat : IJsonFormat
         ?? (record.Has("sent") || record.Has("rcvd") || record.Has("avg") ? "ping"
             : record.Field("result").ValueKind == JsonValueKind.Object ? "dns"
             : record.Has("cert") ? "sslcert"
-            : record.Has("uri") ? "http"
+            : record.Has("uri") || record.Field("result").Items().FirstOrDefault().Has("method") ? "http"
             : "traceroute");
 
     private static Refusal? ReadHops(JsonElement hops, Traceroute traceroute, RecordContext context)

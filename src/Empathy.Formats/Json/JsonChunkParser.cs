@@ -7,7 +7,11 @@ namespace Empathy.Formats;
 /// <param name="Opened">How many more arrays it opens around its records than it closes.</param>
 /// <param name="IsDamaged">True when text was passed over, which may have held brackets.</param>
 /// <param name="CutOffAt">The line of a record in which the input ends.</param>
-internal sealed record ParsedChunk(ReadBatch Batch, int Opened, bool IsDamaged, long? CutOffAt);
+internal sealed record ParsedChunk(ReadBatch Batch, int Opened, bool IsDamaged, long? CutOffAt)
+{
+    /// <summary>See <see cref="RecordContext.Entries"/>.</summary>
+    public IReadOnlyList<Entry> Entries { get; init; } = [];
+}
 
 /// <summary>Reads the records of one chunk: lines, arrays or documents in a row. Damage costs only the record that it is in.</summary>
 internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext context, IJsonScanner[] scanners)
@@ -33,7 +37,8 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             }
         }
 
-        return new ParsedChunk(new ReadBatch(context.Traceroutes, _skipped), _opened, _damaged, _cutOffAt);
+        InputNote[] notes = context.HasLegacyText ? [new(context.Input, "code page", "text that is not UTF-8 is read as Windows-1252")] : [];
+        return new ParsedChunk(new ReadBatch(context.Traceroutes, _skipped) { Notes = notes }, _opened, _damaged, _cutOffAt) { Entries = context.Entries };
     }
 
     private byte* Scan(byte* p)
@@ -68,6 +73,8 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             case [(byte)'[', .. var rest] when rest.TrimStart(Space) is [] or [(byte)'{' or (byte)'[' or (byte)']', ..]:
                 _opened++;
                 return position + 1;
+            case [not (byte)'{', ..] when JsonRemark.Read(Text[position..], context.Entries) is var length and > 0:
+                return position + length;
             case [(byte)'{' or (byte)'[', ..]:
                 return ReadRecord(position);
             default:
@@ -77,6 +84,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
 
     private int ReadRecord(int position)
     {
+        context.Line = LineAt(position);
         using var document = JsonRecords.Parse(Text[position..], out var length, out var fault);
         var refusal = document is null ? null : length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context);
         if ((document is null || refusal?.Reason == SkipReason.Unknown) && Text[position] == '{' && PassWrapper(position + 1, isStart: true) is { } inside)
@@ -110,8 +118,9 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     /// <summary>
     /// People save results as {"results": [...]}. From the start of such an object, or from the end of one of its lists, this
     /// passes the other fields up to the next list of records, or, from the end of a list, up to the closing brace.
+    /// The list can lie deeper, as in OpenSearch's {"hits": {"hits": [...]}}.
     /// </summary>
-    private int? PassWrapper(int position, bool isStart)
+    private int? PassWrapper(int position, bool isStart, int depth = 1)
     {
         var rest = Text[position..].TrimStart(Space);
         for (var first = isStart; first || rest is [(byte)',', ..]; first = false)
@@ -128,13 +137,19 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
                 return chunk.Length - rest.Length;
             }
 
+            if (rest is [(byte)'{', ..] && depth < JsonRecords.MaxWrapping && PassWrapper(chunk.Length - rest.Length + 1, isStart: true, depth + 1) is { } deeper)
+            {
+                return deeper;
+            }
+
             if (!PassValue(ref rest))
             {
                 return null;
             }
         }
 
-        return !isStart && rest is [(byte)'}', ..] ? chunk.Length - rest.Length + 1 : null;
+        var end = chunk.Length - rest.Length + 1;
+        return isStart || rest is not [(byte)'}', ..] ? null : (depth < JsonRecords.MaxWrapping ? PassWrapper(end, isStart: false, depth + 1) : null) ?? end;
     }
 
     /// <summary>A chunk that is not the last ends where a record starts.</summary>
@@ -180,6 +195,8 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     private static bool StartsSibling(ReadOnlySpan<byte> line, int indent) =>
         line.TrimStart(" \t"u8) is var content and [not ((byte)'}' or (byte)']' or (byte)'\r' or (byte)'\n'), ..] && line.Length - content.Length <= indent;
 
+    private long LineAt(int position) => (_counted = (position, _counted.Line + Text[_counted.Position..position].Count((byte)'\n'))).Line;
+
     private void Skip(int position, Refusal? refusal)
     {
         if (refusal is null)
@@ -187,8 +204,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             return;
         }
 
-        _counted = (position, _counted.Line + Text[_counted.Position..position].Count((byte)'\n'));
         var startsLine = Text[..position].TrimEnd(" \t"u8) is [] or [.., (byte)'\n'];
-        _skipped.Add(new SkippedRecord(context.Input, _counted.Line, refusal.Reason, refusal.Detail) { Offset = startsLine ? null : chunk.Offset + position });
+        _skipped.Add(new SkippedRecord(context.Input, LineAt(position), refusal.Reason, refusal.Detail) { Offset = startsLine ? null : chunk.Offset + position });
     }
 }

@@ -89,7 +89,8 @@ internal static class JsonChunker
         var probes = Math.Max(MaxProbes, text.Length / 64);
         for (var end = text.Length; probes-- > 0 && text[..end].LastIndexOf((byte)'{') is var brace and > 0; end = brace)
         {
-            if (JsonRecords.StartsWithRecord(text[brace..]))
+            // A record can hold another, as the value of a field or first in a list, and must not be cut there.
+            if (text[..brace].TrimEnd("[ \t\r\n"u8) is not [.., (byte)':'] && JsonRecords.StartsWithRecord(text[brace..]))
             {
                 return brace;
             }

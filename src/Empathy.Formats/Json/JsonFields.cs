@@ -41,10 +41,11 @@ internal static class JsonFields
         if (value.IsAbsent())
         {
             time = options.Time ?? default;
-            return options.Time is null ? Refusal.Invalid($"\"{name}\" is missing; give a time with --time") : null;
+            return options.Time is null ? new Refusal(SkipReason.NoTime, $"\"{name}\" is missing; give a time with --time") : null;
         }
 
         var fault = Timestamps.Parse(value.AsText() ?? value.GetRawText(), options.Zone, out time);
-        return fault is null ? null : Refusal.Invalid($"\"{name}\": {Refusal.Quote(value.GetRawText())} {fault}");
+        var reason = fault == Timestamps.LacksZone ? SkipReason.NoZone : SkipReason.Invalid;
+        return fault is null ? null : new Refusal(reason, $"\"{name}\": {Refusal.Quote(value.GetRawText())} {fault}");
     }
 }

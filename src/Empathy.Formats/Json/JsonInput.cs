@@ -5,29 +5,60 @@ namespace Empathy.Formats;
 /// <summary>Any input made of JSON records. One thread cuts it into chunks, all cores parse them, and the order is kept.</summary>
 internal sealed class JsonInput : IInputFormat
 {
-    /// <summary>A banner or a damaged line may come before the first record.</summary>
-    public bool Recognizes(ReadOnlySpan<byte> head) =>
-        (head.TrimStart("[ \t\r\n\u001e"u8) is [] or [(byte)'{' or (byte)']', ..]) || head.IndexOf("\n{\""u8) >= 0;
+    /// <summary>A banner, a date line or a damaged line may come before the first record.</summary>
+    public bool Recognizes(ReadOnlySpan<byte> head)
+    {
+        if (head.TrimStart("[ \t\r\n\u001e"u8) is [] or [(byte)'{' or (byte)']', ..])
+        {
+            return true;
+        }
+
+        var looksLikeJson = false;
+        for (var position = 0; head[position..].IndexOf((byte)'{') is var found and >= 0; position += found + 1)
+        {
+            var rest = head[(position + found)..];
+            var startsLine = head[..(position + found)].TrimEnd("[ \t"u8) is [.., (byte)'\n' or (byte)'\r'];
+            if ((startsLine || position == 0) && JsonRecords.StartsWithRecord(rest))
+            {
+                return true;
+            }
+
+            looksLikeJson |= startsLine && rest[1..].TrimStart(" \t\r\n"u8) is [(byte)'"', ..];
+        }
+
+        return looksLikeJson && !new TextInput().Recognizes(head);
+    }
 
     public IEnumerable<ReadBatch> Read(Input input)
     {
-        var (opened, damaged) = (0, false);
+        var completer = new RunCompleter(input.Name, input.Options);
+        var (opened, damaged, isFirst, isNoted) = (0, false, true, false);
+        long? cutOffAt = null;
         var chunks = JsonChunker.Cut(input.Content, input.Options.MaxRecordBytes);
-        foreach (var parsed in OrderedWork.Select(chunks, chunk => Parse(chunk, input.Name, input.Options, fast: true)))
+        foreach (var (parsed, isLast) in OrderedWork.Select(chunks, chunk => (Parse(chunk, input.Name, input.Options, fast: true), chunk.Edges.HasFlag(ChunkEdges.EndsInput))))
         {
-            yield return parsed.Batch;
-            (opened, damaged) = (opened + parsed.Opened, damaged || parsed.IsDamaged);
-            if (parsed.CutOffAt is { } line)
+            if (isFirst && isLast && IsForeign(parsed))
             {
                 input.ThrowIfBroken();
-                throw new InputException(InputFault.Broken, $"{input.Name}:{line}: the file is cut off in the middle of a record");
+                throw InputException.NotTraceroutes(input.Name, "JSON, but not traceroutes in any known format");
+            }
+
+            yield return isNoted ? parsed.Batch with { Notes = [] } : parsed.Batch;
+            (opened, damaged, cutOffAt) = (opened + parsed.Opened, damaged || parsed.IsDamaged, parsed.CutOffAt);
+            (isFirst, isNoted) = (false, isNoted || parsed.Batch.Notes.Count > 0);
+            completer.Add(parsed.Entries);
+            if (completer.IsFull || (isLast && !completer.IsEmpty))
+            {
+                yield return completer.Flush();
             }
         }
 
         input.ThrowIfBroken();
-        if (opened > 0 && !damaged)
+        if (cutOffAt is not null || (opened > 0 && !damaged))
         {
-            throw new InputException(InputFault.Broken, $"{input.Name}: the file is cut off before the end of its JSON array");
+            throw new InputException(InputFault.Broken, cutOffAt is null
+                ? $"{input.Name}: the file is cut off before the end of its JSON array"
+                : $"{input.Name}:{cutOffAt}: the file is cut off in the middle of a record");
         }
     }
 
@@ -42,4 +73,8 @@ internal sealed class JsonInput : IInputFormat
         ArrayPool<byte>.Shared.Return(chunk.Buffer);
         return parsed;
     }
+
+    /// <summary>True for a file of sound JSON that is about something else, such as the settings kept beside the traceroutes.</summary>
+    private static bool IsForeign(ParsedChunk parsed) =>
+        parsed is { Entries: [], Batch: { Traceroutes: [], Skipped: [_, ..] skipped } } && skipped.All(record => record.Reason == SkipReason.Unknown);
 }

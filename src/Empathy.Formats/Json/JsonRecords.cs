@@ -1,13 +1,21 @@
+using System.Runtime.InteropServices;
+using System.Text;
 using System.Text.Json;
+using System.Text.Unicode;
 
 namespace Empathy.Formats;
 
 /// <summary>The general reader of one JSON record, in any of the formats.</summary>
 internal static class JsonRecords
 {
-    // The first that recognises a record reads it.
-    private static readonly IJsonFormat[] Formats = [new PlainFormat(), new AtlasFormat()];
+    /// <summary>How deep records are looked for inside something that is none.</summary>
+    public const int MaxWrapping = 4;
 
+    // The first that recognises a record reads it.
+    private static readonly IJsonFormat[] Formats =
+        [new PlainFormat(), new AtlasFormat(), new ScamperJson(), new MtrJson(), new GlobalpingJson(), new EsmondJson(), new PSchedulerJson()];
+
+    private static readonly Refusal Unknown = new(SkipReason.Unknown, "JSON, but not a traceroute in any known format");
     private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true };
 
     /// <summary>Parses the value at the start of the text. Null, with no fault, means that the text ends before the value does.</summary>
@@ -50,17 +58,50 @@ internal static class JsonRecords
 
     public static Refusal? Read(JsonElement record, RecordContext context)
     {
+        // Checked first, so that a record of many results is never half read.
+        var bytes = JsonMarshal.GetRawUtf8Value(record);
+        if (!Utf8.IsValid(bytes))
+        {
+            context.HasLegacyText = true;
+            using var again = Parse(Encoding.UTF8.GetBytes(CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes)), out _, out _);
+            return Read(again!.RootElement, context);
+        }
+
         try
         {
-            return FormatOf(record) is { } format
-                ? format.Read(record, context)
-                : new Refusal(SkipReason.Unknown, "JSON, but not a traceroute in any known format");
+            return FormatOf(record) is { } format ? format.Read(record, context)
+                : ReadWrapped(record, context, MaxWrapping) ? null
+                : Unknown;
         }
         catch (InvalidOperationException)
         {
-            // How JsonElement refuses a string that it cannot decode.
-            return new Refusal(SkipReason.Malformed, "a string is not valid UTF-8");
+            // How JsonElement refuses an escape that is half of a surrogate pair.
+            return new Refusal(SkipReason.Malformed, "a string is not valid Unicode");
         }
+    }
+
+    /// <summary>Reads the records inside something else, such as {"results":[...]} or a message of the Atlas stream. False if there are none.</summary>
+    private static bool ReadWrapped(JsonElement value, RecordContext context, int depth)
+    {
+        var (found, unknown) = (false, 0);
+        foreach (var part in value.ValueKind == JsonValueKind.Object ? value.EnumerateObject().Select(field => field.Value) : value.Items())
+        {
+            var format = FormatOf(part);
+            if (format?.Read(part, context) is { } refusal)
+            {
+                context.Refuse(refusal);
+            }
+
+            var isRead = format is not null || (depth > 1 && ReadWrapped(part, context, depth - 1));
+            (found, unknown) = (found || isRead, unknown + (!isRead && (value.ValueKind, part.ValueKind) is (JsonValueKind.Array, JsonValueKind.Object) ? 1 : 0));
+        }
+
+        for (; found && unknown > 0; unknown--)
+        {
+            context.Refuse(Unknown);
+        }
+
+        return found;
     }
 
     private static IJsonFormat? FormatOf(JsonElement record) =>

@@ -15,10 +15,10 @@ internal sealed class PlainFormat : IJsonFormat
     {
         if ((record.Has("source") ? record.Field("source").AsName() : context.Options.Source) is not { } source)
         {
-            return record.Has("source") ? record.Refuse("source", "a name") : Refusal.Invalid("\"source\" is missing; name one with --source");
+            return record.Has("source") ? record.Refuse("source", "a name") : new Refusal(SkipReason.NoSource, "\"source\" is missing; name one with --source");
         }
 
-        if (record.Field("destination").AsName() is not { } destination)
+        if ((record.Has("destination") ? record.Field("destination").AsName() : context.Options.Destination) is not { } destination)
         {
             return record.Refuse("destination", "an address or a name");
         }

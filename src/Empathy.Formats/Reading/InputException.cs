@@ -21,4 +21,7 @@ public sealed class InputException(InputFault fault, string message, Exception? 
 {
     /// <summary>The kind of fault.</summary>
     public InputFault Fault => fault;
+
+    internal static InputException NotTraceroutes(string name, string? why = null) =>
+        new(InputFault.NotTraceroutes, $"{name}: {why ?? "not traceroutes in any known format"}");
 }

@@ -3,7 +3,21 @@ namespace Empathy.Formats;
 /// <summary>What one stretch of an input held, in the input's order.</summary>
 /// <param name="Traceroutes">The traceroutes that were read.</param>
 /// <param name="Skipped">The records that gave none.</param>
-public sealed record ReadBatch(IReadOnlyList<Traceroute> Traceroutes, IReadOnlyList<SkippedRecord> Skipped);
+public sealed record ReadBatch(IReadOnlyList<Traceroute> Traceroutes, IReadOnlyList<SkippedRecord> Skipped)
+{
+    /// <summary>What had to be inferred to read them. Each topic comes once for an input.</summary>
+    public IReadOnlyList<InputNote> Notes { get; init; } = [];
+}
+
+/// <summary>Something that an input did not say and that was inferred, such as a source taken from the file's name.</summary>
+/// <param name="Input">The name of the file.</param>
+/// <param name="Topic">A word or two, from a small set, to group notes by.</param>
+/// <param name="Text">What was inferred, and the option that overrides it.</param>
+public sealed record InputNote(string Input, string Topic, string Text)
+{
+    /// <summary>"file: text".</summary>
+    public override string ToString() => $"{Input}: {Text}";
+}
 
 /// <summary>A record that gave no traceroute.</summary>
 /// <param name="Input">The name of the file.</param>
@@ -30,6 +44,18 @@ public sealed record SkipReason(string Name, bool IsBad)
 
     /// <summary>A field that is needed is missing or has an impossible value.</summary>
     public static SkipReason Invalid { get; } = new("invalid field", true);
+
+    /// <summary>Neither the record nor the options name a source.</summary>
+    public static SkipReason NoSource { get; } = new("no source", true);
+
+    /// <summary>Neither the record nor the options give a time.</summary>
+    public static SkipReason NoTime { get; } = new("no time", true);
+
+    /// <summary>The time is local, and the options name no zone.</summary>
+    public static SkipReason NoZone { get; } = new("no time zone", true);
+
+    /// <summary>Day and month could be either way round.</summary>
+    public static SkipReason AmbiguousDate { get; } = new("ambiguous date", true);
 
     /// <summary>The record is of no known format.</summary>
     public static SkipReason Unknown { get; } = new("unknown format", true);

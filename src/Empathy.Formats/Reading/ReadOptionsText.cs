@@ -1,17 +1,27 @@
-using System.Globalization;
-
 namespace Empathy.Formats;
 
-/// <summary>Reads a source, time and zone as they are given on a command line or in a query.</summary>
+/// <summary>Reads what inputs may lack, as it is given on a command line or in a query.</summary>
 internal static class ReadOptionsText
 {
     /// <summary>Returns what is wrong, starting with the name of the value, or null.</summary>
-    public static string? Parse(string? source, string? time, string? zone, out ReadOptions options)
+    public static string? Parse(string? source, string? time, string? zone, out ReadOptions options, string? destination = null, string? dateOrder = null)
     {
-        options = new ReadOptions { Source = source, Zone = zone is null ? null : FindZone(zone) };
-        if (source is not null && !Interner.IsName(source))
+        options = new ReadOptions
         {
-            return $"source must be a name of 1 to {Interner.MaxNameLength} characters";
+            Source = source,
+            Destination = destination,
+            Zone = zone is null ? null : FindZone(zone),
+            DateOrder = dateOrder?.ToLowerInvariant() switch { "dmy" => DateOrder.DayFirst, "mdy" => DateOrder.MonthFirst, _ => null },
+        };
+        var badName = source is not null && !Interner.IsName(source) ? "source" : destination is not null && !Interner.IsName(destination) ? "destination" : null;
+        if (badName is not null)
+        {
+            return $"{badName} must be a name of 1 to {Interner.MaxNameLength} characters";
+        }
+
+        if (dateOrder is not null && options.DateOrder is null)
+        {
+            return $"date-order: '{dateOrder}' is neither dmy nor mdy";
         }
 
         if (zone is not null && options.Zone is null)
@@ -29,15 +39,9 @@ internal static class ReadOptionsText
         return fault is null ? null : $"time: '{time}' {fault}";
     }
 
-    private static TimeZoneInfo? FindZone(string zone)
-    {
-        if (zone is ['+' or '-', ..])
-        {
-            return TimeSpan.TryParseExact(zone[1..], [@"hh\:mm", "hhmm", "%h"], CultureInfo.InvariantCulture, out var offset) && offset.TotalHours <= 14
-                ? TimeZoneInfo.CreateCustomTimeZone(zone, zone[0] == '-' ? -offset : offset, zone, zone)
-                : null;
-        }
-
-        return zone.ToUpperInvariant() is "Z" or "UTC" ? TimeZoneInfo.Utc : TimeZoneInfo.TryFindSystemTimeZoneById(zone, out var found) ? found : null;
-    }
+    private static TimeZoneInfo? FindZone(string zone) =>
+        zone.ToUpperInvariant() is "Z" or "UTC" ? TimeZoneInfo.Utc
+        : TimeZoneInfo.TryFindSystemTimeZoneById(zone, out var found) ? found
+        : ZoneNames.Offset(zone) is { } offset ? TimeZoneInfo.CreateCustomTimeZone(zone, offset, zone, zone)
+        : null;
 }

@@ -4,7 +4,7 @@ namespace Empathy.Formats;
 public static class TracerouteReader
 {
     // The first that recognises the input reads it.
-    private static readonly IInputFormat[] Formats = [new JsonInput()];
+    private static readonly IInputFormat[] Formats = [new WartsInput(), new JsonInput(), new TextInput()];
 
     /// <summary>
     /// Reads a stream, using all cores, and leaves it open. A bad record is skipped and listed in its batch. If the input cannot be
@@ -24,16 +24,22 @@ public static class TracerouteReader
         using var input = Input.Open(stream, name, options);
         if (!input.Head.Trim(" \t\r\n"u8).IsEmpty || input.Head.Length == PeekStream.HeadLength)
         {
-            var format = Array.Find(Formats, format => format.Recognizes(input.Head));
+            var format = input.Obstacle is null ? Array.Find(Formats, format => format.Recognizes(input.Head)) : null;
             if (format is null)
             {
                 input.ThrowIfBroken();
-                throw new InputException(InputFault.NotTraceroutes, $"{name}: not traceroutes in any known format");
+                throw InputException.NotTraceroutes(name, input.Obstacle);
             }
 
+            long badInARow = 0;
             foreach (var batch in format.Read(input))
             {
                 yield return batch;
+                badInARow = batch.Traceroutes.Count > 0 ? 0 : badInARow + batch.Skipped.Count(record => record.Reason.IsBad);
+                if (badInARow > options.MaxBadRecordsInARow)
+                {
+                    throw new InputException(InputFault.Broken, $"{name}: given up after more than {options.MaxBadRecordsInARow:N0} bad records in a row");
+                }
             }
         }
 

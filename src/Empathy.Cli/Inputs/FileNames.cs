@@ -1,0 +1,28 @@
+namespace Empathy.Cli;
+
+/// <summary>The names that stand in for a missing source or time.</summary>
+internal sealed class FileNames(IReadOnlyList<InputFile> files)
+{
+    // The folders in which each source is found, without the dates in their names. Most formats never need them.
+    private readonly Lazy<ILookup<string?, string?>> _folders = new(() => files.Where(IsNamed)
+        .Select(file => (Name: FileNameFacts.Of(Path.GetFileName(file.Path)).Source, Folder: FileNameFacts.Of(Folder(file)).Source))
+        .Distinct().ToLookup(file => file.Name, file => file.Folder));
+
+    /// <summary>With its folder if that tells two hosts apart, as in milan/trace.log and rome/trace.log, or if the name is only a time.</summary>
+    public string? Of(InputFile file)
+    {
+        if (!IsNamed(file))
+        {
+            return null;
+        }
+
+        var name = Path.GetFileName(file.Path);
+        var source = FileNameFacts.Of(name).Source;
+        return source is null || _folders.Value[source].Count() > 1 ? $"{Folder(file)}/{name}" : name;
+    }
+
+    /// <summary>False for standard input and for the pipes that a shell passes as /dev/fd/63.</summary>
+    private static bool IsNamed(InputFile file) => file.Length is not null && !file.Path.StartsWith("/dev/", StringComparison.Ordinal);
+
+    private static string Folder(InputFile file) => Path.GetFileName(Path.GetDirectoryName(Path.GetFullPath(file.Path))) ?? "";
+}

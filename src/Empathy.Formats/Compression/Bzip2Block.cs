@@ -1,0 +1,39 @@
+using System.Buffers;
+
+namespace Empathy.Formats;
+
+/// <summary>A decoded block whose runs are still packed, which keeps it under 1 MB however far it unpacks.</summary>
+/// <param name="Bytes">Rented from the shared pool.</param>
+/// <param name="Length">How many are in use.</param>
+/// <param name="End">The bit of its piece at which it ended.</param>
+internal sealed record Bzip2Block(byte[] Bytes, int Length, int End)
+{
+    public const int MaxLength = 900_000;
+
+    /// <summary>Null unless the piece starts with a whole block whose checksum is right.</summary>
+    public static Bzip2Block? Decode(Bzip2Piece piece)
+    {
+        if (piece.Marker != Bzip2Pieces.BlockMarker)
+        {
+            return null;
+        }
+
+        // Randomised blocks were last written in 1999.
+        var bits = new BitReader(piece.Bytes, piece.Start + 80, piece.End);
+        var (isRandomised, origin) = (bits.Take(1) == 1, bits.Take(24));
+        var bytes = ArrayPool<byte>.Shared.Rent(MaxLength + Bzip2Symbols.Slack);
+        Span<int> counts = stackalloc int[256];
+        var length = isRandomised ? 0 : Bzip2Symbols.Read(ref bits, bytes, counts);
+        if (origin < length && !bits.IsPastEnd)
+        {
+            BurrowsWheeler.Undo(bytes.AsSpan(0, length), counts, origin);
+            if (Bzip2Checksum.Of(new Bzip2Runs(bytes.AsMemory(0, length))) == piece.Checksum)
+            {
+                return new Bzip2Block(bytes, length, bits.Position);
+            }
+        }
+
+        ArrayPool<byte>.Shared.Return(bytes);
+        return null;
+    }
+}

@@ -1,0 +1,73 @@
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>A traceroute or mtr measurement from Globalping's API, with a result for each probe; or one result as a probe reports it.</summary>
+internal sealed class GlobalpingJson : IJsonFormat
+{
+    public bool Recognizes(JsonElement record) =>
+        (record.Has("results") && record.Has("target") && record.Has("type")) || (record.Has("measurementId") && record.Has("result"));
+
+    public Refusal? Read(JsonElement record, RecordContext context)
+    {
+        if (record.Has("measurementId"))
+        {
+            return ReadResult(record.Field("result"), new RunBuilder(context.Interner, context.Line), context);
+        }
+
+        var type = record.Field("type").AsText() ?? "";
+        if (type is not ("traceroute" or "mtr"))
+        {
+            return new Refusal(SkipReason.OtherType(type), $"a Globalping measurement of type {Refusal.Quote(type)}");
+        }
+
+        if (record.ReadTime("createdAt", context.Options, out var time) is { } badTime)
+        {
+            return badTime;
+        }
+
+        var places = new Dictionary<string, int>();
+        foreach (var item in record.Field("results").Items())
+        {
+            // Probes have no public id. Several in one place and network keep their order when a measurement is repeated by its id.
+            var place = Place(item.Field("probe"));
+            var count = places[place] = places.GetValueOrDefault(place) + 1;
+            var run = new RunBuilder(context.Interner, context.Line)
+            {
+                Source = place == "" ? null : count == 1 ? place : $"{place}-{count}",
+                Destination = record.Field("target").AsName(),
+                Series = type,
+                Time = time,
+            };
+            if (ReadResult(item.Field("result"), run, context) is { } refusal)
+            {
+                context.Refuse(refusal);
+            }
+        }
+
+        return places.Count > 0 ? null : new Refusal(SkipReason.FailedMeasurement, "the measurement has no results");
+    }
+
+    private static string Place(JsonElement probe) =>
+        string.Join('-', new[] { probe.Field("city").AsName(), probe.Field("country").AsName(), probe.Field("asn").AsName() is { } asn ? $"AS{asn}" : null }.OfType<string>());
+
+    private static Refusal? ReadResult(JsonElement result, RunBuilder run, RecordContext context)
+    {
+        if (result.Field("status").AsText() is { } status and not "finished")
+        {
+            return new Refusal(SkipReason.FailedMeasurement, $"the probe's status is {Refusal.Quote(status)}: {Refusal.Quote(result.Field("rawOutput").AsText() ?? "")}");
+        }
+
+        run.Destination = result.Field("resolvedAddress").AsName() ?? run.Destination;
+        foreach (var hop in result.Field("hops").Items().Where(hop => hop.Field("duplicate").ValueKind != JsonValueKind.True))
+        {
+            var (number, address) = (run.Length + 1, hop.Field("resolvedAddress").AsText());
+            foreach (var timing in hop.Field("timings").Items().DefaultIfEmpty())
+            {
+                run.Add(number, address, timing.Field("rtt").AsNumber());
+            }
+        }
+
+        return context.Add(run);
+    }
+}

@@ -1,0 +1,28 @@
+namespace Empathy.Formats;
+
+/// <summary>Text between JSON records that is no damage: a date line, a prompt or a banner.</summary>
+internal static class JsonRemark
+{
+    private const int MaxLength = 1000;
+
+    /// <summary>Returns its length, or zero if the text does not start with one. A record may follow on the same line.</summary>
+    public static int Read(ReadOnlySpan<byte> text, List<Entry> entries)
+    {
+        text = text[..Math.Min(text.Length, MaxLength)];
+        var line = text.IndexOfAny("\r\n"u8) is var end and >= 0 ? text[..end] : text;
+        line = line.IndexOf((byte)'{') is var brace and >= 0 && line[(brace + 1)..].TrimStart((byte)' ') is [] or [(byte)'"', ..] ? line[..brace] : line;
+        if (line.Length is < 2 or MaxLength || line[0] == '"' || line.IndexOf("\":"u8) >= 0)
+        {
+            return 0;
+        }
+
+        var remark = LineReader.Decode(line).Trim();
+        if (DateLine.Read(remark, entries is [.., Heading last] ? last : null) is { } heading)
+        {
+            entries.Add(heading);
+            return line.Length;
+        }
+
+        return Banner.Matches(remark) ? line.Length : 0;
+    }
+}

@@ -1,0 +1,41 @@
+using System.Globalization;
+
+namespace Empathy.Formats;
+
+/// <summary>`mtr --raw`: lines for a packet sent (x), a host seen (h), its name (d) and a time (p), with hops counted from 0.</summary>
+internal sealed class MtrRaw : ITextFormat
+{
+    /// <summary>The number of the first packet of every run.</summary>
+    private const string FirstPacket = "33000";
+
+    private readonly Dictionary<int, string> _hosts = [];
+
+    public bool Read(string line, TextLog log)
+    {
+        if (line is not ['x' or 'h' or 'd' or 'p', ' ', >= '0' and <= '9', ..]
+            || line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is not [_, var number, var value, ..]
+            || !byte.TryParse(number, CultureInfo.InvariantCulture, out var index))
+        {
+            return false;
+        }
+
+        var run = log.RunOf(this);
+        if (run is null || (line[0] == 'x' && value == FirstPacket))
+        {
+            run = log.Begin(this, isCertain: false);
+            run.OvershootsDestination = true;
+            _hosts.Clear();
+        }
+
+        if (line[0] == 'h' && HostText.AsAddress(value) is { } address)
+        {
+            _hosts[index] = address;
+        }
+        else if (line[0] == 'p' && _hosts.TryGetValue(index, out var host))
+        {
+            run.Add(index + 1, host, HopNumber.Measure(value) / 1000);
+        }
+
+        return true;
+    }
+}

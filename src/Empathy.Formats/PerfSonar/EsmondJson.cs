@@ -1,0 +1,46 @@
+using System.Text.Json;
+
+namespace Empathy.Formats;
+
+/// <summary>perfSONAR's esmond archive. A packet trace does not name its pair; the metadata does, if it is put before it.</summary>
+internal sealed class EsmondJson : IJsonFormat
+{
+    public bool Recognizes(JsonElement record) => (record.Has("ts") && record.Mentions("val")) || record.Has("metadata-key");
+
+    public Refusal? Read(JsonElement record, RecordContext context)
+    {
+        if (record.Has("metadata-key"))
+        {
+            context.Entries.Add(new Heading(null, record.Field("source").AsName(), record.Field("destination").AsName()));
+            return new Refusal(SkipReason.OtherType("esmond metadata"), "it names the source and destination of packet traces that follow in the same input");
+        }
+
+        var replies = record.Field("val");
+        if (replies.ValueKind != JsonValueKind.Array || replies.Items().Any(reply => !reply.Has("ttl")))
+        {
+            return replies.Has("error")
+                ? new Refusal(SkipReason.FailedMeasurement, Refusal.Quote(replies.Field("error").AsText() ?? "an error"))
+                : new Refusal(SkipReason.OtherType("esmond data"), "an esmond value that is not a packet trace");
+        }
+
+        if (record.ReadTime("ts", context.Options, out var time) is { } badTime)
+        {
+            return badTime;
+        }
+
+        // Old archives write numbers as strings.
+        var run = new RunBuilder(context.Interner, context.Line) { Time = time, IsOfOnePair = true };
+        foreach (var reply in replies.Items())
+        {
+            if (HopNumber.Measure(reply.Field("ttl").AsName()) is not { } ttl)
+            {
+                return reply.Refuse("ttl", "a number");
+            }
+
+            var host = reply.Field("ip").AsText() ?? reply.Field("hostname").AsText();
+            run.Add((long)Math.Min(ttl, int.MaxValue), host, HopNumber.Measure(reply.Field("rtt").AsName()));
+        }
+
+        return context.Add(run);
+    }
+}

@@ -1,0 +1,35 @@
+using System.Text.RegularExpressions;
+
+namespace Empathy.Formats;
+
+/// <summary>What a terminal or a script leaves between runs.</summary>
+internal static partial class Banner
+{
+    private const int MaxLength = 1000;
+    private const RegexOptions Options = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture;
+
+    /// <summary>True for a line that starts with the prompt of a shell, cmd, PowerShell or a router.</summary>
+    public static bool IsPrompt(string line) => line.Length <= MaxLength && Prompt().IsMatch(line);
+
+    /// <summary>True for prompts, comments, rules and the greetings of a login, which are no loss when passed over.</summary>
+    public static bool Matches(string line) => line.Length <= MaxLength && (Prompt().IsMatch(line) || Ornament().IsMatch(line));
+
+    /// <summary>The address that a command line traces. Of several, it is the one that no option claims as the source.</summary>
+    public static string? TargetOf(string line) =>
+        line.Length <= MaxLength && Command().Match(line) is { Success: true } command
+        && command.Groups["arguments"].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries) is var words
+            ? words.Where((word, i) => HostText.IsAddress(word) && (i == 0 || words[i - 1] is not ("-s" or "-S" or "-a" or "-g" or "--address" or "--source" or "source")))
+                .LastOrDefault()
+            : null;
+
+    [GeneratedRegex(@"^(\([\w.-]+\) )?([$%>❯]|\[[^\]""{]+\][$#]|[\w.-]+@[\w.-]+[^""{$#%>]*[$#%>]|(PS )?[a-z]:\\[^>]*>|PS [/~][^>]*>|[a-z][\w./:()-]*[#>$])", Options)]
+    private static partial Regex Prompt();
+
+    [GeneratedRegex(
+        @"^(#|//|[-=*_~+]{3}|last login|welcome |script (started|done)|linux \S+ [0-9]|(microsoft )?windows |\(c\) |copyright |connection to \S+ closed)",
+        Options)]
+    private static partial Regex Ornament();
+
+    [GeneratedRegex(@"(^|[\s$#>/])(traceroute6?|tracepath6?|tracert|trace|mtr)\s(?<arguments>[^|>;&]*)", Options)]
+    private static partial Regex Command();
+}

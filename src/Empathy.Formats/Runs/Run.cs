@@ -1,0 +1,41 @@
+namespace Empathy.Formats;
+
+/// <summary>Something in an input whose meaning depends on what stands around it. <see cref="RunCompleter"/> reads these in order.</summary>
+internal abstract record Entry
+{
+    /// <summary>Where it starts, from 1. Zero in a binary file.</summary>
+    public long Line { get; init; }
+
+    /// <summary>Where it starts in a binary file.</summary>
+    public long? Offset { get; init; }
+}
+
+/// <summary>A date line or the like, which speaks of the runs after it.</summary>
+internal sealed record Heading(Stamp? Stamp, string? Source, string? Destination) : Entry;
+
+/// <summary>A record that gave no run, in its place among those that did.</summary>
+internal sealed record Refused(Refusal Refusal) : Entry;
+
+/// <summary>A traceroute as its tool wrote it, which may be without source, destination or time.</summary>
+internal sealed record Run(TracePath Path) : Entry
+{
+    public string? Source { get; init; }
+
+    public string? Destination { get; init; }
+
+    /// <summary>The address of a destination that is a name, where a hop showed both.</summary>
+    public Address? Resolved { get; init; }
+
+    public string? Series { get; init; }
+
+    public DateTime? Time { get; init; }
+
+    /// <summary>The destination if it answered, else the last hop that did.</summary>
+    public Address? End { get; init; }
+
+    /// <summary>Milliseconds to <see cref="End"/>.</summary>
+    public float? Rtt { get; init; }
+
+    /// <summary>True in formats that keep each pair in a file of its own, and do not name it there.</summary>
+    public bool IsOfOnePair { get; init; }
+}

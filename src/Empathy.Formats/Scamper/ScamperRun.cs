@@ -1,0 +1,21 @@
+namespace Empathy.Formats;
+
+/// <summary>What scamper's two forms share, so that they give the same traceroutes.</summary>
+internal static class ScamperRun
+{
+    /// <summary>Says why a record of another type is skipped.</summary>
+    public static Refusal OtherType(string type) =>
+        new(SkipReason.OtherType(type), type == "tracelb" ? "a tracelb record is a graph of many paths, not one path" : $"a scamper record of type {Refusal.Quote(type)}");
+
+    /// <summary>Silent hops are not listed, so those at the end are known only from the number of hops that were probed.</summary>
+    public static void AddTrailingSilence(RunBuilder run, int hopCount)
+    {
+        if (!run.HasReachedDestination)
+        {
+            run.Probe(Math.Min(hopCount, TracePath.MaxHops));
+        }
+    }
+
+    /// <summary>Converters leave the start at zero. Then the first probe tells when it was.</summary>
+    public static DateTime? Start(decimal? seconds, decimal? firstProbe) => (seconds > 0 ? seconds : firstProbe ?? seconds) is { } start ? Timestamps.FromUnix(start) : null;
+}

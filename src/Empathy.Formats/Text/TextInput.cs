@@ -1,0 +1,55 @@
+namespace Empathy.Formats;
+
+/// <summary>What traceroute and its kin print: one run, or a log of many, with anything between them.</summary>
+internal sealed class TextInput : IInputFormat
+{
+    private const int MaxLineBytes = 1 << 20;
+
+    /// <summary>A log can start with a long stretch of runs that failed and left only their date lines.</summary>
+    private const int ManyDateLines = 100;
+
+    public bool Recognizes(ReadOnlySpan<byte> head)
+    {
+        using var interner = Interner.Rent();
+        var dateLines = 0;
+        var log = new TextLog(interner, entry => dateLines += entry is Heading ? 1 : 0);
+        foreach (var line in LineReader.Read(new MemoryStream(head.ToArray()), MaxLineBytes))
+        {
+            log.Read(line);
+            if (log.HasRuns || dateLines > ManyDateLines)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    public IEnumerable<ReadBatch> Read(Input input)
+    {
+        using var interner = Interner.Rent();
+        var completer = new RunCompleter(input.Name, input.Options);
+        var log = new TextLog(interner, entry => completer.Add(entry));
+        foreach (var line in LineReader.Read(input.Content, Math.Min(MaxLineBytes, input.Options.MaxRecordBytes)))
+        {
+            log.Read(line);
+            if (completer.IsFull)
+            {
+                yield return completer.Flush();
+            }
+        }
+
+        var cutOffAt = log.Finish(input.IsBroken);
+        yield return completer.Flush();
+        input.ThrowIfBroken();
+        if (cutOffAt is { } number)
+        {
+            throw new InputException(InputFault.Broken, $"{input.Name}:{number}: the file is cut off in the middle of a run");
+        }
+
+        if (!log.HasRuns)
+        {
+            throw InputException.NotTraceroutes(input.Name);
+        }
+    }
+}

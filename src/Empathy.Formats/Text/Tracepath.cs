@@ -1,0 +1,55 @@
+namespace Empathy.Formats;
+
+/// <summary>tracepath, which prints one line for each reply, a late one under its own hop number.</summary>
+internal sealed class Tracepath : ITextFormat
+{
+    public bool Read(string line, TextLog log)
+    {
+        var hop = HopNumber.Read(line, out var rest);
+        var run = log.RunOf(this);
+        if (run is not null && line.TrimStart().StartsWith("Resume:", StringComparison.Ordinal))
+        {
+            log.End();
+            return true;
+        }
+
+        if (hop < 1 || rest is not ([':', ' ', ..] or ['?', ':', ' ', ..]))
+        {
+            return false;
+        }
+
+        rest = rest[(rest.IndexOf(':') + 1)..].Trim();
+        if (rest.StartsWith("[LOCALHOST]"))
+        {
+            // It comes again when the sender itself has to lower the packet size.
+            if (hop == 1 && run is not { Length: 0 })
+            {
+                log.Begin(this, isCertain: true);
+            }
+
+            return true;
+        }
+
+        var probes = ProbeLine.Parse(rest);
+        var isSilent = rest is "no reply" or "send failed";
+        if (!isSilent && (probes.IsProse || probes.Probes == 0 || probes.Replies.Count == 0))
+        {
+            return false;
+        }
+
+        run = run is null || (hop == 1 && run.Length > 1 && !log.IsCertain) ? log.Begin(this, isCertain: false) : run;
+        run.Probe(hop);
+        foreach (var (host, rtt, name) in probes.Replies)
+        {
+            // A router that asks for smaller packets stands before this hop. The hop's own answer follows, and must rank first.
+            for (var weight = rest.Contains("pmtu", StringComparison.Ordinal) ? 1 : 2; weight > 0; weight--)
+            {
+                run.Add(hop, host, rtt, name);
+            }
+
+            run.Destination = rest.EndsWith("reached") ? host : run.Destination;
+        }
+
+        return true;
+    }
+}
