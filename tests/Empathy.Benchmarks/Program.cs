@@ -3,6 +3,7 @@ using Empathy.Benchmarks;
 (string Name, string Usage, Action<string[]> Run)[] benchmarks =
 [
     ("accuracy", "[SEEDS]     both methods' scores on simulated networks", AccuracyBenchmark.Run),
+    ("bzip2", "[FILE.bz2]     our bzip2 decoder against lbzip2 -dc", Bzip2Benchmark.Run),
     ("read", "[FILE...]       analyze against a bare tokeniser, on Atlas JSON Lines repeated ten times", ReadBenchmark.Run),
     ("scaling", "             ten times the pairs, ten times the duration, and one event of 100,000 pairs", ScalingBenchmark.Run),
     ("startup", "             the time to answer a small file", StartupBenchmark.Run),

@@ -9,9 +9,7 @@ internal sealed record Run(double Seconds, long PeakBytes, string Summary);
 internal sealed class Workbench : IDisposable
 {
     private readonly string _folder = Directory.CreateTempSubdirectory("empathy-benchmark-").FullName;
-    private readonly string _empathy;
-
-    public Workbench() => _empathy = Environment.GetEnvironmentVariable("EMPATHY") ?? Publish();
+    private string? _empathy = Environment.GetEnvironmentVariable("EMPATHY");
 
     public string this[string name] => Path.Combine(_folder, name);
 
@@ -30,7 +28,7 @@ internal sealed class Workbench : IDisposable
 
     /// <summary>The run with the median time.</summary>
     public Run Analyze(int runs, params string[] args) =>
-        Enumerable.Range(0, runs).Select(_ => Measure(_empathy, ["analyze", .. args])).OrderBy(run => run.Seconds).ElementAt(runs / 2);
+        Enumerable.Range(0, runs).Select(_ => Measure(_empathy ??= Publish(), ["analyze", .. args])).OrderBy(run => run.Seconds).ElementAt(runs / 2);
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 

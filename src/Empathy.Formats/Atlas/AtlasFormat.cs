@@ -6,7 +6,7 @@ namespace Empathy.Formats;
 /// <summary>RIPE Atlas results, read with System.Text.Json. This is the definition; <see cref="AtlasScanner"/> only hurries.</summary>
 internal sealed class AtlasFormat : IJsonFormat
 {
-    public bool Recognizes(JsonElement record) => record.Has("prb_id") || (record.Has("msm_id") && record.Has("result"));
+    public bool Recognizes(JsonElement record) => record.Has("prb_id") || (record.Has("msm_id") && record.Field("result").ValueKind == JsonValueKind.Array);
 
     public Refusal? Read(JsonElement record, RecordContext context)
     {

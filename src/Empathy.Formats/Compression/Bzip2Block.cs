@@ -18,15 +18,15 @@ internal sealed record Bzip2Block(byte[] Bytes, int Length, int End)
             return null;
         }
 
-        // Randomised blocks were last written in 1999.
         var bits = new BitReader(piece.Bytes, piece.Start + 80, piece.End);
         var (isRandomised, origin) = (bits.Take(1) == 1, bits.Take(24));
         var bytes = ArrayPool<byte>.Shared.Rent(MaxLength + Bzip2Symbols.Slack);
         Span<int> counts = stackalloc int[256];
-        var length = isRandomised ? 0 : Bzip2Symbols.Read(ref bits, bytes, counts);
+        var length = Bzip2Symbols.Read(ref bits, bytes, counts);
         if (origin < length && !bits.IsPastEnd)
         {
             BurrowsWheeler.Undo(bytes.AsSpan(0, length), counts, origin);
+            Bzip2Randomising.Undo(bytes.AsSpan(0, isRandomised ? length : 0));
             if (Bzip2Checksum.Of(new Bzip2Runs(bytes.AsMemory(0, length))) == piece.Checksum)
             {
                 return new Bzip2Block(bytes, length, bits.Position);

@@ -107,9 +107,10 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
 
         // A last line that has its line break was written whole, so it is a bad record rather than a cut.
         var isWholeLine = Text[^1] == '\n' && !Text[position..].TrimEnd(Space).Contains((byte)'\n');
-        if (fault is null && next == chunk.Length && chunk.Edges.HasFlag(ChunkEdges.EndsInput) && !isWholeLine)
+        var isLast = next == chunk.Length || Text.TrimEnd(Space)[^1] != '}';
+        if (fault is null && isLast && chunk.Edges.HasFlag(ChunkEdges.EndsInput) && !isWholeLine)
         {
-            _cutOffAt = _skipped[^1].Line;
+            _cutOffAt ??= _skipped[^1].Line;
         }
 
         return next;

@@ -38,7 +38,7 @@ internal sealed class ScamperJson : IJsonFormat
             Source = record.Field("monitor").AsName() ?? record.Field("src").AsName(),
             Destination = destination,
             Series = record.Field("method").AsName(),
-            Time = ScamperRun.Start(Seconds(record.Field("start")), Seconds(hops.Items().FirstOrDefault().Field("tx"))),
+            Time = ScamperRun.Start(Seconds(record.Field("start")), hops.Items().Min(reply => Seconds(reply.Field("tx")))),
         };
         foreach (var reply in hops.Items())
         {

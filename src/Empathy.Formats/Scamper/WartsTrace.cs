@@ -38,7 +38,7 @@ internal static class WartsTrace
             hop.Skip(7, 2, 2, 2, 2, 1, 2, 2, 1, 1, 1);
             hop.Take(hop.Has(17) ? hop.UInt16() : 0);
             address = hop.Has(18) ? hop.Address(addresses) : address;
-            firstProbe ??= Seconds(ref hop, 19);
+            firstProbe = Seconds(ref hop, 19) is { } sent && !(firstProbe < sent) ? sent : firstProbe;
             isDamaged = hop.IsDamaged || ttl == 0;
             run.Add(ttl, address, rtt);
         }

@@ -66,6 +66,11 @@ internal sealed class ProbeLine
         {
             (_name, _host, _hostIsAddress, _hostHasReplied) = (_hostHasReplied ? null : _host, address, true, false);
         }
+        else if (end > 0 && text[0] == '(' && !_hostIsAddress && !_hostHasReplied && _host is not null)
+        {
+            // A looking glass hides its own routers, as in "Internal (Internal)". They are not one host.
+            _host = "*";
+        }
 
         // paris-traceroute joins its flow numbers to the bracket.
         text = end < 0 ? [] : text[(end + 1)..];

@@ -78,6 +78,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
 
     public void Read(TextLine line)
     {
+        var wasUnfinished = IsUnfinished;
         (_line, IsUnfinished) = (line, false);
         if (line.Text?.Replace('\t', ' ') is not { } text)
         {
@@ -93,6 +94,8 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
         }
         else if (!ReadDateLine(text))
         {
+            // It may be what is left of a hop's line, or of its continuation, that was cut before the first time.
+            IsUnfinished = Run is not null && ((wasUnfinished && text[0] == ' ') || HopNumber.Read(text, out _) == Run.Length + 1);
             ReadProse(text);
         }
     }
@@ -127,8 +130,6 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
 
     private void ReadProse(string text)
     {
-        // What is left of a hop line that was cut before its first reply.
-        IsUnfinished |= Run is not null && HopNumber.Read(text, out _) == Run.Length + 1;
         if (text.StartsWith("{\"", StringComparison.Ordinal) || text == "{")
         {
             Skip(new Refusal(SkipReason.Unknown, "JSON among text; keep the two in separate files"));

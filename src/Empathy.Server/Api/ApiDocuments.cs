@@ -8,7 +8,8 @@ namespace Empathy.Server;
 /// <param name="Rejected">Records that held no traceroute.</param>
 /// <param name="Duplicates">How many of the accepted were already stored.</param>
 /// <param name="Errors">The place and cause of the first few rejections.</param>
-internal sealed record IngestDocument(long Accepted, long Late, long Rejected, long Duplicates, IReadOnlyList<string> Errors);
+/// <param name="Notes">What the body did not say and was inferred, such as a destination.</param>
+internal sealed record IngestDocument(long Accepted, long Late, long Rejected, long Duplicates, IReadOnlyList<string> Errors, IReadOnlyList<string> Notes);
 
 /// <summary>A page of a listing.</summary>
 /// <param name="Items">The reports, by start and then by id.</param>

@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.IO.Compression;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.AspNetCore.Mvc;
 
 namespace Empathy.Server;
 
@@ -27,10 +28,12 @@ internal sealed class TracerouteRoutes(Ingestion ingestion, Queries queries, Ser
         HttpContext context,
         [Description("The source, for inputs that name none.")] string? source,
         [Description("The time, for inputs that have none.")] string? time,
-        [Description("The zone of times that name none: UTC, Europe/Rome or +02:00.")] string? zone)
+        [Description("The zone of times that name none: UTC, Europe/Rome or +02:00.")] string? zone,
+        [Description("The destination, for inputs that name none.")] string? destination,
+        [Description("dmy or mdy: whether 01/02/2024 starts with the day or the month."), FromQuery(Name = "date-order")] string? dateOrder)
     {
         var limits = options.Limits;
-        if (ReadOptionsText.Parse(source, time, zone, out var reading) is { } fault)
+        if (ReadOptionsText.Parse(source, time, zone, out var reading, destination, dateOrder) is { } fault)
         {
             throw Problem.BadRequest($"{fault}.");
         }
@@ -56,7 +59,7 @@ internal sealed class TracerouteRoutes(Ingestion ingestion, Queries queries, Ser
 
         var result = await ingestion.Ingest(upload.Traceroutes, upload.Rejected, context.RequestAborted);
         return upload.Traceroutes.Count > 0
-            ? new IngestDocument(result.Accepted, result.Late, upload.Rejected, result.Duplicates, upload.Errors)
+            ? new IngestDocument(result.Accepted, result.Late, upload.Rejected, result.Duplicates, upload.Errors, upload.Notes)
             : throw new Problem(StatusCodes.Status400BadRequest, $"The body held no traceroute. {upload.Errors.FirstOrDefault()}".TrimEnd())
             {
                 Extensions = { ["accepted"] = 0, ["late"] = 0, ["rejected"] = upload.Rejected, ["errors"] = upload.Errors },

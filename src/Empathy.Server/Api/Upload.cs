@@ -11,6 +11,8 @@ internal sealed class Upload
 
     public List<string> Errors { get; } = [];
 
+    public List<string> Notes { get; } = [];
+
     public static Upload Read(Stream body, ReadOptions options, Limits limits)
     {
         var upload = new Upload();
@@ -19,6 +21,7 @@ internal sealed class Upload
             foreach (var batch in TracerouteReader.Read(body, "body", options with { MaxUnpackedBytes = limits.UnpackedBytes }))
             {
                 upload.Traceroutes.AddRange(batch.Traceroutes);
+                upload.Notes.AddRange(batch.Notes.Select(note => note.Text));
                 upload.Rejected += batch.Skipped.Count;
                 upload.Errors.AddRange(batch.Skipped.Take(MaxErrors - upload.Errors.Count).Select(skipped => skipped.ToString()));
                 if (upload.Traceroutes.Count + upload.Rejected > limits.Records)

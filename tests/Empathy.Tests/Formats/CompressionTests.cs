@@ -97,6 +97,15 @@ public sealed class CompressionTests
         Assert.All(shapes, bytes => Assert.Equal(bytes, Packing.Unpack(Packing.Pack("bzip2", bytes))));
     }
 
+    [Fact]
+    public void Bzip2_blocks_may_be_randomised()
+    {
+        byte[] bytes = [.. Enumerable.Repeat(Samples.Bytes("plain.jsonl"), 3000).SelectMany(line => line)];
+        var packed = Packing.Pack("bzip2", bytes, level: 9);
+        Assert.Equal(0x80, packed[14] & 0x80);
+        Assert.True(bytes.AsSpan().SequenceEqual(Packing.Unpack(packed)));
+    }
+
     /// <summary>A block lists the byte values that it uses as a bitmap, so the right ones spell the marker inside it.</summary>
     [Fact]
     public void A_bzip2_block_may_contain_the_marker_of_a_block()

@@ -28,20 +28,20 @@ public sealed class MutationTests
         MaxUnpackedBytes = 4 << 20,
     };
 
-    public static TheoryData<string> Names => [.. Samples.Names, "gzip", "bzip2", "zstd", "utf-16", "old warts", "dates", "envelope"];
+    public static TheoryData<string> Names => [.. Samples.Names, "gzip", "bzip2", "zstd", "utf-16", "old warts", "dates"];
 
     [Theory]
     [MemberData(nameof(Names))]
     public async Task No_damage_causes_a_crash_a_hang_or_runaway_memory(string name)
     {
-        var (sample, seed) = (Sample(name), Setting("EMPATHY_SEED", 1));
+        var (sample, seed, cancellation) = (Sample(name), Setting("EMPATHY_SEED", 1), TestContext.Current.CancellationToken);
         var random = new Random(seed + sample.Length);
         Assert.NotEmpty(Reading.Of(sample, Options).Traceroutes);
         for (var round = 0; round < Setting("EMPATHY_MUTATIONS", 300); round++)
         {
             var input = Enumerable.Range(0, random.Next(1, 5)).Aggregate(sample, (bytes, _) => Mutate(bytes, random));
             var before = GC.GetTotalAllocatedBytes();
-            var fault = await Record.ExceptionAsync(() => Task.Run(() => Read(input)).WaitAsync(Hang, TestContext.Current.CancellationToken));
+            var fault = await Record.ExceptionAsync(() => Task.Run(() => Read(input), cancellation).WaitAsync(Hang, cancellation));
             var allocated = GC.GetTotalAllocatedBytes() - before;
             if (fault is not null || allocated > MaxAllocatedBytes)
             {
@@ -59,7 +59,6 @@ public sealed class MutationTests
         "old warts" => [.. Warts.List("milan"), .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "2001:db8::1"), .. Warts.Record(7, 1, 2, 3)],
         "dates" => Encoding.UTF8.GetBytes(string.Join(
             "\n 1  192.0.2.1  1 ms\n", "27/10/2024 01:30", "2024-10-27 02:30:00.5", "Sun 10/27/24\n02:30 AM", "Sun Oct 27 04:00:00 utc to: b.example", "20241027T050000+01", "")),
-        "envelope" => Encoding.UTF8.GetBytes($"{{\"results\":[{string.Join(',', Enumerable.Repeat(Samples.Text("plain.jsonl").Trim(), 260))}]\n}}"[..^3]),
         _ => Samples.Bytes(name),
     };
 

@@ -22,6 +22,7 @@ public sealed class TextTests
     [InlineData(" 1   (192.0.2.1)  1,5 ms", "192.0.2.1")]
     [InlineData(" 1  192.0.2.1 (a.example)  1.0ms  1.1ms", "192.0.2.1")]
     [InlineData(" 1  fe80::1%eth0 (fe80::1%eth0)  1.0 ms\n 2  2001:DB8:0::1  2.0 ms", "fe80::1 2001:db8::1")]
+    [InlineData(" 1  hidden (x.x.x.x)  1.0 ms\n 2  192.0.2.2  2.0 ms", "* 192.0.2.2")]
     [InlineData(" 1  Router.Example  1.0 ms", "router.example")]
     [InlineData(" 0  192.0.2.7  0.1 ms\n 3  192.0.2.1  1.0 ms", "* * 192.0.2.1")]
     [InlineData(" 1  192.0.2.1  1.0 ms\n 1  192.0.2.2  1.0 ms  1.1 ms", "192.0.2.2|192.0.2.1")]

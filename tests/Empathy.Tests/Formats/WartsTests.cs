@@ -9,15 +9,20 @@ public sealed class WartsTests
     private static readonly byte[] File =
     [
         .. Warts.List(),
-        .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "192.0.2.2"),
         .. Warts.Trace("1=192.0.2.1 2=192.0.2.2 2=192.0.2.3 2=192.0.2.3 3=192.0.2.1 4=203.0.113.9"),
         .. Warts.Trace("2=192.0.2.2", hopCount: 7),
         .. Warts.Trace("", hopCount: 2),
     ];
 
     [Fact]
-    public void Reads_both_ways_of_writing_addresses() =>
-        Assert.Equal(["192.0.2.1 192.0.2.2", "192.0.2.1 192.0.2.3|192.0.2.2 192.0.2.1 203.0.113.9", "* 192.0.2.2 * * * * *", "* *"], Reading.Of(File).Paths);
+    public void Places_replies_and_keeps_trailing_silence() =>
+        Assert.Equal(["192.0.2.1 192.0.2.3|192.0.2.2 192.0.2.1 203.0.113.9", "* 192.0.2.2 * * * * *", "* *"], Reading.Of(File).Paths);
+
+    [Fact]
+    public void Reads_old_files_that_number_their_addresses_also_when_joined() =>
+        Assert.Equal(
+            ["192.0.2.1 192.0.2.2", "192.0.2.3"],
+            Reading.Of([.. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "192.0.2.2"), .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.3")]).Paths);
 
     [Fact]
     public void The_monitor_of_the_list_is_the_source() => Assert.Equal("ams-nl", Reading.Of([.. Warts.List("ams-nl"), .. Warts.Trace("1=192.0.2.1")]).Only.Pair.Source);
@@ -42,7 +47,7 @@ public sealed class WartsTests
     public void Agrees_with_sc_warts2json_on_our_own_file()
     {
         using var folder = new ScratchFolder();
-        Assert.Equal(4, CompareWithScamper(folder.Write("own.warts", File)));
+        Assert.Equal(3, CompareWithScamper(folder.Write("own.warts", File)));
     }
 
     [Fact]
