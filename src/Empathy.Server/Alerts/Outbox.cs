@@ -38,6 +38,7 @@ internal sealed partial class Outbox(Receiver receiver, Courier courier, TimePro
             return GiveUp(book, book.Waiting.Count);
         }
 
+        book.GoneUrl = null;
         if (Now < _notBefore || book.Waiting is not [var notice, ..])
         {
             return false;

@@ -43,25 +43,32 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
         var address = Core.Address.Parse(request.Required("name"));
         var standIn = queries.Options.Balancers.Representative(queries.Options.Aliases.Representative(address));
         var moments = await queries.Moments(address, request.Cancellation);
-        ReportPage naming;
-        try
-        {
-            naming = await queries.Incidents(new ReportQuery { Involving = [standIn.Text], NewestFirst = true, Limit = MostIncidents }, request.Cancellation);
-        }
-        catch (ArgumentException e)
-        {
-            throw Problem.BadRequest(e.Message);
-        }
-
-        return new AddressPage(address.Text, [.. moments.Select(MomentDocument.From)], await incidents.WithRecoveries(naming.Items, request.Cancellation))
+        var naming = await Naming(standIn.Text, request.Cancellation);
+        var listed = await incidents.WithRecoveries([.. naming.Take(MostIncidents)], request.Cancellation);
+        return new AddressPage(address.Text, [.. moments.Select(MomentDocument.From)], listed)
         {
             CountsAs = standIn == address ? null : standIn.Text,
             KnownFrom = request.Status.FinalBefore,
-            HasEarlier = naming.Next is not null,
+            HasEarlier = naming.Count > MostIncidents,
         };
     }
 
     public void Dispose() => _reading.Dispose();
+
+    /// <summary>The newest incidents that have the address as a suspect. A name that no filter can express is looked for in all of them.</summary>
+    private async Task<List<ReportSummary>> Naming(string address, CancellationToken cancellation)
+    {
+        List<ReportSummary> naming = [];
+        var query = new ReportQuery { Involving = OverviewFilter.CanName(address) ? [address] : [], NewestFirst = true, Limit = ReportQuery.MaxLimit };
+        while (query is not null && naming.Count <= MostIncidents)
+        {
+            var page = await queries.Incidents(query, cancellation);
+            naming.AddRange(page.Items.Where(incident => incident.Head.Addresses.Any(suspect => suspect.Text == address)));
+            query = page.Next is null ? null : query with { Cursor = page.Next };
+        }
+
+        return naming;
+    }
 
     /// <summary>A listing knows an incident's sources but not its pairs, so each one that the source saw is fetched.</summary>
     private async Task<List<ReportSummary>> Hitting(Pair pair, Window shown, CancellationToken cancellation)

@@ -8,6 +8,10 @@ public sealed record OverviewFilter(
     public static OverviewFilter Read(Func<string, string?> query) => new(
         query("from"), query("to"), query("last"), query("minImpact"), query("kind"), query("involving"), query("source"), query("local"));
 
+    /// <summary>False for a hop's name that <see cref="Involving"/> would read as a list, a prefix or an AS.</summary>
+    public static bool CanName(string address) =>
+        Address.Parse(address).IsIP || (address.Any(char.IsLetter) && !address.AsSpan().ContainsAny("/, ") && !AutonomousSystem.TryParse(address, out _));
+
     public string Link(Site site) => site.Link(
         "", ("from", From), ("to", To), ("last", Last), ("minImpact", MinImpact), ("kind", Kind), ("involving", Involving), ("source", Source),
         ("local", Local));

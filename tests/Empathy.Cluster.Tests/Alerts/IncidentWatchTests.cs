@@ -1,0 +1,155 @@
+using Empathy.Formats;
+
+namespace Empathy.Cluster.Tests.Alerts;
+
+/// <summary>Histories of incidents that are hard to provoke through traceroutes. The book is stored and read back after every step.</summary>
+public sealed class IncidentWatchTests : IIncidentLookup
+{
+    private readonly Dictionary<string, Incident> _incidents = [];
+    private AlertBook _book = new();
+    private AlertRule _rule = new();
+    private DateTime _now = new(2024, 3, 1, 12, 0, 0, DateTimeKind.Utc);
+    private long _revision;
+
+    [Fact]
+    public async Task An_update_that_is_seen_twice_and_a_new_id_say_nothing()
+    {
+        var first = Is("a");
+        Assert.Equal("a opened", await Step(first));
+        Assert.Equal("", await Step(first));
+        Assert.Equal("", await Step(Is("b", first: "a"), Gone("a", successor: "b")));
+        Assert.Equal("a restored", await Step(Is("r", IncidentKind.Recovery, recovers: "b")));
+        Assert.Equal("", await Step(Is("b", first: "a"), Is("r", IncidentKind.Recovery, recovers: "b")));
+    }
+
+    [Fact]
+    public async Task Merged_incidents_open_nothing_new_and_each_is_closed()
+    {
+        Assert.Equal("a opened, b opened", await Step(Is("a"), Is("b")));
+        Assert.Equal("", await Step(Is("c", first: "unannounced"), Gone("a", "c"), Gone("b", "c")));
+        Assert.Equal("a restored, b restored", await Step(Is("r", IncidentKind.Recovery, recovers: "c")));
+    }
+
+    [Fact]
+    public async Task An_incident_that_was_over_before_it_was_seen_is_told_in_order()
+    {
+        Assert.Equal("a opened, a restored", await Step(Is("r", IncidentKind.Recovery, recovers: "a"), Is("a")));
+    }
+
+    [Fact]
+    public async Task An_alert_opens_again_when_its_recovery_is_withdrawn_or_its_incident_returns()
+    {
+        await Step(Is("a"));
+        await Step(Is("r", IncidentKind.Recovery, recovers: "a"));
+        Assert.Equal("", await Step(Is("s", IncidentKind.Recovery, recovers: "a"), Gone("r", "s")));
+        Assert.Equal("a opened", await Step(Gone("s")));
+        Assert.Equal("a withdrawn", await Step(Gone("a")));
+        Assert.Equal("a opened", await Step(Is("b", first: "a")));
+        Assert.Equal("msg_a_5", _book.Alerts.Single().Latest.Id());
+    }
+
+    [Fact]
+    public async Task A_reroute_expires_after_a_day_and_an_outage_after_a_week_and_both_are_forgotten()
+    {
+        await Step(Is("a", IncidentKind.Reroute), Is("b"));
+        Assert.Equal("", await After(TimeSpan.FromHours(23)));
+        Assert.Equal("a expired", await After(TimeSpan.FromHours(2)));
+        Assert.Equal("a restored", await Step(Is("r", IncidentKind.Recovery, recovers: "a")));
+        Assert.Equal("", await After(TimeSpan.FromDays(5)));
+        Assert.Equal("b expired", await After(TimeSpan.FromDays(1)));
+        Assert.Equal("", await After(TimeSpan.FromDays(12)));
+        Assert.Empty(_book.Alerts);
+    }
+
+    [Fact]
+    public async Task An_outage_that_turns_into_flapping_settles_only_while_it_is_up()
+    {
+        await Step(Is("a"));
+        Assert.Equal("", await Step(Is("a", IncidentKind.Flapping, changes: 3)));
+        Assert.Equal("", await After(TimeSpan.FromHours(30)));
+        Assert.Equal("", await Step(Is("a", IncidentKind.Flapping, changes: 4)));
+        Assert.Equal("a settled", await After(TimeSpan.FromHours(2)));
+        Assert.Equal("a opened", await Step(Is("a", IncidentKind.Flapping, changes: 5)));
+    }
+
+    [Theory]
+    [InlineData(15, 110, "a opened")]
+    [InlineData(15, 130, "")]
+    [InlineData(180, 600, "a opened")]
+    [InlineData(180, 800, "")]
+    public async Task What_counts_as_history_follows_how_often_pairs_are_measured(int roundMinutes, int ageMinutes, string expected)
+    {
+        var update = Is("a", roundMinutes: roundMinutes);
+        _now += TimeSpan.FromMinutes(ageMinutes);
+        Assert.Equal(expected, await Step(update));
+    }
+
+    [Fact]
+    public async Task A_local_incident_needs_a_rule_that_asks_for_it()
+    {
+        Assert.Equal("", await Step(Is("a", sources: 1)));
+        _rule = new AlertRule { Local = true };
+        Assert.Equal("b opened", await Step(Is("b", sources: 1)));
+    }
+
+    [Fact]
+    public async Task A_book_of_format_version_1_is_read()
+    {
+        _book = AlertBook.Parse(File.ReadAllText(Path.Combine(TestData.Repository, "tests/Empathy.Cluster.Tests/Alerts/book-1.json")));
+        Assert.Equal((7, "msg_a_1"), (_book.Revision, _book.Waiting.Single().Id()));
+        Assert.Equal("a opened, a restored", await Step(Is("r", IncidentKind.Recovery, recovers: "b")));
+        Assert.Throws<StoreException>(() => AlertBook.Parse("""{"version":2}"""));
+    }
+
+    Task<Incident?> IIncidentLookup.Whole(string id) => Task.FromResult(_incidents.GetValueOrDefault(id));
+
+    Task<ReportSummary?> IIncidentLookup.RecoveryOf(string id) =>
+        Task.FromResult(_incidents.Values.Where(incident => incident.Recovers == id).Select(incident => ReportSummary.Of(incident, incident.State)).FirstOrDefault());
+
+    IncidentDocument IIncidentLookup.DocumentOf(ReportSummary summary) => IncidentDocument.From(_incidents[summary.Id], ReportDetail.Summary);
+
+    private IncidentUpdate Is(
+        string id, IncidentKind kind = IncidentKind.Outage, string? first = null, string? recovers = null, int changes = 1, int sources = 12, int roundMinutes = 15)
+    {
+        var window = new Window(_now.AddMinutes(-roundMinutes), _now);
+        var incident = _incidents[id] = new Incident
+        {
+            Id = id,
+            Window = window,
+            Type = EventType.Down,
+            Addresses = [],
+            Transitions = [.. Enumerable.Range(0, 12).Select(i => new Transition(new Pair($"s{i % sources}", $"d{i}"), window, TracePath.Empty, TracePath.Empty, [], []))],
+            Kind = kind,
+            State = IncidentState.Provisional,
+            Suspects = [],
+            Events = [],
+            Recovers = recovers,
+            Duration = recovers is null ? null : TimeSpan.FromMinutes(20),
+            Changes = changes,
+        };
+        return new IncidentUpdate(++_revision, id, first ?? id, ReportSummary.Of(incident, incident.State), null);
+    }
+
+    private IncidentUpdate Gone(string id, string? successor = null)
+    {
+        _incidents.Remove(id);
+        return new IncidentUpdate(++_revision, id, id, null, successor);
+    }
+
+    private Task<string> After(TimeSpan time)
+    {
+        _now += time;
+        return Step();
+    }
+
+    private async Task<string> Step(params IncidentUpdate[] updates)
+    {
+        var watch = new IncidentWatch(new AlertSettings(), _rule.Compile(ReportSearch.PrefixOrName), TimeSpan.FromHours(24), this, null);
+        await watch.Apply(_book, updates, _now);
+        watch.Tell(_book, _now);
+        _book = AlertBook.Parse(_book.ToJson());
+        var told = string.Join(", ", _book.Waiting.Select(notice => $"{notice.Alert} {notice.Type()["incident.".Length..]}"));
+        _book.Waiting.Clear();
+        return told;
+    }
+}
