@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Empathy.Formats;
 
 namespace Empathy.Benchmarks;
 
