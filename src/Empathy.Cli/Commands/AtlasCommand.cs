@@ -13,10 +13,12 @@ internal sealed class AtlasCommand : Command
         Description = $"Ids of traceroute measurements. For private ones, put a key in {AtlasOptions.KeyVariable}.",
     };
 
-    private readonly Option<DateTime?> _from = OptionTypes.Time("--from", "RFC 3339, a date, or Unix seconds. [default: 24h before --to; now with --follow]");
+    private readonly Option<DateTime?> _from =
+        OptionTypes.Time("--from", "RFC 3339, a date, or Unix seconds. [default: 24h before --to; now with --follow]");
     private readonly Option<DateTime?> _to = OptionTypes.Time("--to", "A time with no zone is UTC. [default: now]");
     private readonly Option<bool> _follow = new("--follow") { Description = "Go on with new results as they come, until Ctrl+C." };
-    private readonly Option<TimeSpan?> _silence = OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
+    private readonly Option<TimeSpan?> _silence =
+        OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
     private readonly ServerOption _server = new() { Url = { Description = "Send the results to this server instead of printing them." } };
     private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"[default: {Defaults.Api}]" };
     private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"[default: {Defaults.Stream}]" };
@@ -32,7 +34,9 @@ internal sealed class AtlasCommand : Command
 
     private static long Measurement(string text) =>
         long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var id) && id > 0 ? id
-        : throw new UsageException(text.StartsWith("--", StringComparison.Ordinal) ? $"There is no option {text}." : $"'{text}' is not a measurement id such as 5001.");
+        : throw new UsageException(text.StartsWith("--", StringComparison.Ordinal)
+            ? $"There is no option {text}."
+            : $"'{text}' is not a measurement id such as 5001.");
 
     private static Uri? Url(ParseResult parsed, Option<string> option, string scheme) =>
         parsed.GetValue(option) is not { } text ? null

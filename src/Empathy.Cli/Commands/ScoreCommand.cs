@@ -6,7 +6,8 @@ namespace Empathy.Cli;
 
 internal sealed class ScoreCommand : Command
 {
-    private readonly Argument<string> _reports = new("REPORTS") { Description = "The output of `analyze --format json` or `jsonl`, or - for standard input." };
+    private readonly Argument<string> _reports =
+        new("REPORTS") { Description = "The output of `analyze --format json` or `jsonl`, or - for standard input." };
     private readonly Argument<string> _truth = new("TRUTH") { Description = "The failures, as `simulate --truth` writes them." };
 
     public ScoreCommand(Terminal terminal)

@@ -85,7 +85,8 @@ internal sealed class SimulateCommand : Command
             count = WriteAll(simulator, writer.Write, terminal);
         }
 
-        terminal.Say($"{Words.Count(count, "traceroute")} of {Words.Count(simulator.Options.Sources * simulator.Options.Destinations, "pair")} simulated.");
+        var pairs = simulator.Options.Sources * simulator.Options.Destinations;
+        terminal.Say($"{Words.Count(count, "traceroute")} of {Words.Count(pairs, "pair")} simulated.");
         return ExitCode.Done;
     }
 

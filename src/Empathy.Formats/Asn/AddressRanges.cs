@@ -1,7 +1,7 @@
 namespace Empathy.Formats;
 
-/// <summary>The addresses from first to last, both included, and where their origin stands in the table.</summary>
-internal readonly record struct AddressRange(UInt128 First, UInt128 Last, int Origin) : IComparable<AddressRange>
+/// <summary>The addresses from first to last, both included, their width in bits, and where their origin stands in the table.</summary>
+internal readonly record struct AddressRange(UInt128 First, UInt128 Last, int Width, int Origin) : IComparable<AddressRange>
 {
     /// <summary>A range comes before those within it.</summary>
     public int CompareTo(AddressRange other) =>
@@ -14,13 +14,15 @@ internal sealed class AddressRanges
     private readonly List<UInt128> _starts = [0];
     private readonly List<int?> _origins = [null];
 
-    /// <summary>Of two lines for one range, the later wins.</summary>
-    public AddressRanges(List<AddressRange> ranges, int width)
+    /// <summary>Takes the ranges of one width. Of two lines for one range, the later wins.</summary>
+    public AddressRanges(AddressRange[] ranges, int width)
     {
-        _starts.Capacity = _origins.Capacity = (2 * ranges.Count) + 1;
+        var order = Order(ranges, width);
+        _starts.Capacity = _origins.Capacity = (2 * order.Length) + 1;
         var open = new Stack<AddressRange>();
-        foreach (var range in Sorted(ranges, width))
+        foreach (var index in order)
         {
+            var range = ranges[index];
             CloseBefore(range.First, open);
             open.Push(range);
             Start(range.First, range.Origin);
@@ -32,22 +34,21 @@ internal sealed class AddressRanges
     public int? Find(UInt128 address) => _origins[_starts.BinarySearch(address) is var index && index >= 0 ? index : ~index - 1];
 
     /// <summary>Sorting by a plain number first, and only ties in full, is several times faster than sorting the ranges.</summary>
-    private static AddressRange[] Sorted(List<AddressRange> ranges, int width)
+    private static int[] Order(AddressRange[] ranges, int width)
     {
-        ulong[] keys = [.. ranges.Select(range => (ulong)(range.First >> Math.Max(0, width - 64)))];
-        int[] order = [.. Enumerable.Range(0, keys.Length)];
+        int[] order = [.. Enumerable.Range(0, ranges.Length).Where(index => ranges[index].Width == width)];
+        var keys = Array.ConvertAll(order, index => (ulong)(ranges[index].First >> Math.Max(0, width - 64)));
         Array.Sort(keys, order);
-        var sorted = Array.ConvertAll(order, index => ranges[index]);
         for (int start = 0, end = 1; start < keys.Length; end++)
         {
             if (end == keys.Length || keys[end] != keys[start])
             {
-                sorted.AsSpan(start..end).Sort();
+                order.AsSpan(start..end).Sort((one, other) => ranges[one].CompareTo(ranges[other]));
                 start = end;
             }
         }
 
-        return sorted;
+        return order;
     }
 
     private void CloseBefore(UInt128 address, Stack<AddressRange> open)

@@ -24,7 +24,9 @@ public sealed class AsnTable
         input.Content.CopyTo(content);
         input.ThrowIfBroken();
         content.Position = 0;
-        return MaxMindAsnTable.Recognizes(content) ? MaxMindAsnTable.Read(content, name) : TextAsnTable.Read(content.ToArray(), name);
+        return MaxMindAsnTable.Recognizes(content)
+            ? MaxMindAsnTable.Read(content, name)
+            : TextAsnTable.Read(content.GetBuffer().AsMemory(0, (int)content.Length), name);
     }
 
     /// <summary>The origin of the longest prefix that holds the address. Null for a name, and for what the table does not list.</summary>
@@ -35,7 +37,8 @@ public sealed class AsnTable
     }
 
     /// <summary>True when the AS is the origin of the address, or one of several.</summary>
-    public bool IsIn(Address address, uint number) => Find(address) is { } origin && (origin.Number == number || origin.OtherOrigins.Contains(number));
+    public bool IsIn(Address address, uint number) =>
+        Find(address) is { } origin && (origin.Number == number || origin.OtherOrigins.Contains(number));
 
     /// <summary>The networks that a path crosses, in order. Hops that are silent or not listed are left out.</summary>
     public IReadOnlyList<AutonomousSystem> PathOf(TracePath path)

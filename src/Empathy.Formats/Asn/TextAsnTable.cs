@@ -10,42 +10,34 @@ namespace Empathy.Formats;
 /// Reads the pfx2as, pyasn and iptoasn tables. Each line shows by its shape which it belongs to, so they can be joined with cat.
 /// Few of a million lines are ever asked for, so a range only notes where in the text its origin stands.
 /// </summary>
-internal sealed class TextAsnTable
+internal static class TextAsnTable
 {
+    private const int MaxLines = 20_000_000;
     private const int MostBadLinesAtTheStart = 100;
     private static readonly SearchValues<byte> Blanks = SearchValues.Create(" \t"u8);
 
-    private readonly List<AddressRange> _ipv4 = [];
-    private readonly List<AddressRange> _ipv6 = [];
-
-    private bool IsEmpty => _ipv4.Count + _ipv6.Count == 0;
-
-    public static AsnTable Read(byte[] text, string name)
+    public static AsnTable Read(ReadOnlyMemory<byte> text, string name)
     {
-        var table = new TextAsnTable();
-        var (number, bad, firstBad) = (0, 0, 0);
-        foreach (var range in text.AsSpan().Split((byte)'\n'))
+        var count = text.Span.Count((byte)'\n') + 1;
+        var ranges = count <= MaxLines
+            ? new AddressRange[count]
+            : throw new InputException(InputFault.TooLarge, $"{name}: an AS table has at most {MaxLines:N0} lines");
+        var (number, good, bad, firstBad) = (0, 0, 0, 0);
+        foreach (var line in text.Span.Split((byte)'\n'))
         {
-            number++;
-            var line = text.AsSpan(range).TrimEnd(" \t\r"u8);
-            if (!table.TryAdd(line.TrimStart(" \t"u8), end: range.Start.Value + line.Length))
+            var range = Parse(text.Span, line);
+            ranges[number++] = range ?? default;
+            good += range is { Width: > 0 } ? 1 : 0;
+            firstBad = range is null && ++bad == 1 ? number : firstBad;
+            if (good == 0 && (number == count || bad == MostBadLinesAtTheStart))
             {
-                firstBad = ++bad == 1 ? number : firstBad;
-                if (bad == MostBadLinesAtTheStart && table.IsEmpty)
-                {
-                    break;
-                }
+                throw new InputException(InputFault.Broken, $"{name}: not a pfx2as, iptoasn, pyasn or MaxMind ASN table");
             }
         }
 
-        if (table.IsEmpty)
-        {
-            throw new InputException(InputFault.Broken, $"{name}: not a pfx2as, iptoasn, pyasn or MaxMind ASN table");
-        }
-
-        var (ipv4, ipv6) = (new AddressRanges(table._ipv4, 32), new AddressRanges(table._ipv6, 128));
+        var (ipv4, ipv6) = (new AddressRanges(ranges, 32), new AddressRanges(ranges, 128));
         return new AsnTable(address =>
-            (address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits)) is { } origin ? Origin(text.AsSpan(origin)) : null)
+            (address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits)) is { } at ? Origin(text.Span[at..]) : null)
         {
             Warning = bad == 0 ? null : $"{name}: skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
         };
@@ -95,49 +87,44 @@ internal sealed class TextAsnTable
         return isValid;
     }
 
-    private bool TryAdd(ReadOnlySpan<byte> line, int end)
+    /// <summary>Null for a bad line, and a range of no width for a blank line or a comment.</summary>
+    private static AddressRange? Parse(ReadOnlySpan<byte> text, Range range)
     {
+        var line = text[range].TrimEnd(" \t\r"u8);
+        var end = range.Start.Value + line.Length;
+        line = line.TrimStart(" \t"u8);
         if (line is [] or [(byte)';' or (byte)'#', ..])
         {
-            return true;
+            return default(AddressRange);
         }
 
         var first = NextField(ref line);
         var slash = first.IndexOf((byte)'/');
         var second = slash >= 0 ? first[(slash + 1)..] : NextField(ref line);
         var origin = end - line.Length;
-        return TryParseNumbers(NextField(ref line), null)
-            && (slash >= 0 ? TryAddPrefix(first[..slash], second, origin)
-                : line.IsEmpty && !second.ContainsAny(".:"u8) ? TryAddPrefix(first, second, origin)
-                : TryAddRange(first, second, origin));
+        return !TryParseNumbers(NextField(ref line), null) ? null
+            : slash >= 0 ? ParsePrefix(first[..slash], second, origin)
+            : line.IsEmpty && !second.ContainsAny(".:"u8) ? ParsePrefix(first, second, origin)
+            : ParseRange(first, second, origin);
     }
 
-    private bool TryAddPrefix(ReadOnlySpan<byte> network, ReadOnlySpan<byte> lengthText, int origin)
+    private static AddressRange? ParsePrefix(ReadOnlySpan<byte> network, ReadOnlySpan<byte> lengthText, int origin)
     {
         if (!(network.Count((byte)'.') == 3 || network.Contains((byte)':'))
             || !TryParseAddress(network, out var bits, out var width)
             || !int.TryParse(lengthText, NumberStyles.None, null, out var length)
             || length > width)
         {
-            return false;
+            return null;
         }
 
         var hosts = length == width ? UInt128.Zero : UInt128.MaxValue >> (128 - width + length);
-        (width == 32 ? _ipv4 : _ipv6).Add(new AddressRange(bits & ~hosts, bits | hosts, origin));
-        return true;
+        return new AddressRange(bits & ~hosts, bits | hosts, width, origin);
     }
 
-    private bool TryAddRange(ReadOnlySpan<byte> firstText, ReadOnlySpan<byte> lastText, int origin)
-    {
-        if (!TryParseAddress(firstText, out var first, out var width)
-            || !TryParseAddress(lastText, out var last, out var lastWidth)
-            || width != lastWidth
-            || first > last)
-        {
-            return false;
-        }
-
-        (width == 32 ? _ipv4 : _ipv6).Add(new AddressRange(first, last, origin));
-        return true;
-    }
+    private static AddressRange? ParseRange(ReadOnlySpan<byte> firstText, ReadOnlySpan<byte> lastText, int origin) =>
+        TryParseAddress(firstText, out var first, out var width) && TryParseAddress(lastText, out var last, out var lastWidth)
+        && width == lastWidth && first <= last
+            ? new AddressRange(first, last, width, origin)
+            : null;
 }

@@ -56,7 +56,9 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
             catch (Exception error) when (!cancellation.IsCancellationRequested && error is
                 HttpRequestException or IOException or InvalidDataException or OperationCanceledException or AtlasException { IsPermanent: false })
             {
-                var cause = error is OperationCanceledException ? $"no answer for {options.Patience.TotalSeconds:0.#} s" : error.Message.TrimEnd('.');
+                var cause = error is OperationCanceledException
+                    ? $"no answer for {options.Patience.TotalSeconds:0.#} s"
+                    : error.Message.TrimEnd('.');
                 var place = $"measurement {measurement} from {DateTimeOffset.FromUnixTimeSeconds(start):s}Z";
                 var pause = options.PauseAfter(attempt);
                 pause = (error as AtlasException)?.RetryAfter is { } asked && asked > pause ? asked : pause;
@@ -80,7 +82,8 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, patience.Token);
 
         // Atlas does not promise whether its bounds are inclusive, so ask for a second more on each side and cut the range here.
-        var url = $"{options.Api.AbsoluteUri.TrimEnd('/')}/measurements/{measurement}/results/?start={Math.Max(0, start - 1)}&stop={stop}&format=txt";
+        var url = $"{options.Api.AbsoluteUri.TrimEnd('/')}/measurements/{measurement}/results/"
+            + $"?start={Math.Max(0, start - 1)}&stop={stop}&format=txt";
         using var request = new HttpRequestMessage(HttpMethod.Get, url);
         if (!string.IsNullOrWhiteSpace(options.Key))
         {

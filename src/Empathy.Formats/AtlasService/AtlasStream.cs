@@ -58,7 +58,9 @@ internal sealed class AtlasStream(AtlasOptions options, TimeProvider clock, Acti
         catch (Exception error) when (error is OperationCanceledException or WebSocketException or IOException)
         {
             cancellation.ThrowIfCancellationRequested();
-            throw new AtlasException(deadline.IsCancellationRequested ? whenLate : $"the stream failed: {error.GetBaseException().Message.TrimEnd('.')}");
+            throw new AtlasException(deadline.IsCancellationRequested
+                ? whenLate
+                : $"the stream failed: {error.GetBaseException().Message.TrimEnd('.')}");
         }
     }
 

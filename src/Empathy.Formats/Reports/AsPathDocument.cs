@@ -30,7 +30,8 @@ public sealed record AsPathDocument(IReadOnlyList<uint> Before, IReadOnlyList<ui
 
     private static uint[] CommonStart(uint[] one, uint[] other) => one[..one.AsSpan().CommonPrefixLength(other)];
 
-    private static uint[] CommonEnd(uint[] one, uint[] other) => one[^CommonStart([.. Enumerable.Reverse(one)], [.. Enumerable.Reverse(other)]).Length..];
+    private static uint[] CommonEnd(uint[] one, uint[] other) =>
+        one[^CommonStart([.. Enumerable.Reverse(one)], [.. Enumerable.Reverse(other)]).Length..];
 
     /// <summary>Two paths that part after their head and meet again at their tail.</summary>
     private sealed record Detour(uint[] Head, uint[] Old, uint[] New, uint[] Tail)

@@ -34,7 +34,8 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         var head = $"{Cells.When(incident.Start, incident.End)} {ReportJson.Name(incident.Kind),-9} {incident.Impact,7} {sources,8}  {incident.Id}";
         if (incident.Local)
         {
-            string[] words = [.. incident.Addresses.Take(SuspectsShown).Select((a, i) => i == 0 ? $"at {a}" : a), .. Network(incident), .. Source(incident), .. Notes(incident)];
+            var named = incident.Addresses.Take(SuspectsShown).Select((a, i) => i == 0 ? $"at {a}" : a);
+            string[] words = [.. named, .. Network(incident), .. Source(incident), .. Notes(incident)];
             return [new($"  {head}", Emphasis.Faint), .. Cells.Wrap("    ", words, Emphasis.Faint)];
         }
 
@@ -45,7 +46,8 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         ];
     }
 
-    private static IEnumerable<string> Network(IncidentDocument incident) => incident.Suspects is [{ As: { } system }, ..] ? [$"(AS{system.Number})"] : [];
+    private static IEnumerable<string> Network(IncidentDocument incident) =>
+        incident.Suspects is [{ As: { } system }, ..] ? [$"(AS{system.Number})"] : [];
 
     private static IEnumerable<TableLine> AsNames(IncidentDocument incident) => incident.Suspects.Take(SuspectsShown)
         .Where(suspect => suspect.As?.Name is not null).Select(suspect => $"AS{suspect.As!.Number} is {suspect.As.Name}").Distinct()
@@ -55,9 +57,13 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
     {
         static IEnumerable<string> Words(IReadOnlyList<uint> path) => path.Count == 0 ? ["none"] : path.Select(number => Cells.Number(number));
 
-        return incident.AsPaths is not [var path, ..] ? [] : Cells.Wrap(
-            "    AS path ",
-            [.. Words(path.Before), .. path.Before.SequenceEqual(path.After) ? ["unchanged"] : Words(path.After).Prepend("became"), $"for {path.Pairs} of the pairs."]);
+        if (incident.AsPaths is not [var path, ..])
+        {
+            return [];
+        }
+
+        var change = path.Before.SequenceEqual(path.After) ? ["unchanged"] : Words(path.After).Prepend("became");
+        return Cells.Wrap("    AS path ", [.. Words(path.Before), .. change, $"for {path.Pairs} of the pairs."]);
     }
 
     private static IEnumerable<string> Source(IncidentDocument incident) => incident.Scope is [var pair, ..] ? [$"from {pair.Source}."] : [];

@@ -6,7 +6,8 @@ namespace Empathy.Server;
 /// Follows the configured measurements into the cluster. Its position is saved only after what lies before it is durable, and a
 /// traceroute that is sent twice changes nothing, so it can be stopped at any moment, and two can briefly run at once.
 /// </summary>
-internal sealed partial class AtlasFeed(AtlasSettings settings, Ingestion ingestion, Documents documents, TimeProvider time, ILogger<AtlasFeed> logger)
+internal sealed partial class AtlasFeed(
+    AtlasSettings settings, Ingestion ingestion, Documents documents, TimeProvider time, ILogger<AtlasFeed> logger)
 {
     private const string Name = "atlas";
 

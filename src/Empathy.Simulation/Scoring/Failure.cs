@@ -7,4 +7,5 @@ namespace Empathy.Simulation;
 /// <param name="Impact">How many pairs changed path, for one fixed flow.</param>
 /// <param name="Addresses">Both ends of every link that went down or came up.</param>
 /// <param name="Scope">The pairs that changed path for any flow.</param>
-internal sealed record Failure(DateTime Time, EventType Type, string? Element, int Impact, IReadOnlyList<Address> Addresses, IReadOnlyList<Pair> Scope);
+internal sealed record Failure(
+    DateTime Time, EventType Type, string? Element, int Impact, IReadOnlyList<Address> Addresses, IReadOnlyList<Pair> Scope);

@@ -65,6 +65,7 @@ internal sealed record Scores(double? Recall, double? Precision, double? PerFail
             && 2 * report.Scope.Count(Affects) >= report.Scope.Count;
 
         // A truth that names no series holds for all of them, as for the measurement ids of the Atlas format.
-        private bool Affects(Pair pair) => _scope.Contains(pair) || (pair.Series is not null && _scope.Contains(new(pair.Origin, pair.Target, null)));
+        private bool Affects(Pair pair) =>
+            _scope.Contains(pair) || (pair.Series is not null && _scope.Contains(new(pair.Origin, pair.Target, null)));
     }
 }

@@ -4,7 +4,7 @@ using System.Text.Json;
 
 namespace Empathy.Simulation;
 
-/// <summary>Truth files, and the reports that are scored against them. Reading throws <see cref="FormatException"/> with the place and cause.</summary>
+/// <summary>Truth files, and the reports scored against them. A <see cref="FormatException"/> names place and cause.</summary>
 internal static class ScoringFiles
 {
     /// <summary>Writes a JSON list, one failure a line.</summary>
@@ -56,7 +56,9 @@ internal static class ScoringFiles
                 if (reader.TokenType is not (JsonTokenType.StartArray or JsonTokenType.EndArray))
                 {
                     using var item = JsonDocument.ParseValue(ref reader);
-                    items.Add(item.RootElement.ValueKind == JsonValueKind.Object ? read(item.RootElement) : throw new FormatException("not an object"));
+                    items.Add(item.RootElement.ValueKind == JsonValueKind.Object
+                        ? read(item.RootElement)
+                        : throw new FormatException("not an object"));
                 }
             }
         }

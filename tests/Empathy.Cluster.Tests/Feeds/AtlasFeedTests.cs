@@ -44,7 +44,8 @@ public sealed class AtlasFeedTests : IAsyncLifetime
     [Fact]
     public async Task Every_wrong_setting_is_named()
     {
-        var error = await Assert.ThrowsAsync<SettingsException>(() => LocalServer.Start([.. Urls, "Atlas:Measurements:0=first", "Atlas:Silence=0"]));
+        var error = await Assert.ThrowsAsync<SettingsException>(
+            () => LocalServer.Start([.. Urls, "Atlas:Measurements:0=first", "Atlas:Silence=0"]));
 
         Assert.Contains("Empathy:Atlas:Measurements has 'first'", error.Message);
         Assert.Contains("Empathy:Atlas:Silence has '0'", error.Message);

@@ -34,16 +34,19 @@ public sealed class AsnOptionTests : IDisposable
         Assert.Contains(table, line => line.StartsWith("    198.51.100.1 AS64501 ", StringComparison.Ordinal));
         Assert.Contains("    AS path 64500 64501 64503 became 64500 64502 64503 for 15 of the pairs.", table);
         Assert.StartsWith("64501 64502", row["asns"]);
-        Assert.Equal((@"'=Old\u001b[2J Transit", "64500 64501 64503", "64500 64502 64503"), (row["asName"], row["asPathBefore"], row["asPathAfter"]));
+        Assert.Equal(
+            (@"'=Old\u001b[2J Transit", "64500 64501 64503", "64500 64502 64503"), (row["asName"], row["asPathBefore"], row["asPathAfter"]));
     }
 
     [Fact]
     public void Pairs_with_the_same_change_of_AS_path_count_together_and_show_what_they_share()
     {
-        var table = Formats.AsnTable.Read(new MemoryStream([.. Enumerable.Range(1, 9).SelectMany(i => Encoding.ASCII.GetBytes($"10.0.0.{i}/32 {i}\n"))]), "t");
+        var table = Formats.AsnTable.Read(new MemoryStream([.. Enumerable.Range(1, 9)
+            .SelectMany(i => Encoding.ASCII.GetBytes($"10.0.0.{i}/32 {i}\n"))]), "t");
         static TracePath Path(string digits) => TracePath.Parse(string.Join(' ', digits.Select(digit => $"10.0.0.{digit}")));
         string[] changes = ["134578 134678", "234579 234679", "19 19", "29 29", "39 39", "1345 13"];
-        var transitions = changes.Select(change => change.Split(' ')).Select(paths => new Transition(new("s", "d"), default, Path(paths[0]), Path(paths[1]), [], []));
+        var transitions = changes.Select(change => change.Split(' '))
+            .Select(paths => new Transition(new("s", "d"), default, Path(paths[0]), Path(paths[1]), [], []));
 
         Assert.Equal(
             ["3457 3467 2", "1345 13 1", "9 9 3"],

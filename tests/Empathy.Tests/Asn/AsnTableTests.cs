@@ -20,12 +20,14 @@ public sealed class AsnTableTests
     [InlineData(IpToAsn)]
     public void The_text_formats_agree_however_they_are_saved(string text)
     {
-        string[] addresses = ["192.0.1.255", "192.0.2.0", "192.0.2.127", "::ffff:192.0.2.128", "192.0.2.192", "192.0.3.0", "2001:db8::1", "::c000:201", "name"];
+        string[] addresses =
+            ["192.0.1.255", "192.0.2.0", "192.0.2.127", "::ffff:192.0.2.128", "192.0.2.192", "192.0.3.0", "2001:db8::1", "::c000:201", "name"];
         byte[][] files = [Encoding.UTF8.GetBytes(text), Gzip(text), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text.ReplaceLineEndings("\r\n"))]];
 
         Assert.All(files.Select(Read), table =>
         {
-            Assert.Equal([null, 64500, 64500, 64501, 64500, null, 4200000000, null, null], addresses.Select(a => table.Find(Address.Parse(a))?.Number));
+            Assert.Equal(
+                [null, 64500, 64500, 64501, 64500, null, 4200000000, null, null], addresses.Select(a => table.Find(Address.Parse(a))?.Number));
             Assert.Null(table.Warning);
         });
     }
@@ -40,10 +42,12 @@ public sealed class AsnTableTests
             var lines = Enumerable.Range(1, 1 + random.Next(20))
                 .Select(number => (Number: (uint?)number, Host: random.Next(256), Length: random.Next(20) == 0 ? 0 : width - random.Next(9))).ToArray();
             var table = Read(string.Concat(lines.Select(line => $"{stem}{line.Host}/{line.Length}\t{line.Number}\n")));
-            var prefixes = lines.OrderBy(line => line.Length).Select(line => (line.Number, Prefix: Prefix.Parse($"{stem}{line.Host}/{line.Length}"))).ToArray();
+            var prefixes = lines.OrderBy(line => line.Length)
+                .Select(line => (line.Number, Prefix: Prefix.Parse($"{stem}{line.Host}/{line.Length}"))).ToArray();
             var addresses = Enumerable.Range(0, 256).Select(host => Address.Parse($"{stem}{host}")).ToArray();
 
-            Assert.Equal(addresses.Select(a => prefixes.LastOrDefault(p => p.Prefix.Contains(a)).Number), addresses.Select(a => table.Find(a)?.Number));
+            Assert.Equal(
+                addresses.Select(a => prefixes.LastOrDefault(p => p.Prefix.Contains(a)).Number), addresses.Select(a => table.Find(a)?.Number));
         }
     }
 

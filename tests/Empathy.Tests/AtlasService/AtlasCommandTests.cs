@@ -58,7 +58,8 @@ public sealed class AtlasCommandTests : IAsyncLifetime
         var now = TimeProvider.System.GetUtcNow().ToUnixTimeSeconds();
         _atlas.RequiredKey = "letmein";
         var stored = _atlas.Store(1, 1, now - 30);
-        var start = new ProcessStartInfo("dotnet", [Path.Combine(AppContext.BaseDirectory, "empathy.dll"), .. Command, "1", "--follow", "--from", $"{now - 60}"])
+        var start = new ProcessStartInfo(
+            "dotnet", [Path.Combine(AppContext.BaseDirectory, "empathy.dll"), .. Command, "1", "--follow", "--from", $"{now - 60}"])
         {
             RedirectStandardOutput = true,
             Environment = { ["EMPATHY_ATLAS_KEY"] = "letmein" },

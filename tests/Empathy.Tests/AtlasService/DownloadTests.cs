@@ -22,7 +22,8 @@ public sealed class DownloadTests : IAsyncLifetime
         const long stop = Start + (5 * 86_400);
         _atlas.Store(1, 1, Start - 1);
         _atlas.Store(1, 1, stop + 1);
-        var expected = Enumerable.Range(0, (5 * 48) + 1).SelectMany(i => new[] { 1, 2 }.Select(id => _atlas.Store(id, 7, Start + (1800 * i)))).ToArray();
+        var expected = Enumerable.Range(0, (5 * 48) + 1)
+            .SelectMany(i => new[] { 1, 2 }.Select(id => _atlas.Store(id, 7, Start + (1800 * i)))).ToArray();
 
         Assert.Equal(expected, await Download(_atlas.Options, stop, 2, 1, 2));
         Assert.InRange(_atlas.Requests.Count, 2 * 5, 2 * 12);

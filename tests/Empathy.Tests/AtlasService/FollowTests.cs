@@ -36,7 +36,12 @@ public sealed class FollowTests : IAsyncLifetime
 
         _atlas.Store(1, 2, _now);
         var uploadedLate = _atlas.Store(1, 3, _now - 600);
-        await (fault switch { "drop" => Task.Run(first.Drop, _deadline.Token), "close" => first.Close(), _ => first.Send("""["atlas_error","slow down\u001b"]""") });
+        await (fault switch
+        {
+            "drop" => Task.Run(first.Drop, _deadline.Token),
+            "close" => first.Close(),
+            _ => first.Send("""["atlas_error","slow down\u001b"]"""),
+        });
         Assert.Equal(uploadedLate, await Next(results));
 
         var second = await _atlas.NextSubscriber(_deadline.Token);
@@ -69,7 +74,8 @@ public sealed class FollowTests : IAsyncLifetime
         for (var probe = 0; _warnings.IsEmpty; probe++)
         {
             // Sending fails once the client has hung up.
-            await subscriber.SendResult(_atlas.Store(1, probe, _now)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+            await subscriber.SendResult(_atlas.Store(1, probe, _now))
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
             await (probe == 0 ? next : Next(results));
         }
 
@@ -120,7 +126,8 @@ public sealed class FollowTests : IAsyncLifetime
     }
 
     private IAsyncEnumerator<string> Follow(AtlasOptions options, params long[] measurements) =>
-        new AtlasClient(options, TimeProvider.System, _warnings.Enqueue).Follow(measurements, DateTime.UnixEpoch.AddSeconds(_now - 7200), _deadline.Token)
+        new AtlasClient(options, TimeProvider.System, _warnings.Enqueue)
+            .Follow(measurements, DateTime.UnixEpoch.AddSeconds(_now - 7200), _deadline.Token)
             .SelectMany(batch => Encoding.UTF8.GetString(batch.Lines).Split('\n', StringSplitOptions.RemoveEmptyEntries))
             .GetAsyncEnumerator(_deadline.Token);
 }

@@ -35,7 +35,8 @@ public sealed class SimulateCommandTests
     [Fact]
     public void The_options_shape_the_output()
     {
-        var times = CommandLine.Run([.. Small, "--noise", "clean", "--interval", "1h"]).Records.Select(r => r.GetProperty("time").GetInt64()).ToArray();
+        var times = CommandLine.Run([.. Small, "--noise", "clean", "--interval", "1h"]).Records
+            .Select(r => r.GetProperty("time").GetInt64()).ToArray();
 
         Assert.Equal(40 * 3 * 7, times.Length);
         Assert.All(times, time => Assert.InRange(time - 1_740_787_200, 0, (7 * 3600) - 1));
@@ -46,7 +47,8 @@ public sealed class SimulateCommandTests
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux is known to report a closed pipe.");
         string[] arguments = [Path.Combine(AppContext.BaseDirectory, "empathy.dll"), "simulate", "--duration", "30000d"];
-        using var process = Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process = Process.Start(
+            new ProcessStartInfo("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         using var deadline = new CancellationTokenSource(TimeSpan.FromMinutes(1));
         using var rescue = deadline.Token.Register(process.Kill);
 
