@@ -4,20 +4,16 @@ namespace Empathy.Core;
 public sealed class Analysis
 {
     private readonly Transition[] _changes;
-    private readonly Dictionary<ExtendedAddress, List<Transition>> _byAddress = [];
+    private readonly Dictionary<Address, List<Transition>>[] _bySide;
 
     private Analysis(TracerouteSet traceroutes, AnalysisOptions options)
     {
         Options = options;
         var tracked = traceroutes.Histories.AsParallel().Select(Track).ToArray().SelectMany(transitions => transitions).ToArray();
-        _changes = Array.FindAll(tracked, transition => transition.IsChange);
-        foreach (var transition in _changes)
-        {
-            Index(transition, Side.Pre);
-            Index(transition, Side.Post);
-        }
+        _changes = Sequences.SortedBy<Transition>(Array.FindAll(tracked, transition => transition.IsChange), transition => transition.Window.End.Ticks).Items;
+        _bySide = [.. Enum.GetValues<Side>().AsParallel().AsOrdered().Select(Index)];
 
-        var candidates = _byAddress.Where(address => address.Value.Count > AddressTimeline.Floor(options)).Select(address => address.Key).ToArray()
+        var candidates = Addresses.Where(address => At(address).Count > AddressTimeline.Floor(options)).ToArray()
             .AsParallel().Select(address => Timeline(address).Candidates).ToArray().SelectMany(found => found);
         var correlation = new Correlation(CorrelationState.Initial, candidates, options);
         var result = correlation.Flush(Census.Count(tracked, correlation.Questions), Traceroute.LatestTime);
@@ -40,6 +36,8 @@ public sealed class Analysis
     /// <summary>The incidents, by start and then by id.</summary>
     public IReadOnlyList<Incident> Incidents { get; }
 
+    private IEnumerable<ExtendedAddress> Addresses => _bySide.SelectMany((index, side) => index.Keys.Select(address => new ExtendedAddress(address, (Side)side)));
+
     /// <summary>Analyses the traceroutes. Their order makes no difference.</summary>
     public static Analysis Run(TracerouteSet traceroutes, AnalysisOptions? options = null)
     {
@@ -52,13 +50,13 @@ public sealed class Analysis
     {
         ArgumentNullException.ThrowIfNull(address);
         var text = Options.Balancers.Representative(Options.Aliases.Representative(address)).Text;
-        var moments = _byAddress.Keys.Where(key => key.Address.Text == text).SelectMany(key => Timeline(key).Moments());
+        var moments = Addresses.Where(key => key.Address.Text == text).SelectMany(key => Timeline(key).Moments());
         return Explanation.WithIncidents(moments, Events, Incidents);
     }
 
     /// <summary>Where the most pairs changed together, reported or not. There must be a transition.</summary>
     internal (Address Address, int Pairs) LargestMove() =>
-        _byAddress.Select(a => (a.Key.Address, Pairs: new Sweep(new TransitionList(a.Value).All).MostActive()))
+        Addresses.Select(a => (a.Address, Pairs: new Sweep([.. At(a)]).MostActive()))
             .OrderByDescending(move => move.Pairs).ThenBy(move => move.Address).First();
 
     private List<Transition> Track(PairHistory history)
@@ -74,18 +72,27 @@ public sealed class Analysis
         return transitions;
     }
 
-    private void Index(Transition transition, Side side)
+    private Dictionary<Address, List<Transition>> Index(Side side)
     {
-        foreach (var address in transition.On(side))
+        var index = new Dictionary<Address, List<Transition>>();
+        foreach (var transition in _changes)
         {
-            _byAddress.GetOrNew(new ExtendedAddress(address, side)).Add(transition);
+            foreach (var address in transition.On(side))
+            {
+                index.GetOrNew(address).Add(transition);
+            }
         }
+
+        return index;
     }
+
+    /// <summary>The transitions that change an extended address, in the order of their ends.</summary>
+    private List<Transition> At(ExtendedAddress address) => _bySide[(int)address.Side].GetValueOrDefault(address.Address) ?? [];
 
     private AddressTimeline Timeline(ExtendedAddress address)
     {
-        var opposite = Options.Method == Method.Robust ? _byAddress.GetValueOrDefault(address.Opposite) : null;
-        var timeline = new AddressTimeline(address, Options, new TransitionList(_byAddress[address]), new TransitionList(opposite ?? []));
+        var opposite = new TransitionList(Options.Method == Method.Robust ? At(address.Opposite) : []);
+        var timeline = new AddressTimeline(address, Options, new TransitionList(At(address)), opposite);
         timeline.Refresh();
         return timeline;
     }

@@ -18,13 +18,38 @@ internal static class Sequences
         return low;
     }
 
-    /// <summary>The lower median, or null for no values.</summary>
-    public static T? Median<T>(this IEnumerable<T> values)
-        where T : struct
+    /// <summary>The lower median of a number that each item has. There must be an item.</summary>
+    public static long Median<T>(this ReadOnlySpan<T> items, Func<T, long> value)
     {
-        var sorted = values.ToArray();
-        Array.Sort(sorted);
-        return sorted.Length == 0 ? null : sorted[(sorted.Length - 1) / 2];
+        var values = Keys(items, value);
+        Array.Sort(values);
+        return values[(values.Length - 1) / 2];
+    }
+
+    /// <summary>A copy in the order of a number, and those numbers. Only numbers are moved while sorting, which is several times faster.</summary>
+    public static (T[] Items, long[] Keys) SortedBy<T>(this ReadOnlySpan<T> items, Func<T, long> key)
+    {
+        var keys = Keys(items, key);
+        var ordered = 1;
+        while (ordered < keys.Length && keys[ordered - 1] <= keys[ordered])
+        {
+            ordered++;
+        }
+
+        if (ordered >= keys.Length)
+        {
+            return (items.ToArray(), keys);
+        }
+
+        var order = Enumerable.Range(0, keys.Length).ToArray();
+        Array.Sort(keys, order);
+        var sorted = new T[keys.Length];
+        for (var i = 0; i < sorted.Length; i++)
+        {
+            sorted[i] = items[order[i]];
+        }
+
+        return (sorted, keys);
     }
 
     public static TValue GetOrNew<TKey, TValue>(this Dictionary<TKey, TValue> map, TKey key)
@@ -36,4 +61,15 @@ internal static class Sequences
 
     public static T Max<T>(T one, T other)
         where T : IComparable<T> => one.CompareTo(other) >= 0 ? one : other;
+
+    private static long[] Keys<T>(ReadOnlySpan<T> items, Func<T, long> key)
+    {
+        var keys = new long[items.Length];
+        for (var i = 0; i < keys.Length; i++)
+        {
+            keys[i] = key(items[i]);
+        }
+
+        return keys;
+    }
 }

@@ -8,7 +8,8 @@ public sealed record AddressSet(IReadOnlyList<Address> Members, Address? Destina
 /// <summary>Router aliases or load-balancer sets. Sets that share an address are joined, and the first member stands for its set.</summary>
 public sealed class AddressSets
 {
-    private readonly Dictionary<(Address? Destination, Address Member), Address> _representatives = [];
+    private readonly Dictionary<Address, Address> _forAll = [];
+    private readonly Dictionary<Address, Dictionary<Address, Address>> _byDestination = [];
 
     /// <summary>Joins the sets and indexes them.</summary>
     public AddressSets(IEnumerable<AddressSet> sets)
@@ -35,7 +36,7 @@ public sealed class AddressSets
         {
             foreach (var member in set.Members)
             {
-                _representatives[(set.Destination, member)] = set.Members[0];
+                (set.Destination is null ? _forAll : _byDestination.GetOrNew(set.Destination))[member] = set.Members[0];
             }
         }
     }
@@ -46,9 +47,12 @@ public sealed class AddressSets
     /// <summary>The sets after joining.</summary>
     public IReadOnlyList<AddressSet> Sets { get; }
 
+    internal bool IsEmpty => _forAll.Count + _byDestination.Count == 0;
+
     /// <summary>The address that stands for this one on the way to a destination.</summary>
     public Address Representative(Address address, Address? destination = null) =>
-        _representatives.Count == 0
-            ? address
-            : _representatives.GetValueOrDefault((destination, address)) ?? _representatives.GetValueOrDefault((null, address)) ?? address;
+        IsEmpty ? address
+        : destination is not null && _byDestination.TryGetValue(destination, out var own) && own.TryGetValue(address, out var found) ? found
+        : _forAll.TryGetValue(address, out found) ? found
+        : address;
 }

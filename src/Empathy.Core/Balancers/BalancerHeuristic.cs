@@ -24,40 +24,54 @@ public static class BalancerHeuristic
 
     private static Learnt Learn(Address destination, IEnumerable<PairHistory> histories, AnalysisOptions options, double instability)
     {
-        var samples = new List<(DateTime Time, Pair Pair, TracePath Path)>();
-        foreach (var history in histories)
+        var vertices = new Dictionary<Address, Vertex>();
+        var samples = new List<Sample>();
+        foreach (var history in histories.OrderBy(history => history.Pair))
         {
-            TracePath? raw = null, path = null;
+            var cleaner = new PathCleaner(history.Pair, options);
+            var edges = new Dictionary<TracePath, Edge[]>();
             foreach (var traceroute in history)
             {
-                path = traceroute.Path.Equals(raw) ? path! : PathCleaning.Clean(raw = traceroute.Path, history.Pair, options);
-                samples.Add((traceroute.Time, history.Pair, path));
+                ref var known = ref CollectionsMarshal.GetValueRefOrAddDefault(edges, traceroute.Path, out _);
+                samples.Add(new Sample(traceroute.Time.Ticks, samples.Count, known ??= Edges(history.Pair, cleaner.Clean(traceroute.Path), vertices)));
             }
         }
 
-        samples.Sort((x, y) => x.Time != y.Time ? x.Time.CompareTo(y.Time) : x.Pair.CompareTo(y.Pair));
-        var vertices = new Dictionary<Address, Routing>();
-        foreach (var (_, pair, path) in samples)
+        samples.Sort();
+        foreach (var sample in samples)
         {
-            var previous = pair.Origin;
-            foreach (var hop in path.Hops)
+            foreach (var (vertex, next) in sample.Edges)
             {
-                if (previous is not null && hop.Address is { } next && next != previous)
-                {
-                    CollectionsMarshal.GetValueRefOrAddDefault(vertices, previous, out _).See(next);
-                }
-
-                previous = hop.Address;
+                vertex.See(next);
             }
         }
 
         // The destination stays itself, or an unreached destination would look reached.
         var sets = new AddressSets(vertices.Values
             .Where(vertex => vertex.Changes > instability * vertex.Samples)
-            .Select(vertex => new AddressSet([.. vertex.NextHops!.Where(hop => hop != destination)])));
+            .Select(vertex => new AddressSet([.. vertex.NextHops!.Select(hop => hop.Address).Where(hop => hop != destination)])));
         return new Learnt(
             [.. sets.Sets.Select(set => new AddressSet([.. set.Members.Order()], destination)).OrderBy(set => set.Members[0])],
-            [.. samples.Select(sample => sample.Path).Distinct().SelectMany(path => path.Addresses())]);
+            vertices.Keys);
+    }
+
+    private static Edge[] Edges(Pair pair, TracePath path, Dictionary<Address, Vertex> vertices)
+    {
+        Vertex VertexAt(Address address) => CollectionsMarshal.GetValueRefOrAddDefault(vertices, address, out _) ??= new Vertex(address);
+        var edges = new List<Edge>(path.Length);
+        var previous = VertexAt(pair.Origin);
+        foreach (var hop in path.Hops)
+        {
+            var next = hop.Address is { } address ? VertexAt(address) : null;
+            if (previous is not null && next is not null && next != previous)
+            {
+                edges.Add(new Edge(previous, next));
+            }
+
+            previous = next;
+        }
+
+        return [.. edges];
     }
 
     /// <summary>A set needs no destination when every destination that meets one of its members has learnt the very same set.</summary>
@@ -75,16 +89,29 @@ public static class BalancerHeuristic
         }
     }
 
-    private sealed record Learnt(AddressSet[] Sets, HashSet<Address> Seen);
+    private sealed record Learnt(AddressSet[] Sets, IEnumerable<Address> Seen);
 
-    private struct Routing
+    private readonly record struct Edge(Vertex From, Vertex To);
+
+    /// <summary>Ordered by time, and at one instant by pair.</summary>
+    private readonly record struct Sample(long Ticks, int Number, Edge[] Edges) : IComparable<Sample>
     {
-        public int Samples;
-        public int Changes;
-        public HashSet<Address>? NextHops;
-        private Address? _last;
+        public int CompareTo(Sample other) => Ticks != other.Ticks ? Ticks.CompareTo(other.Ticks) : Number.CompareTo(other.Number);
+    }
 
-        public void See(Address next)
+    private sealed class Vertex(Address address)
+    {
+        private Vertex? _last;
+
+        public Address Address => address;
+
+        public int Samples { get; private set; }
+
+        public int Changes { get; private set; }
+
+        public HashSet<Vertex>? NextHops { get; private set; }
+
+        public void See(Vertex next)
         {
             Samples++;
             if (_last is not null && _last != next)

@@ -21,18 +21,18 @@ internal static class BalanceTest
     {
         var time = peak.Window.Start;
         var members = Candidate.InOrder(own.Overlapping(peak.Window));
-        var round = members.Select(t => t.Window.Duration).Median()!.Value;
-        var roundsBack = Math.Min(members.Select(t => t.RoundsBefore).Median()!.Value, Lookback(options) / round);
+        var round = Candidate.RoundOf(members);
+        var roundsBack = Math.Min(members.AsSpan().Median(t => t.RoundsBefore), Lookback(options) / round);
         var followed = members.Count(t => t.Followed) * 2 > members.Length;
         var roundsAhead = Math.Clamp((options.MaxGap / round) - 1, 0, Robust.RoundsAhead);
         var until = time + Sequences.Min(round * (roundsAhead + 1), options.MaxGap);
 
-        var before = opposite.EndingIn(time - (round * roundsBack), time).ToList();
-        var after = opposite.EndingIn(time, until).Where(t => t.Window.Start > time).ToList();
+        List<Transition> before = [.. opposite.EndingIn(time - (round * roundsBack), time)];
+        var after = opposite.Within(time, until);
 
         // Moves the same way count as churn too, or the rounds next to a real event would stand out.
-        var churnBefore = Math.Max(before.Count, own.EndingIn(time - (round * roundsBack), time).Count());
-        var churnAfter = Math.Max(after.Count, own.EndingIn(time, until).Count(t => t.Window.Start > time));
+        var churnBefore = Math.Max(before.Count, own.EndingIn(time - (round * roundsBack), time).Length);
+        var churnAfter = Math.Max(after.Count, own.Within(time, until).Count);
 
         // The same pairs going the other way are this change being made or undone, which says nothing about the address.
         // With little history, calm proves less, so then what has come since must not speak against it.
@@ -56,7 +56,7 @@ internal static class BalanceTest
         var near = own.Overlapping(new Window(
             before.TrueForAll(t => t.Window.End > early || pairs.Contains(t.Pair)) ? early : time,
             after.TrueForAll(t => t.Window.Start < late || pairs.Contains(t.Pair)) && (followed || calmBefore) ? late : time));
-        return (new Candidate(address, peak.Window, members, [.. Candidate.InOrder(near).Where(t => pairs.Add(t.Pair))]), until);
+        return (new Candidate(address, peak.Window, members, [.. Candidate.InOrder(near.Where(t => !pairs.Contains(t.Pair))).DistinctBy(t => t.Pair)]), until);
     }
 
     /// <summary>A likelihood-ratio test: are so many moves in one round too many for the rate of the opposite moves?</summary>

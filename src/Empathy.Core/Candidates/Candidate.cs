@@ -1,27 +1,38 @@
 using System.Collections.Immutable;
+using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
 
 /// <summary>The paper's candidate event: pairs that all changed at one extended address during one window.</summary>
 /// <param name="Address">What they all left or joined.</param>
 /// <param name="Window">When all were in transition.</param>
-/// <param name="Members">One transition per pair, in the order of <see cref="ByPairHash"/>.</param>
+/// <param name="Members">One transition per pair, in the order of <see cref="InOrder"/>.</param>
 /// <param name="Stragglers">Transitions of further pairs that changed there just before or after, in the same order.</param>
 internal sealed record Candidate(ExtendedAddress Address, Window Window, ImmutableArray<Transition> Members, ImmutableArray<Transition> Stragglers)
 {
     public int Impact => Members.Length;
 
-    /// <summary>A total order that is cheaper than comparing names.</summary>
-    public static int ByPairHash(Transition x, Transition y) =>
-        x.Pair.Hash != y.Pair.Hash ? x.Pair.Hash.CompareTo(y.Pair.Hash)
-        : !x.Pair.Equals(y.Pair) ? x.Pair.CompareTo(y.Pair)
-        : x.Window.End.CompareTo(y.Window.End);
+    /// <summary>The usual time between two traceroutes of these pairs.</summary>
+    public static TimeSpan RoundOf(ImmutableArray<Transition> members) => new(members.AsSpan().Median(t => t.Window.Duration.Ticks));
 
+    /// <summary>By the pair's hash, which is cheaper than by its names, then by pair and time.</summary>
     public static ImmutableArray<Transition> InOrder(IEnumerable<Transition> transitions)
     {
-        var sorted = transitions.ToArray();
-        Array.Sort(sorted, ByPairHash);
-        return System.Runtime.InteropServices.ImmutableCollectionsMarshal.AsImmutableArray(sorted);
+        var (sorted, keys) = Sequences.SortedBy<Transition>(transitions.ToArray(), t => (long)t.Pair.Hash ^ long.MinValue);
+        for (int start = 0, end = 1; start < sorted.Length; start = end++)
+        {
+            while (end < keys.Length && keys[end] == keys[start])
+            {
+                end++;
+            }
+
+            if (end - start > 1)
+            {
+                sorted.AsSpan(start..end).Sort((x, y) => x.Pair.Equals(y.Pair) ? x.Window.End.CompareTo(y.Window.End) : x.Pair.CompareTo(y.Pair));
+            }
+        }
+
+        return ImmutableCollectionsMarshal.AsImmutableArray(sorted);
     }
 
     public bool Equals(Candidate? other) =>

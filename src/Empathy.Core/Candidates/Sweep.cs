@@ -12,12 +12,10 @@ internal sealed class Sweep
     private int _endedBefore;
 
     /// <summary>Takes transitions in the order of their ends.</summary>
-    public Sweep(IEnumerable<Transition> byEnd)
+    public Sweep(ReadOnlySpan<Transition> byEnd)
     {
-        _byEnd = [.. byEnd];
-        _byStart = [.. _byEnd];
-        _starts = Array.ConvertAll(_byEnd, transition => transition.Window.Start.Ticks);
-        Array.Sort(_starts, _byStart);
+        _byEnd = byEnd.ToArray();
+        (_byStart, _starts) = byEnd.SortedBy(transition => transition.Window.Start.Ticks);
     }
 
     public DateTime Time { get; private set; }

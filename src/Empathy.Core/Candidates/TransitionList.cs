@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Empathy.Core;
 
 /// <summary>The transitions of one extended address in the order of their ends, so that recent ones are cheap to reach and replace.</summary>
@@ -12,7 +14,7 @@ internal sealed class TransitionList
     }
 
     /// <summary>Takes transitions that are all different.</summary>
-    public TransitionList(IEnumerable<Transition> transitions) => Append(transitions);
+    public TransitionList(IEnumerable<Transition> transitions) => Append(transitions as List<Transition> ?? [.. transitions]);
 
     public IReadOnlyList<Transition> All => _byEnd;
 
@@ -60,32 +62,47 @@ internal sealed class TransitionList
 
     public void Forget(DateTime endingBefore) => _byEnd.RemoveRange(0, IndexEndingFrom(endingBefore));
 
-    public IEnumerable<Transition> EndingFrom(DateTime time) => _byEnd.Skip(IndexEndingFrom(time));
+    public ReadOnlySpan<Transition> EndingFrom(DateTime time) => CollectionsMarshal.AsSpan(_byEnd)[IndexEndingFrom(time)..];
 
     /// <summary>Those that end after one time and no later than another.</summary>
-    public IEnumerable<Transition> EndingIn(DateTime after, DateTime until)
+    public ReadOnlySpan<Transition> EndingIn(DateTime after, DateTime until) =>
+        CollectionsMarshal.AsSpan(_byEnd)[IndexEndingFrom(after.AddTicks(1))..IndexEndingFrom(until.AddTicks(1))];
+
+    /// <summary>Those that start after one time and end no later than another.</summary>
+    public List<Transition> Within(DateTime after, DateTime until) => Starting(EndingIn(after, until), after.AddTicks(1), until);
+
+    public List<Transition> Overlapping(Window window) => Starting(EndingIn(window.Start, window.End + _longest), DateTime.MinValue, window.End);
+
+    public List<Transition> ActiveJustBefore(DateTime time) => Overlapping(new Window(time.AddTicks(-1), time));
+
+    private static List<Transition> Starting(ReadOnlySpan<Transition> transitions, DateTime from, DateTime before)
     {
-        var first = IndexEndingFrom(after.AddTicks(1));
-        return _byEnd.Skip(first).Take(IndexEndingFrom(until.AddTicks(1)) - first);
-    }
-
-    public IEnumerable<Transition> Overlapping(Window window) => EndingIn(window.Start, window.End + _longest).Where(t => t.Window.Start < window.End);
-
-    public List<Transition> ActiveJustBefore(DateTime time) => [.. Overlapping(new Window(time.AddTicks(-1), time))];
-
-    private int IndexEndingFrom(DateTime time) => _byEnd.FirstWhere(transition => transition.Window.End >= time);
-
-    private void Append(IEnumerable<Transition> transitions)
-    {
-        var sorted = transitions.ToArray();
-        var ends = new long[sorted.Length];
-        for (var i = 0; i < sorted.Length; i++)
+        var found = new List<Transition>();
+        foreach (var transition in transitions)
         {
-            ends[i] = sorted[i].Window.End.Ticks;
-            _longest = Sequences.Max(_longest, sorted[i].Window.Duration);
+            if (transition.Window.Start >= from && transition.Window.Start < before)
+            {
+                found.Add(transition);
+            }
         }
 
-        Array.Sort(ends, sorted);
-        _byEnd.AddRange(sorted);
+        return found;
+    }
+
+    private int IndexEndingFrom(DateTime time) => ~CollectionsMarshal.AsSpan(_byEnd).BinarySearch(new EndsFrom(time));
+
+    private void Append(List<Transition> transitions)
+    {
+        _byEnd.AddRange(Sequences.SortedBy<Transition>(CollectionsMarshal.AsSpan(transitions), transition => transition.Window.End.Ticks).Items);
+        foreach (var transition in transitions)
+        {
+            _longest = transition.Window.Duration > _longest ? transition.Window.Duration : _longest;
+        }
+    }
+
+    /// <summary>Never equal to a transition, so that a search ends just before the first that ends at or after the time.</summary>
+    private readonly struct EndsFrom(DateTime time) : IComparable<Transition>
+    {
+        public int CompareTo(Transition? transition) => transition!.Window.End >= time ? -1 : 1;
     }
 }

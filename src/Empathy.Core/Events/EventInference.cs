@@ -28,7 +28,7 @@ internal static class EventInference
             .Select(group => (ToEvent(group[0].Window, group[0].Members, [.. group.Select(c => c.Address)]), group))];
     }
 
-    /// <summary>Takes the members in the order of <see cref="Candidate.ByPairHash"/>.</summary>
+    /// <summary>Takes the members in the order of <see cref="Candidate.InOrder"/>.</summary>
     public static InferredEvent ToEvent(Window window, IReadOnlyList<Transition> members, ExtendedAddress[] addresses)
     {
         addresses = [.. addresses.OrderBy(a => a.Address).ThenBy(a => a.Side)];

@@ -71,7 +71,7 @@ internal sealed class Chronicle
         Kind = IncidentKind.Flapping,
         Type = EventType.Unknown,
         Window = new Window(first.Window.Start, Sequences.Max(first.Window.End, next.Window.End)),
-        Transitions = Report.OnePerPair(first.Transitions.Concat(next.Transitions)),
+        Transitions = next.Scope.Except(first.Scope).Any() ? Report.OnePerPair(first.Transitions.Concat(next.Transitions)) : first.Transitions,
         Events = [.. first.Events, .. next.Events],
         Changes = first.Changes + 1,
         Recovers = null,

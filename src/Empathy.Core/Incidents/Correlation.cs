@@ -45,7 +45,7 @@ internal sealed class Correlation
         _changes = Merging.Merge(_candidates, options);
         _open = [.. _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
             .OrderBy(change => change.Window.Middle).ThenBy(change => change.Id, StringComparer.Ordinal)
-            .Select(change => (change, new SuspectRanking(change, _method)))];
+            .ToArray().AsParallel().AsOrdered().Select(change => (change, new SuspectRanking(change, _method)))];
         Questions = [.. _open.SelectMany(open => open.Ranking.Questions).Distinct()];
     }
 

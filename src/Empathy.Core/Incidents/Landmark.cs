@@ -8,31 +8,74 @@ internal readonly record struct Landmark(UInt128 Place, Side Side)
     private const double Share = 0.1;
     private const int Hops = 2;
 
-    /// <summary>Enough transitions to tell what a tenth of them share.</summary>
-    private const int Sample = 256;
+    /// <summary>Enough transitions to tell what a tenth of them share, and few enough for one bit each.</summary>
+    private const int Sample = 64;
 
     /// <summary>The places within two hops of the candidate's address at which a tenth of its pairs, and of its sources, changed.</summary>
-    public static IEnumerable<Landmark> Of(Candidate candidate)
+    public static List<Landmark> Of(Candidate candidate)
     {
-        var sample = candidate.Members.Take(Sample).ToArray();
-        var sources = sample.Select(t => t.Pair.Origin).Distinct().Count();
-        return sample.SelectMany(t => Of(t, candidate.Address).Distinct().Select(landmark => (landmark, t.Pair.Origin)))
-            .GroupBy(seen => seen.landmark, seen => seen.Origin)
-            .Where(origins => origins.Count() >= Math.Max(Math.Min(2, sample.Length), Share * sample.Length) && origins.Distinct().Count() >= Share * sources)
-            .Select(origins => origins.Key);
-    }
+        var sample = candidate.Members.AsSpan()[..Math.Min(Sample, candidate.Impact)];
+        var sources = new List<Address>();
+        var seen = new List<Sighting>();
+        for (var i = 0; i < sample.Length; i++)
+        {
+            var transition = sample[i];
+            var source = sources.IndexOf(transition.Pair.Origin);
+            if (source < 0)
+            {
+                source = sources.Count;
+                sources.Add(transition.Pair.Origin);
+            }
 
-    private static IEnumerable<Landmark> Of(Transition transition, ExtendedAddress centre)
-    {
-        int HopOf(ExtendedAddress changed) => (changed.Side == Side.Pre ? transition.Before : transition.After).IndexOf(changed.Address);
-        var hop = HopOf(centre);
+            // When a path breaks or mends, all that lies beyond comes and goes with it, and marks nothing.
+            var hop = transition.PathOn(candidate.Address.Side).IndexOf(candidate.Address.Address);
+            var last = transition.On(candidate.Address.Opposite.Side).IsEmpty ? hop : hop + Hops;
+            foreach (var side in (ReadOnlySpan<Side>)[Side.Pre, Side.Post])
+            {
+                var path = transition.PathOn(side);
+                for (var at = Math.Max(0, hop - Hops); at <= last && at < path.Length; at++)
+                {
+                    for (var k = 0; k < path[at].Count; k++)
+                    {
+                        if (transition.Changes(new ExtendedAddress(path[at][k], side)))
+                        {
+                            Sighting.Of(new Landmark(PlaceOf(path[at][k]), side), seen).Add(i, source);
+                        }
+                    }
+                }
+            }
+        }
 
-        // When a path breaks or mends, all that lies beyond comes and goes with it, and marks nothing.
-        var last = transition.On(centre.Opposite.Side).IsEmpty ? hop : hop + Hops;
-        return transition.ChangedSet.Where(changed => HopOf(changed) >= hop - Hops && HopOf(changed) <= last)
-            .Select(changed => new Landmark(PlaceOf(changed.Address), changed.Side));
+        var leastPairs = Math.Max(Math.Min(2, sample.Length), Share * sample.Length);
+        return seen.FindAll(s => ulong.PopCount(s.Pairs) >= leastPairs && ulong.PopCount(s.Sources) >= Share * sources.Count).ConvertAll(s => s.Landmark);
     }
 
     // A point-to-point link is numbered from a /30 or /31, or a /126 or /127.
     private static UInt128 PlaceOf(Address address) => address.IsIP && address.Owner is null ? address.Bits >> 2 : address.Hash;
+
+    /// <summary>Which pairs and sources of the sample changed at a landmark, as bits.</summary>
+    private sealed class Sighting(Landmark landmark)
+    {
+        public Landmark Landmark => landmark;
+
+        public ulong Pairs { get; private set; }
+
+        public ulong Sources { get; private set; }
+
+        public static Sighting Of(Landmark landmark, List<Sighting> seen)
+        {
+            foreach (var sighting in seen)
+            {
+                if (sighting.Landmark.Place == landmark.Place && sighting.Landmark.Side == landmark.Side)
+                {
+                    return sighting;
+                }
+            }
+
+            seen.Add(new Sighting(landmark));
+            return seen[^1];
+        }
+
+        public void Add(int pair, int source) => (Pairs, Sources) = (Pairs | (1UL << pair), Sources | (1UL << source));
+    }
 }

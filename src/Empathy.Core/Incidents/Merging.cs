@@ -10,15 +10,17 @@ internal sealed class Merging
     private readonly DisjointSets _causes;
     private readonly DisjointSets _neighbours;
 
-    private readonly Dictionary<(Pair, DateTime), List<int>> _holders = [];
+    private readonly Dictionary<Transition, List<int>> _holders = new(new SameKey());
     private readonly Dictionary<(Landmark, long Day), List<int>> _atLandmark = [];
     private readonly bool[] _leads;
+    private readonly int[] _shared;
 
     private Merging(IEnumerable<Candidate> candidates)
     {
         _parts = [.. candidates
             .OrderByDescending(c => c.Impact).ThenBy(c => c.Window.Start).ThenBy(c => c.Address.Address).ThenBy(c => c.Address.Side)
-            .Select(c => new Part(c))];
+            .ToArray().AsParallel().AsOrdered().Select(c => new Part(c))];
+        _shared = new int[_parts.Length];
         (_causes, _neighbours, _leads) = (new(_parts.Length), new(_parts.Length), new bool[_parts.Length]);
         for (var i = 0; i < _parts.Length; i++)
         {
@@ -29,10 +31,16 @@ internal sealed class Merging
 
     public static List<Change> Merge(IReadOnlyCollection<Candidate> candidates, AnalysisOptions options)
     {
-        var events = EventInference.Infer(candidates.Where(candidate => candidate.Impact > options.Threshold));
-        return options.Method == Method.Paper
-            ? [.. events.Select(e => new Change(e.Candidates, [e.Event], e.Event.Window))]
-            : new Merging(candidates).Changes(events.ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event), options.Threshold);
+        List<(InferredEvent Event, Candidate[] Candidates)> Infer() => EventInference.Infer(candidates.Where(c => c.Impact > options.Threshold));
+        if (options.Method == Method.Paper)
+        {
+            return [.. Infer().Select(e => new Change(e.Candidates, [e.Event], e.Event.Window))];
+        }
+
+        Merging? merging = null;
+        Dictionary<(ExtendedAddress, Window), InferredEvent> events = [];
+        Parallel.Invoke(() => merging = new Merging(candidates), () => events = Infer().ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event));
+        return merging!.Changes(events, options.Threshold);
     }
 
     private List<Change> Changes(Dictionary<(ExtendedAddress, Window), InferredEvent> events, int threshold)
@@ -63,30 +71,35 @@ internal sealed class Merging
     private bool JoinByTransitions(int index)
     {
         var part = _parts[index];
-        var shared = new Dictionary<int, List<Transition>>();
+        var others = new List<int>();
         foreach (var transition in part.Candidate.Members)
         {
-            var holders = _holders.GetOrNew(transition.Key);
+            var holders = _holders.GetOrNew(transition);
             foreach (var holder in holders)
             {
-                shared.GetOrNew(holder).Add(transition);
+                if (_shared[holder]++ == 0)
+                {
+                    others.Add(holder);
+                }
             }
 
             holders.Add(index);
         }
 
         var joined = false;
-        foreach (var (other, transitions) in shared.OrderByDescending(s => s.Value.Count).ThenBy(s => s.Key))
+        others.Sort((x, y) => _shared[x] != _shared[y] ? _shared[y] - _shared[x] : x - y);
+        foreach (var other in others)
         {
-            if (_causes.Find(index) == _causes.Find(other) || transitions.Count < Robust.SharedPart * part.Impact
-                || (transitions.Count < part.Impact && transitions.Select(t => t.Pair.Origin).Distinct().Count() < Robust.SharedPart * part.Sources))
+            (var shared, _shared[other]) = (_shared[other], 0);
+            if (_causes.Find(index) == _causes.Find(other) || shared < Robust.SharedPart * part.Impact
+                || (shared < part.Impact && part.SourcesSharedWith(_parts[other]) < Robust.SharedPart * part.Sources))
             {
                 continue;
             }
 
             _neighbours.Join(index, other);
             var cause = _parts[_causes.Find(other)];
-            if (!joined || (transitions.Count >= Robust.SharedPart * cause.Impact && cause.Sources > 1))
+            if (!joined || (shared >= Robust.SharedPart * cause.Impact && cause.Sources > 1))
             {
                 _causes.Join(index, other);
                 joined = true;
@@ -103,18 +116,18 @@ internal sealed class Merging
     private void JoinByPlace(int index)
     {
         var part = _parts[index];
-        var near = new SortedSet<int>();
+        var near = new List<int>();
         for (var day = DayOf(part.Candidate.Window.Start); day <= DayOf(part.Reach); day++)
         {
             foreach (var landmark in part.Landmarks)
             {
                 var others = _atLandmark.GetOrNew((landmark, day));
-                near.UnionWith(others);
+                near.AddRange(others);
                 others.Add(index);
             }
         }
 
-        foreach (var other in near.Where(other => other != index))
+        foreach (var other in near)
         {
             var mayJoin = _leads[index] && _leads[other] && _causes.Find(index) != _causes.Find(other);
             if ((mayJoin || _neighbours.Find(index) != _neighbours.Find(other)) && part.CoincidesWith(_parts[other]))
@@ -129,4 +142,11 @@ internal sealed class Merging
     }
 
     private static long DayOf(DateTime time) => time.Ticks / TimeSpan.TicksPerDay;
+
+    private sealed class SameKey : IEqualityComparer<Transition>
+    {
+        public bool Equals(Transition? x, Transition? y) => x!.Window.End == y!.Window.End && x.Pair.Equals(y.Pair);
+
+        public int GetHashCode(Transition transition) => transition.GetHashCode();
+    }
 }

@@ -6,6 +6,7 @@ namespace Empathy.Core;
 internal sealed class Moves
 {
     private readonly Dictionary<ExtendedAddress, (int Pairs, long Depth)> _moves = [];
+    private readonly List<ExtendedAddress> _ranked;
     private readonly Dictionary<Address, int> _firstLost = [];
     private readonly Dictionary<Address, int> _lastAnswering = [];
 
@@ -31,6 +32,12 @@ internal sealed class Moves
         Kind = lost * 2 >= transitions.Count ? IncidentKind.Outage
             : regained * 2 >= transitions.Count ? IncidentKind.Recovery
             : IncidentKind.Reroute;
+
+        var moves = _moves.ToList();
+        moves.Sort((x, y) => x.Value.Pairs != y.Value.Pairs ? y.Value.Pairs - x.Value.Pairs
+            : x.Value.Depth != y.Value.Depth ? x.Value.Depth.CompareTo(y.Value.Depth)
+            : x.Key.Address.CompareTo(y.Key.Address));
+        _ranked = moves.ConvertAll(move => move.Key);
     }
 
     /// <summary>Outage or recovery when at least half of the pairs lost or regained their destination.</summary>
@@ -46,9 +53,7 @@ internal sealed class Moves
 
     /// <summary>The addresses of one side: those with most pairs first, then those nearest the sources.</summary>
     public IEnumerable<ExtendedAddress> Ranked(Side side) =>
-        _moves.Where(m => m.Key.Side == side)
-            .OrderByDescending(m => m.Value.Pairs).ThenBy(m => m.Value.Depth).ThenBy(m => m.Key.Address)
-            .Select(m => m.Key);
+        _ranked.Where(address => address.Side == side);
 
     /// <summary>True when the other path misses a destination that the whole one reaches, or, if neither does, is a stump of it.</summary>
     private static bool StopsShort(Pair pair, TracePath whole, TracePath other) =>

@@ -3,23 +3,24 @@ namespace Empathy.Core;
 /// <summary>A candidate, with what merging needs to know of it.</summary>
 internal sealed class Part(Candidate candidate)
 {
+    private readonly DateTime _lastEnd = candidate.Members.Max(t => t.Window.End);
+
     public Candidate Candidate => candidate;
 
     public int Impact => candidate.Impact;
 
     /// <summary>The usual time between two traceroutes of its pairs.</summary>
-    public TimeSpan Round { get; } = candidate.Members.Select(t => t.Window.Duration).Median()!.Value;
+    public TimeSpan Round { get; } = Candidate.RoundOf(candidate.Members);
 
     /// <summary>No candidate that starts after this can have the same cause.</summary>
-    public DateTime Reach => field != default
-        ? field
-        : field = Sequences.Max(candidate.Members.Max(t => t.Window.End), candidate.Window.End + Sequences.Max(Robust.Convergence, Round));
+    public DateTime Reach => Sequences.Max(_lastEnd, candidate.Window.End + Sequences.Max(Robust.Convergence, Round));
 
-    public Landmark[] Landmarks => field ??= [.. Landmark.Of(candidate)];
+    public List<Landmark> Landmarks { get; } = Landmark.Of(candidate);
 
-    public int Sources => field != 0 ? field : field = candidate.Members.Select(t => t.Pair.Origin).Distinct().Count();
+    public int Sources { get; } = SourcesOf(candidate.Members);
 
-    private Dictionary<Pair, DateTime> Ends => field ??= candidate.Members.ToDictionary(t => t.Pair, t => t.Window.End);
+    /// <summary>The number of sources that have the same transition in both.</summary>
+    public int SourcesSharedWith(Part other) => SourcesOf(SamePairs(other).Where(both => both.One.Window.End == both.Other.Window.End).Select(both => both.One));
 
     /// <summary>True when the two are close enough in time for one cause, and are not two things that happened to the same pairs in turn.</summary>
     public bool CoincidesWith(Part other)
@@ -34,8 +35,27 @@ internal sealed class Part(Candidate candidate)
             return false;
         }
 
-        var (small, large) = Impact <= other.Impact ? (this, other) : (other, this);
-        var again = small.Candidate.Members.Count(t => large.Ends.TryGetValue(t.Pair, out var end) && end != t.Window.End);
-        return again < Robust.SharedPart * small.Impact;
+        return SamePairs(other).Count(both => both.One.Window.End != both.Other.Window.End) < Robust.SharedPart * Math.Min(Impact, other.Impact);
+    }
+
+    private static int SourcesOf(IEnumerable<Transition> transitions) => transitions.Select(t => t.Pair.Origin).ToHashSet().Count;
+
+    /// <summary>Looks the smaller's pairs up in the larger, whose members are in the order of their hashes.</summary>
+    private IEnumerable<(Transition One, Transition Other)> SamePairs(Part other)
+    {
+        var (few, many) = Impact <= other.Impact ? (candidate.Members, other.Candidate.Members) : (other.Candidate.Members, candidate.Members);
+        foreach (var transition in few)
+        {
+            if (many.AsSpan().BinarySearch(new WithPair(transition.Pair)) is var index and >= 0)
+            {
+                yield return (transition, many[index]);
+            }
+        }
+    }
+
+    private readonly struct WithPair(Pair pair) : IComparable<Transition>
+    {
+        public int CompareTo(Transition? other) =>
+            pair.Hash != other!.Pair.Hash ? pair.Hash.CompareTo(other.Pair.Hash) : pair.Equals(other.Pair) ? 0 : pair.CompareTo(other.Pair);
     }
 }

@@ -15,6 +15,7 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
         IsIP = bits is not null;
         Bits = bits ?? default;
         Owner = owner;
+        Range = IsIP ? RangeOf(Bits) : AddressRange.Public;
         Hash = owner is null ? StableHash.Of(text) : StableHash.Combine(StableHash.Of(text), StableHash.Of(owner));
     }
 
@@ -31,6 +32,8 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     internal UInt128 Bits { get; }
 
     internal ulong Hash { get; }
+
+    internal AddressRange Range { get; }
 
     internal bool IsIPv4 => IsIP && Bits >> 32 == 0xFFFF;
 
@@ -108,6 +111,25 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     /// <summary>Inequality by value.</summary>
     public static bool operator !=(Address? left, Address? right) => !(left == right);
 
+    private static AddressRange RangeOf(UInt128 bits) => (Upper: (ushort)(bits >> 112), IsIPv4: bits >> 32 == 0xFFFF, (byte)(bits >> 24), (byte)(bits >> 16)) switch
+    {
+        (_, true, 192, 168) or (_, true, 169, 254) or ( >= 0xFE80 and <= 0xFEBF, _, _, _) => AddressRange.Home,
+        (_, true, 10, _) or (_, true, 172, >= 16 and < 32) or (_, true, 100, >= 64 and < 128) or ( >= 0xFC00 and <= 0xFDFF, _, _, _) => AddressRange.Private,
+        _ => AddressRange.Public,
+    };
+
     private static Address FromIPv4(uint bits) =>
         new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);
+}
+
+internal enum AddressRange : byte
+{
+    /// <summary>Any other address, or a name.</summary>
+    Public,
+
+    /// <summary>192.168/16 and link-local addresses, which no backbone is numbered from.</summary>
+    Home,
+
+    /// <summary>10/8, 172.16/12, 100.64/10 and fc00::/7.</summary>
+    Private,
 }

@@ -3,25 +3,25 @@ namespace Empathy.Core;
 /// <summary>The addresses that answered at one distance, most frequent first. The default value is a silent hop.</summary>
 public readonly struct Hop : IEquatable<Hop>
 {
-    // Null, an Address, or an Address[] of two or more: nearly every hop has one, and then costs no array.
+    // Null, an Address, or Several: nearly every hop has one, and then costs no array.
     private readonly object? _value;
 
     /// <summary>A hop with one address, or a silent one for null.</summary>
     public Hop(Address? address) => _value = address;
 
-    private Hop(Address[] addresses) => _value = addresses;
+    private Hop(Address[] addresses) => _value = new Several(addresses);
 
     /// <summary>True when nothing answered.</summary>
     public bool IsSilent => _value is null;
 
     /// <summary>The address that answered most often, or null.</summary>
-    public Address? Address => _value as Address ?? (_value as Address[])?[0];
+    public Address? Address => _value as Address ?? (_value as Several)?.Items[0];
 
     /// <summary>How many different addresses answered.</summary>
-    public int Count => _value is null ? 0 : _value is Address ? 1 : ((Address[])_value).Length;
+    public int Count => _value is Several many ? many.Items.Length : _value is null ? 0 : 1;
 
     /// <summary>The addresses, most frequent first.</summary>
-    public Address this[int index] => _value is Address one && index == 0 ? one : ((_value as Address[]) ?? [])[index];
+    public Address this[int index] => _value is Address one && index == 0 ? one : ((_value as Several)?.Items ?? [])[index];
 
     /// <summary>Builds a hop from its replies in order of arrival. Of equally frequent addresses the earlier comes first.</summary>
     public static Hop FromReplies(params ReadOnlySpan<Address> replies)
@@ -37,19 +37,21 @@ public readonly struct Hop : IEquatable<Hop>
         return replies.IsEmpty ? default : new Hop(replies[0]);
     }
 
+    internal static Hop FromDistinct(Address[] addresses) => addresses is [var one] ? new Hop(one) : new Hop(addresses);
+
     /// <summary>True when the address is among those that answered.</summary>
     public bool Contains(Address address) =>
-        _value is Address one ? one.Equals(address) : _value is Address[] many && Array.IndexOf(many, address) >= 0;
+        _value is Address one ? one.Equals(address) : _value is Several many && many.Items.AsSpan().Contains(address);
 
     /// <summary>The addresses, most frequent first.</summary>
-    public Address[] ToArray() => _value is Address one ? [one] : [.. (_value as Address[]) ?? []];
+    public Address[] ToArray() => _value is Address one ? [one] : [.. (_value as Several)?.Items ?? []];
 
     /// <inheritdoc />
     public bool Equals(Hop other) =>
         ReferenceEquals(_value, other._value)
         || (_value is Address one
             ? one.Equals(other._value as Address)
-            : _value is Address[] many && other._value is Address[] others && many.AsSpan().SequenceEqual(others));
+            : _value is Several many && other._value is Several others && many.Items.AsSpan().SequenceEqual(others.Items));
 
     /// <inheritdoc />
     public override bool Equals(object? obj) => obj is Hop other && Equals(other);
@@ -65,4 +67,7 @@ public readonly struct Hop : IEquatable<Hop>
 
     /// <summary>Inequality by value.</summary>
     public static bool operator !=(Hop left, Hop right) => !left.Equals(right);
+
+    // A class, because testing for one is much cheaper than testing for an array.
+    private sealed record Several(Address[] Items);
 }

@@ -12,12 +12,22 @@ public sealed class TracePath : IEquatable<TracePath>
     private readonly Hop[] _hops;
     private readonly int _hash;
 
+    // One bit for each address, chosen by its hash: most searches for an absent address end here.
+    private readonly ulong _present;
+
     /// <summary>Copies the hops.</summary>
     public TracePath(params ReadOnlySpan<Hop> hops)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(hops.Length, MaxHops);
         _hops = hops.ToArray();
         _hash = HashOf(hops);
+        foreach (var hop in hops)
+        {
+            for (var i = 0; i < hop.Count; i++)
+            {
+                _present |= 1UL << (int)hop[i].Hash;
+            }
+        }
     }
 
     /// <summary>The path with no hops.</summary>
@@ -43,7 +53,8 @@ public sealed class TracePath : IEquatable<TracePath>
     /// <summary>The index of the first hop where the address answered, or -1.</summary>
     public int IndexOf(Address address)
     {
-        for (var i = 0; i < _hops.Length; i++)
+        ArgumentNullException.ThrowIfNull(address);
+        for (var i = (_present >> (int)address.Hash & 1) == 0 ? _hops.Length : 0; i < _hops.Length; i++)
         {
             if (_hops[i].Contains(address))
             {

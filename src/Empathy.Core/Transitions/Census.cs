@@ -20,17 +20,30 @@ internal sealed class Census
     public IEnumerable<KeyValuePair<Address, int>> Opening =>
         _ledgers.Where(l => l.Value.Opening != 0).Select(l => KeyValuePair.Create(l.Key, l.Value.Opening));
 
-    /// <summary>Answers from transitions that are not kept in a census, looking only at the addresses in question.</summary>
-    public static Crossings[] Count(IEnumerable<Transition> transitions, IReadOnlyList<CensusQuestion> questions)
+    /// <summary>Answers from transitions that are not kept in a census, on all cores, looking only at the addresses in question.</summary>
+    public static Crossings[] Count(Transition[] transitions, IReadOnlyList<CensusQuestion> questions)
     {
-        var census = new Census();
         var asked = questions.Select(question => question.Address).ToHashSet();
-        foreach (var transition in asked.Count == 0 ? [] : transitions)
+        var total = new Crossings[questions.Count];
+        var parts = asked.Count == 0 ? 0 : Environment.ProcessorCount;
+        Parallel.For(0, parts, part =>
         {
-            census.Enter(transition, 1, asked);
-        }
+            var census = new Census();
+            for (var i = transitions.Length * (long)part / parts; i < transitions.Length * (part + 1L) / parts; i++)
+            {
+                census.Enter(transitions[i], 1, asked);
+            }
 
-        return census.Count(questions);
+            var answers = census.Count(questions);
+            lock (total)
+            {
+                for (var i = 0; i < total.Length; i++)
+                {
+                    total[i] += answers[i];
+                }
+            }
+        });
+        return total;
     }
 
     public void Open(Address address, int pairs) => _ledgers.GetOrNew(address).Opening += pairs;
@@ -58,15 +71,15 @@ internal sealed class Census
     public Crossings[] Count(IReadOnlyList<CensusQuestion> questions)
     {
         var answers = new Crossings[questions.Count];
-        foreach (var sameAddress in questions.Index().GroupBy(q => q.Item.Address))
+        foreach (var sameAddress in Enumerable.Range(0, questions.Count).GroupBy(i => questions[i].Address))
         {
             if (_ledgers.TryGetValue(sameAddress.Key, out var ledger))
             {
-                var inOrder = sameAddress.OrderBy(q => q.Item.Time).ToArray();
-                var counts = ledger.Count([.. inOrder.Select(q => q.Item.Time)]);
-                for (var i = 0; i < inOrder.Length; i++)
+                long[] times = [.. sameAddress.Select(i => questions[i].Time.Ticks).Distinct().Order()];
+                var counts = ledger.Count(times);
+                foreach (var i in sameAddress)
                 {
-                    answers[inOrder[i].Index] = counts[i];
+                    answers[i] = counts[Array.BinarySearch(times, questions[i].Time.Ticks)];
                 }
             }
         }
@@ -87,7 +100,7 @@ internal sealed class Census
             var hop = path[i];
             for (var k = 0; k < hop.Count && (i >= other.Length || other[i] != hop); k++)
             {
-                if (only?.Contains(hop[k]) != false && !other.Contains(hop[k]) && path.IndexOf(hop[k]) == i)
+                if (!other.Contains(hop[k]) && only?.Contains(hop[k]) != false && path.IndexOf(hop[k]) == i)
                 {
                     _ledgers.GetOrNew(hop[k]).Entries.Add(entry);
                 }
@@ -103,7 +116,7 @@ internal sealed class Census
 
         public List<Entry> Entries { get; } = [];
 
-        public Crossings[] Count(DateTime[] times)
+        public Crossings[] Count(long[] times)
         {
             var steps = new Crossings[times.Length + 1];
             steps[0] = new Crossings(0, 0, Opening);
@@ -121,6 +134,6 @@ internal sealed class Census
             return steps;
         }
 
-        private static int IndexOf(DateTime[] times, DateTime time) => times.FirstWhere(t => t >= time);
+        private static int IndexOf(long[] times, DateTime time) => times.AsSpan().BinarySearch(time.Ticks) is var index && index < 0 ? ~index : index;
     }
 }

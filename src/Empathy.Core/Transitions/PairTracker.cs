@@ -21,15 +21,21 @@ internal readonly record struct PairState(
 internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairState? state = null)
 {
     private readonly List<(Transition Transition, byte Rounds)> _waiting = [.. state?.Waiting ?? []];
-    private PairState _state = state ?? default;
+    private readonly PathCleaner _cleaner = new(pair, options);
+    private DateTime _time = state?.Time ?? default;
+    private TracePath? _measured = state?.Measured;
+    private float? _rtt = state?.Rtt;
+    private KnownPath _known = state?.Known ?? default;
+    private byte _rounds = state?.Rounds ?? 0;
+    private DateTime _lastChange = state?.LastChange ?? default;
 
     /// <summary>Null before the first traceroute and after <see cref="Finish"/>.</summary>
-    public PairState? State => IsEmpty ? null : _state with { Waiting = [.. _waiting] };
+    public PairState? State => _measured is null ? null : new(_time, _measured, _rtt, _known, _rounds, _lastChange, [.. _waiting]);
 
     /// <summary>The changes that are known but not yet given out. They will come out unchanged, or as followed.</summary>
     public IEnumerable<Transition> Waiting => _waiting.Select(waiting => waiting.Transition);
 
-    private bool IsEmpty => _state.Measured is null;
+    private bool IsEmpty => _measured is null;
 
     /// <summary>Takes the next traceroute. One that is not later than the last is ignored.</summary>
     public void Add(Traceroute traceroute, List<Transition> output)
@@ -38,37 +44,36 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairState?
         Expire(time, output);
         if (IsEmpty)
         {
-            var path = PathCleaning.Clean(traceroute.Path, pair, options);
-            _state = new PairState(time, traceroute.Path, traceroute.Rtt, new KnownPath(path), 0, time, []);
-            output.Add(new Transition(pair, new Window(time, time), TracePath.Empty, path, [], []));
-            return;
+            (_known, _rounds, _lastChange) = (new KnownPath(_cleaner.Clean(traceroute.Path)), 0, time);
+            output.Add(new Transition(pair, new Window(time, time), TracePath.Empty, _known.Path, [], []));
         }
+        else if (time > _time)
+        {
+            Follow(time, output);
+            if (!_known.LastSeen.IsEmpty)
+            {
+                Remember(_known.Forget(time - options.MaxGap), new Window(_time, _time), output);
+            }
 
-        if (time <= _state.Time)
+            if (!traceroute.Path.Equals(_measured))
+            {
+                Compare(traceroute, output);
+            }
+
+            _rounds = (byte)Math.Min(_rounds + 1, Robust.RoundsBack);
+        }
+        else
         {
             return;
         }
 
-        Follow(time, output);
-        Remember(_state.Known.Forget(time - options.MaxGap), new Window(_state.Time, _state.Time), output);
-        if (!traceroute.Path.Equals(_state.Measured))
-        {
-            Compare(traceroute, output);
-        }
-
-        _state = _state with
-        {
-            Time = time,
-            Measured = traceroute.Path,
-            Rtt = traceroute.Rtt,
-            Rounds = (byte)Math.Min(_state.Rounds + 1, Robust.RoundsBack),
-        };
+        (_time, _measured, _rtt) = (time, traceroute.Path, traceroute.Rtt);
     }
 
     /// <summary>Says that no traceroute before this time will come. A pair that has been silent for longer than MaxGap is finished.</summary>
     public void Expire(DateTime time, List<Transition> output)
     {
-        if (!IsEmpty && time - _state.Time > options.MaxGap)
+        if (!IsEmpty && time - _time > options.MaxGap)
         {
             Finish(output);
         }
@@ -83,29 +88,29 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairState?
         }
 
         output.AddRange(Waiting);
-        output.Add(new Transition(pair, new Window(_state.Time, _state.Time), _state.Known.Path, TracePath.Empty, [], []));
+        output.Add(new Transition(pair, new Window(_time, _time), _known.Path, TracePath.Empty, [], []));
         _waiting.Clear();
-        _state = default;
+        _measured = null;
     }
 
     private void Compare(Traceroute traceroute, List<Transition> output)
     {
-        var path = PathCleaning.Clean(traceroute.Path, pair, options);
-        var difference = options.Method == Method.Robust ? PathDifference.Between(_state.Known, _state.Time, path) : CompareByThePaper(path);
+        var path = _cleaner.Clean(traceroute.Path);
+        var difference = options.Method == Method.Robust ? PathDifference.Between(_known, _time, path) : CompareByThePaper(path);
         if (difference.Pre.IsEmpty && difference.Post.IsEmpty)
         {
-            Remember(difference.Known, new Window(_state.Time, traceroute.Time), output);
+            Remember(difference.Known, new Window(_time, traceroute.Time), output);
             return;
         }
 
-        var window = new Window(Sequences.Max(difference.Start, _state.LastChange), traceroute.Time);
-        var transition = new Transition(pair, window, _state.Known.Path, difference.Known.Path, difference.Pre, difference.Post)
+        var window = new Window(Sequences.Max(difference.Start, _lastChange), traceroute.Time);
+        var transition = new Transition(pair, window, _known.Path, difference.Known.Path, difference.Pre, difference.Post)
         {
-            RttBefore = _state.Rtt,
+            RttBefore = _rtt,
             RttAfter = traceroute.Rtt,
-            RoundsBefore = _state.Rounds,
+            RoundsBefore = _rounds,
         };
-        _state = _state with { Known = difference.Known, LastChange = traceroute.Time };
+        (_known, _lastChange) = (difference.Known, traceroute.Time);
         if (options.Method == Method.Robust)
         {
             _waiting.Add((transition, 0));
@@ -118,19 +123,19 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairState?
 
     private PathDifference CompareByThePaper(TracePath path)
     {
-        var changed = ChangedSubpaths.Between(pair, _state.Known.Path, path);
-        return new PathDifference(new KnownPath(path), _state.Time, changed.Pre, changed.Post);
+        var changed = ChangedSubpaths.Between(pair, _known.Path, path);
+        return new PathDifference(new KnownPath(path), _time, changed.Pre, changed.Post);
     }
 
     /// <summary>Takes a new reading of an unchanged route, and tells the census if its addresses differ.</summary>
     private void Remember(KnownPath known, Window window, List<Transition> output)
     {
-        if (!known.Path.Equals(_state.Known.Path))
+        if (!known.Path.Equals(_known.Path))
         {
-            output.Add(new Transition(pair, window, _state.Known.Path, known.Path, [], []));
+            output.Add(new Transition(pair, window, _known.Path, known.Path, [], []));
         }
 
-        _state = _state with { Known = known };
+        _known = known;
     }
 
     private void Follow(DateTime time, List<Transition> output)

@@ -55,6 +55,8 @@ public sealed record Transition(
 
     internal ImmutableArray<Address> On(Side side) => side == Side.Pre ? Pre : Post;
 
+    internal TracePath PathOn(Side side) => side == Side.Pre ? Before : After;
+
     internal bool Changes(ExtendedAddress address) => On(address.Side).AsSpan().Contains(address.Address);
 
     private bool IsEmpathicWith(Transition other, Side side)

@@ -88,7 +88,7 @@ internal sealed class AtlasFormat : IJsonFormat
             }
 
             var number = hop.Field("hop").AsNumber();
-            if ((number is not null || !list.IsAbsent()) && !path.Add((long)Math.Clamp(number ?? 0, 0, int.MaxValue), addresses))
+            if ((number is not null || !list.IsAbsent()) && !path.Add((long)Math.Clamp(number ?? 0, 0, int.MaxValue), context.Interner.Hop(addresses)))
             {
                 return Refusal.TooManyHops;
             }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Formats;
 
 /// <summary>Assembles a path from the hops of an Atlas result. Both Atlas readers use it, so they agree on what hop numbers mean.</summary>
@@ -24,7 +26,8 @@ internal sealed class AtlasPath(Interner interner)
     public void Clear() => _length = _answered = 0;
 
     /// <summary>Adds a hop; number 0 means the next. Missing hops are silent. False when the path would be too long.</summary>
-    public bool Add(long number, ReadOnlySpan<Address> replies)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Add(long number, Hop hop)
     {
         var silent = number == LastResort && _length < LastResort - 1 - TracePath.GapLength
             ? TracePath.GapLength - (_length - _answered)
@@ -39,8 +42,8 @@ internal sealed class AtlasPath(Interner interner)
             _hops[_length++] = default;
         }
 
-        _hops[_length++] = interner.Hop(replies);
-        _answered = replies.IsEmpty ? _answered : _length;
+        _hops[_length++] = hop;
+        _answered = hop.IsSilent ? _answered : _length;
         return true;
     }
 

@@ -88,7 +88,23 @@ internal static unsafe class JsonCursor
     }
 
     /// <summary>The value of a number that <see cref="SkipNumber"/> has accepted.</summary>
-    public static double NumberAt(byte* p) => Utf8Parser.TryParse(new ReadOnlySpan<byte>(p, (int)(SkipNumber(p) - p)), out double value, out _) ? value : double.NaN;
+    public static double NumberAt(byte* p)
+    {
+        // Up to 15 digits and their power of ten are exact, so one division rounds as a full parser does.
+        var text = new ReadOnlySpan<byte>(p, (int)(SkipNumber(p) - p));
+        if (text.Length > 15 || *p == '-')
+        {
+            return Utf8Parser.TryParse(text, out double value, out _) ? value : double.NaN;
+        }
+
+        long digits = 0, scale = 0;
+        foreach (var c in text)
+        {
+            (digits, scale) = c == '.' ? (digits, 1) : ((digits * 10) + (c - '0'), scale * 10);
+        }
+
+        return (double)digits / Math.Max(scale, 1);
+    }
 
     /// <summary>A number with no exponent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -148,6 +164,20 @@ internal static unsafe class JsonCursor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool StartsWith(byte* p, ReadOnlySpan<byte> text) => new ReadOnlySpan<byte>(p, text.Length).SequenceEqual(text);
 
+    /// <summary>Compares with text that was already accepted, and so holds no zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool AreEqual(byte* p, byte* accepted, long length)
+    {
+        for (long done = 0; ; done += Vector128<byte>.Count)
+        {
+            var same = BitOperations.TrailingZeroCount(~Vector128.Equals(Vector128.Load(p + done), Vector128.Load(accepted + done)).ExtractMostSignificantBits());
+            if (same < Vector128<byte>.Count || done + same >= length)
+            {
+                return done + same >= length;
+            }
+        }
+    }
+
     /// <summary>Marks a field as seen. False the second time: which of two counts is for the general reader to say.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool Once(ref int seen, int field) => seen != (seen |= field);
@@ -157,6 +187,7 @@ internal static unsafe class JsonCursor
     private static int CountDigits(byte* p) => BitOperations.TrailingZeroCount(
         ~Vector128.LessThan(Vector128.Load(p) - Vector128.Create((byte)'0'), Vector128.Create((byte)10)).ExtractMostSignificantBits());
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static byte* SkipOther(byte* p, int depth)
     {
         if (*p is not ((byte)'{' or (byte)'['))

@@ -1,4 +1,5 @@
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 using static Empathy.Formats.JsonCursor;
 
 namespace Empathy.Formats;
@@ -12,6 +13,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
     private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
     private readonly Address[] _replies = new Address[16];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public byte* Scan(byte* p, out Traceroute traceroute)
     {
         traceroute = default;
@@ -78,6 +80,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
         return read is null ? null : end;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private byte* Hops(byte* p, out int length)
     {
         length = 0;

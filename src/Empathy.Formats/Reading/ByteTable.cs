@@ -15,6 +15,7 @@ internal sealed class ByteTable<T>(int capacity)
     /// <summary>The key's value, to be set by the caller if it is null. A full table starts over.</summary>
     public ref T? this[ReadOnlySpan<byte> key]
     {
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         get
         {
             var (first, last) = Words(key);

@@ -1,13 +1,27 @@
 namespace Empathy.Core;
 
-/// <summary>Turns a measured path into the one that is compared.</summary>
-internal static class PathCleaning
+/// <summary>Turns one pair's measured paths into those that are compared.</summary>
+internal sealed class PathCleaner(Pair pair, AnalysisOptions options)
 {
-    private static readonly Prefix[] AlwaysAtTheEdge = [.. new[] { "192.168.0.0/16", "169.254.0.0/16", "fe80::/10" }.Select(Prefix.Parse)];
-    private static readonly Prefix[] OtherPrivate = [.. new[] { "10.0.0.0/8", "172.16.0.0/12", "100.64.0.0/10", "fc00::/7" }.Select(Prefix.Parse)];
+    // A pair goes back and forth between a few paths. One that is cleaned only once or twice does not pay for the table.
+    private (TracePath Measured, TracePath Clean)[]? _recent;
+    private int _cleaned;
+    private Address? _owned;
 
     /// <summary>Cuts loops and trailing silence, and puts each address's representative in its place. Returns the same object if it can.</summary>
-    public static TracePath Clean(TracePath path, Pair pair, AnalysisOptions options)
+    public TracePath Clean(TracePath path)
+    {
+        if (++_cleaned <= 8)
+        {
+            return CleanAnew(path);
+        }
+
+        _recent ??= new (TracePath, TracePath)[64];
+        ref var recent = ref _recent[(uint)path.GetHashCode() >> 26];
+        return path.Equals(recent.Measured) ? recent.Clean : (recent = (path, CleanAnew(path))).Clean;
+    }
+
+    private TracePath CleanAnew(TracePath path)
     {
         // A path that arrives has not looped for good: unequal parallel paths repeat addresses too.
         var hops = options.Method == Method.Robust && path.Contains(pair.Target) ? path.Hops : path.Hops[..LoopStart(path.Hops)];
@@ -17,8 +31,8 @@ internal static class PathCleaning
         for (var i = 0; i < hops.Length; i++)
         {
             var hop = hops[i].IsSilent ? default
-                : hops[i].Count == 1 || options.Method == Method.Paper ? new Hop(Rename(hops[i][0], i, pair, options))
-                : RenameAll(hops[i], i, pair, options);
+                : hops[i].Count == 1 || options.Method == Method.Paper ? new Hop(Rename(hops[i][0], i))
+                : RenameAll(hops[i], i);
             if (hop != hops[i])
             {
                 (renamed ??= hops.ToArray())[i] = hop;
@@ -57,40 +71,28 @@ internal static class PathCleaning
     }
 
     // Sorted, because which of several routers answered most often is chance.
-    private static Hop RenameAll(Hop hop, int index, Pair pair, AnalysisOptions options) =>
-        Hop.FromReplies([.. hop.ToArray().Select(address => Rename(address, index, pair, options)).Distinct().Order()]);
+    private Hop RenameAll(Hop hop, int index) =>
+        Hop.FromDistinct([.. new SortedSet<Address>(Array.ConvertAll(hop.ToArray(), address => Rename(address, index)))]);
 
-    private static Address Rename(Address address, int index, Pair pair, AnalysisOptions options)
+    private Address Rename(Address address, int index)
     {
         if (address == pair.Target)
         {
             return address;
         }
 
-        var router = options.Aliases.Representative(address);
-        if (router == options.Aliases.Representative(pair.Target))
+        if (!options.Aliases.IsEmpty && (address = options.Aliases.Representative(address)) == options.Aliases.Representative(pair.Target))
         {
             return pair.Target;
         }
 
-        address = options.Balancers.Representative(router, pair.Target);
-        return options.Method == Method.Robust && BelongsToSource(address, index, options.PrivateAddresses) ? address.OwnedBy(pair.Source) : address;
+        address = options.Balancers.Representative(address, pair.Target);
+        return options.Method == Method.Paper || !BelongsToSource(address, index, options.PrivateAddresses) ? address
+            : _owned?.Text == address.Text ? _owned
+            : _owned = address.OwnedBy(pair.Source);
     }
 
     private static bool BelongsToSource(Address address, int index, PrivateAddresses policy) =>
-        policy != PrivateAddresses.Shared
-        && (IsIn(AlwaysAtTheEdge, address) || ((index == 0 || policy == PrivateAddresses.PerSource) && IsIn(OtherPrivate, address)));
-
-    private static bool IsIn(Prefix[] prefixes, Address address)
-    {
-        foreach (var prefix in prefixes)
-        {
-            if (prefix.Contains(address))
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
+        address.Range != AddressRange.Public && policy != PrivateAddresses.Shared
+        && (address.Range == AddressRange.Home || index == 0 || policy == PrivateAddresses.PerSource);
 }
