@@ -21,11 +21,12 @@ internal sealed class Census
         _ledgers.Where(l => l.Value.Opening != 0).Select(l => KeyValuePair.Create(l.Key, l.Value.Opening));
 
     /// <summary>Answers from transitions that are not kept in a census, on all cores, looking only at the addresses in question.</summary>
-    public static Crossings[] Count(Transition[] transitions, IReadOnlyList<CensusQuestion> questions)
+    public static Crossings[] Count(IEnumerable<Transition> source, IReadOnlyList<CensusQuestion> questions)
     {
+        var transitions = source as Transition[] ?? [.. source];
         var asked = questions.Select(question => question.Address).ToHashSet();
         var total = new Crossings[questions.Count];
-        var parts = asked.Count == 0 ? 0 : Environment.ProcessorCount;
+        var parts = asked.Count == 0 ? 0 : Math.Min(Environment.ProcessorCount, 1 + (transitions.Length / 10_000));
         Parallel.For(0, parts, part =>
         {
             var census = new Census();
