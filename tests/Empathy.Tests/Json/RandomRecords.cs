@@ -70,5 +70,5 @@ internal sealed class RandomRecords(Random random, int oddness)
 
     private string Object(params (string Key, string Value)[] fields) =>
         $"{{{Space()}{string.Join(',', fields.Where(_ => !IsOdd()).Concat(fields.Where(_ => IsOdd())).OrderBy(_ => random.Next())
-            .Select(field => $"{Space()}{Text(field.Key)}{Space()}:{Value(field.Value)}"))}}}";
+            .Select(field => $"{Space()}{Text(field.Key)}{(IsOdd() ? " " : "")}:{Value(field.Value)}"))}}}";
 }

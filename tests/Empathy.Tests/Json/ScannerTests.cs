@@ -40,7 +40,8 @@ public class ScannerTests
 
                 var before = GC.GetAllocatedBytesForCurrentThread();
                 scanner.Scan(start, out var again);
-                Assert.True(before == GC.GetAllocatedBytesForCurrentThread(), record);
+                var allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+                Assert.True(allocated == 0, $"{allocated} bytes for {record}");
                 Assert.Same(first.Path, again.Path);
             }
         }
