@@ -14,6 +14,10 @@ internal sealed class Queries(EmpathyClient client, IGrainFactory grains, Stored
     /// <inheritdoc cref="EmpathyClient.GetReportAsync"/>
     public Task<WholeReport?> Report(string id, CancellationToken cancellation) => client.GetReportAsync(id, cancellation);
 
+    /// <summary>The incident that undoes the one with this id, if there is one yet.</summary>
+    public async Task<ReportSummary?> RecoveryOf(string id, CancellationToken cancellation) =>
+        (await Incidents(new ReportQuery { Recovers = id, NewestFirst = true, Limit = 1 }, cancellation)).Items.SingleOrDefault();
+
     /// <inheritdoc cref="EmpathyClient.SubscribeAsync"/>
     public IAsyncEnumerable<IncidentUpdate> Updates(long? afterRevision, CancellationToken cancellation) => client.SubscribeAsync(afterRevision, cancellation);
 

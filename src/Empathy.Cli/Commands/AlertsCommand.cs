@@ -5,13 +5,18 @@ namespace Empathy.Cli;
 
 internal sealed class AlertsCommand : Command
 {
-    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "The server's settings as JSON. The environment overrides them." };
+    private readonly Option<string> _config =
+        new("--config") { HelpName = "FILE", Description = "The server's settings as JSON. The environment overrides them." };
     private readonly Argument<string[]> _names = new("RECEIVER") { Description = "Only these receivers. [default: all]" };
 
     public AlertsCommand(Terminal terminal)
         : base("alerts", "Try the server's alert receivers. For example: empathy alerts test --config empathy.json")
     {
-        var test = new Command("test", "Send a sample notice to each receiver, and say whether it was taken. No server needs to run.") { _names, _config };
+        var test = new Command("test", "Send a sample notice to each receiver, and say whether it was taken. No server needs to run.")
+        {
+            _names,
+            _config,
+        };
         test.SetAction((parsed, cancellation) => Test(parsed, terminal, cancellation));
         Subcommands.Add(test);
     }

@@ -34,7 +34,8 @@ internal sealed class ReportOption : Option<string>
             return null;
         }
 
-        var fault = string.IsNullOrWhiteSpace(path) || path == "-" || Path.EndsInDirectorySeparator(path) || Directory.Exists(path) ? "is not a file name"
+        var fault = string.IsNullOrWhiteSpace(path) || path == "-" || Path.EndsInDirectorySeparator(path) || Directory.Exists(path)
+            ? "is not a file name"
             : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "is in a folder that does not exist"
             : new FileInfo(path) is { Exists: true, Length: > 0 } file && file.Extension.ToLowerInvariant() is not (".html" or ".htm")
                 ? "exists and is not an .html file, so it is not overwritten"

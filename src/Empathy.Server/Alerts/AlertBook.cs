@@ -45,7 +45,8 @@ internal sealed class AlertBook
     public string ToJson() => JsonSerializer.Serialize(this, Json);
 
     /// <summary>The open alerts as they stand now.</summary>
-    public Notice[] Open() => [.. Alerts.Select(alert => alert.Latest).Append(Silence).OfType<Notice>().Where(notice => notice.State == AlertState.Opened)];
+    public Notice[] Open() =>
+        [.. Alerts.Select(alert => alert.Latest).Append(Silence).OfType<Notice>().Where(notice => notice.State == AlertState.Opened)];
 }
 
 /// <summary>What is known of an announced incident, and what was last said of it.</summary>
@@ -62,7 +63,9 @@ internal sealed class IncidentAlert
 
     public IncidentKind Kind { get; set; }
 
-    /// <summary>For flapping: when it counts as over, if it changes no more. Null while it has left the pairs without their destinations.</summary>
+    /// <summary>
+    /// For flapping: when it counts as over, if it changes no more. Null while it has left the pairs without their destinations.
+    /// </summary>
     public DateTime? CalmAt { get; set; }
 
     public bool IsGone { get; set; }

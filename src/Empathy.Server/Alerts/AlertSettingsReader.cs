@@ -9,6 +9,8 @@ internal sealed partial class AlertSettingsReader
 {
     public const string Section = "Empathy:Alerts";
 
+    private const string HttpUrl = "an http or https URL";
+
     private readonly List<string> _faults = [];
 
     /// <exception cref="SettingsException">It lists every fault, and quotes no value that may be a secret.</exception>
@@ -53,7 +55,8 @@ internal sealed partial class AlertSettingsReader
         var authorization = section["Authorization"]?.Trim() is { Length: > 0 } given ? given
             : url is { UserInfo.Length: > 0 } ? $"Basic {Convert.ToBase64String(Encoding.UTF8.GetBytes(Uri.UnescapeDataString(url.UserInfo)))}"
             : null;
-        Require(authorization?.All(c => c is >= ' ' and <= '~') != false, section.GetSection("Authorization"), "one line of ASCII, such as 'Bearer TOKEN'");
+        Require(authorization?.All(c => c is >= ' ' and <= '~') != false, section.GetSection("Authorization"),
+            "one line of ASCII, such as 'Bearer TOKEN'");
         AlertRule[] rules = [.. Children(section.GetSection("Rules"), "a list of rules").Select(Rule)];
         var feed = Flag(section.GetSection("Feed"), true);
         return format is null || url is null ? null : new Receiver
@@ -96,7 +99,8 @@ internal sealed partial class AlertSettingsReader
         Require(string.IsNullOrEmpty(section.Value), section, "a rule in a list, such as [{\"MinImpact\": 50}]");
         Only(section, "MinImpact", "MinSources", "Kinds", "Involving", "Local");
         var names = Values(section.GetSection("Kinds"));
-        IncidentKind[] kinds = [.. Enum.GetValues<IncidentKind>().Where(k => k != IncidentKind.Recovery && names.Contains($"{k}", StringComparer.OrdinalIgnoreCase))];
+        IncidentKind[] kinds = [.. Enum.GetValues<IncidentKind>()
+            .Where(k => k != IncidentKind.Recovery && names.Contains($"{k}", StringComparer.OrdinalIgnoreCase))];
         Require(kinds.Length == names.Distinct(StringComparer.OrdinalIgnoreCase).Count(), section.GetSection("Kinds"),
             "some of outage, reroute and flapping. A recovery is always sent for what was announced");
         return new AlertRule
@@ -116,13 +120,18 @@ internal sealed partial class AlertSettingsReader
     }
 
     private Uri? Url(IConfigurationSection setting) =>
-        Require(Uri.TryCreate(setting.Value?.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https", setting, "an http or https URL") ? url : null;
+        Require(Uri.TryCreate(setting.Value?.Trim(), UriKind.Absolute, out var url) && url.Scheme is "http" or "https", setting, HttpUrl)
+            ? url
+            : null;
 
     private TimeSpan Duration(IConfigurationSection setting, TimeSpan usual) =>
-        setting.Value is { } text && Require(Durations.TryParse(text, out var span) && span > TimeSpan.Zero, setting, "a duration such as 30m or 24h") ? span : usual;
+        setting.Value is { } text
+            && Require(Durations.TryParse(text, out var span) && span > TimeSpan.Zero, setting, "a duration such as 30m or 24h") ? span : usual;
 
     private int Number(IConfigurationSection setting) =>
-        setting.Value is { } text && Require(int.TryParse(text, NumberStyles.None, null, out var number), setting, "a whole number") ? number : 0;
+        setting.Value is { } text && Require(int.TryParse(text, NumberStyles.None, null, out var number), setting, "a whole number")
+            ? number
+            : 0;
 
     private bool Flag(IConfigurationSection setting, bool usual) =>
         setting.Value is { } text && Require(bool.TryParse(text, out var flag), setting, "true or false") ? flag : usual;

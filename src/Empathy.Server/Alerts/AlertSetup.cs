@@ -13,8 +13,7 @@ internal static class AlertSetup
     {
         public async Task<Incident?> Whole(string id) => (await queries.Report(id, CancellationToken.None))?.Report as Incident;
 
-        public async Task<ReportSummary?> RecoveryOf(string id) =>
-            (await queries.Incidents(new ReportQuery { Recovers = id, NewestFirst = true, Limit = 1 }, CancellationToken.None)).Items is [var recovery] ? recovery : null;
+        public Task<ReportSummary?> RecoveryOf(string id) => queries.RecoveryOf(id, CancellationToken.None);
 
         public IncidentDocument DocumentOf(ReportSummary summary) => (IncidentDocument)documents.Of(summary);
     }

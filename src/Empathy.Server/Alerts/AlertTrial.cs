@@ -7,22 +7,24 @@ internal static class AlertTrial
 {
     /// <summary>Each receiver's name, and why the sample did not arrive, or null. No names means all receivers.</summary>
     /// <exception cref="SettingsException">A setting is wrong, or there is no such receiver.</exception>
-    public static async Task<(string Receiver, string? Fault)[]> Run(string? settingsFile, string[] names, TimeProvider time, CancellationToken cancellation)
+    public static async Task<(string Receiver, string? Fault)[]> Run(
+        string? settingsFile, string[] names, TimeProvider time, CancellationToken cancellation)
     {
         using var configuration = new ConfigurationManager();
         EmpathyServer.AddConfiguration(configuration, [], settingsFile);
         var settings = AlertSettingsReader.Read(configuration);
         string[] known = [.. settings.Receivers.Select(receiver => receiver.Name)];
-        if (known.Length == 0 || names.Except(known, StringComparer.OrdinalIgnoreCase).Any())
+        names = Array.ConvertAll(names, name => name.ToLowerInvariant());
+        if (known.Length == 0 || names.Except(known).Any())
         {
             throw new SettingsException(known.Length == 0
-                ? $"There is no receiver under {AlertSettingsReader.Section}:Receivers. Give the server's settings with --config or in the environment."
-                : $"There is no receiver '{names.Except(known, StringComparer.OrdinalIgnoreCase).First()}'; there are {string.Join(", ", known)}.");
+                ? $"There is no receiver under {AlertSettingsReader.Section}:Receivers. Give the settings with --config or in the environment."
+                : $"There is no receiver '{names.Except(known).First()}'; there are {string.Join(", ", known)}.");
         }
 
         var sample = Sample(settings, time.GetUtcNow().UtcDateTime);
         using var courier = new Courier(time);
-        return await Task.WhenAll(settings.Receivers.Where(receiver => names.Length == 0 || names.Contains(receiver.Name, StringComparer.OrdinalIgnoreCase))
+        return await Task.WhenAll(settings.Receivers.Where(receiver => names.Length == 0 || names.Contains(receiver.Name))
             .Select(async receiver => (receiver.Name, (await courier.Send(receiver, sample, cancellation)).Fault)));
     }
 

@@ -51,7 +51,9 @@ internal sealed class AlertmanagerFormat(IReadOnlyDictionary<string, string> own
             annotations["suspects"] = string.Join(' ', incident.GetProperty("addresses").EnumerateArray());
         }
 
-        var endsAt = notice.State != AlertState.Opened ? Sequences.Max(notice.Time, notice.OpenedAt) : now + (notice.Topic == Notice.TestTopic ? TestLease : Lease);
+        var endsAt = notice.State != AlertState.Opened
+            ? Sequences.Max(notice.Time, notice.OpenedAt)
+            : now + (notice.Topic == Notice.TestTopic ? TestLease : Lease);
         return new JsonObject
         {
             ["labels"] = labels,

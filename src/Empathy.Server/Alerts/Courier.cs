@@ -16,9 +16,10 @@ internal sealed record Attempt(string? Fault, HttpStatusCode? Status = null, Tim
 internal sealed class Courier(TimeProvider time) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(15);
+    private static readonly TimeSpan Reconnect = TimeSpan.FromMinutes(2);
 
     // A redirect would turn the POST into a GET, whose success would look like a delivery.
-    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false, PooledConnectionLifetime = TimeSpan.FromMinutes(2) })
+    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false, PooledConnectionLifetime = Reconnect })
     {
         Timeout = Patience,
         DefaultRequestHeaders = { { "User-Agent", "empathy" } },

@@ -23,11 +23,13 @@ internal sealed class FeedWatch(AlertSettings settings, TimeSpan maxGap, DateTim
 
         // The end of a replay is no silence.
         var wasLive = last - clock <= settings.MaxAge + maxGap;
-        if (book.Silence is null && wasLive && now - last > settings.SilentAfter && (now - started > Grace || now - started > settings.SilentAfter))
+        if (book.Silence is null && wasLive && now - last > settings.SilentAfter
+            && (now - started > Grace || now - started > settings.SilentAfter))
         {
             var summary = $"The feed is silent: no traceroute has come since {Wording.Time(last)}, so incidents go unseen.";
             book.SilentSince = last;
-            book.Waiting.Add(book.Silence = new Notice($"feed{new DateTimeOffset(last).ToUnixTimeMilliseconds()}", 1, Notice.FeedTopic, AlertState.Opened, now, now, summary)
+            var alert = $"feed{new DateTimeOffset(last).ToUnixTimeMilliseconds()}";
+            book.Waiting.Add(book.Silence = new Notice(alert, 1, Notice.FeedTopic, AlertState.Opened, now, now, summary)
             {
                 Link = settings.PublicUrl is { } root ? new Uri(root, "status") : null,
             });

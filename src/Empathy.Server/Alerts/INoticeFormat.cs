@@ -13,8 +13,10 @@ internal interface INoticeFormat
     HttpRequestMessage Request(Uri url, Notice notice, DateTime now);
 
     /// <summary>A POST of JSON with its length given, which some receivers insist on.</summary>
-    static HttpRequestMessage Post(Uri url, byte[] json) =>
-        new(HttpMethod.Post, url) { Content = new ByteArrayContent(json) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } } };
+    static HttpRequestMessage Post(Uri url, byte[] json) => new(HttpMethod.Post, url)
+    {
+        Content = new ByteArrayContent(json) { Headers = { ContentType = new MediaTypeHeaderValue("application/json") } },
+    };
 
     static byte[] Bytes(JsonNode json) => JsonSerializer.SerializeToUtf8Bytes(json);
 }

@@ -18,7 +18,8 @@ internal interface IIncidentLookup
 /// Turns updates into notices. The updates only change what is known of each alert; a notice follows when that calls for another
 /// state than was last told. So neither a revision nor an update that is seen twice says anything twice.
 /// </summary>
-internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, bool> wants, TimeSpan maxGap, IIncidentLookup lookup, AsnTable? asn)
+internal sealed class IncidentWatch(
+    AlertSettings settings, Func<ReportSummary, bool> wants, TimeSpan maxGap, IIncidentLookup lookup, AsnTable? asn)
 {
     /// <summary>The method can need so many rounds of measuring after a change to be sure of it.</summary>
     private const int RoundsToFind = Robust.RoundsAhead + 1;
@@ -34,7 +35,9 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
             foreach (var alert in book.Alerts)
             {
                 alert.RecoveryId = alert.RecoveryId == id ? successor : alert.RecoveryId;
-                (alert.IncidentId, alert.IsGone) = alert.IncidentId == id ? (successor ?? id, successor is null) : (alert.IncidentId, alert.IsGone);
+                (alert.IncidentId, alert.IsGone) = alert.IncidentId == id
+                    ? (successor ?? id, successor is null)
+                    : (alert.IncidentId, alert.IsGone);
             }
         }
 
@@ -62,13 +65,15 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
         }
 
         var closed = book.Alerts.Where(alert => alert.Latest.State != AlertState.Opened).OrderByDescending(LastActive);
-        var old = closed.Where((alert, rank) => rank >= MostKept || now - LastActive(alert) > Robust.Memory + (maxGap * RoundsToFind)).ToHashSet();
+        var old = closed.Where((alert, rank) => rank >= MostKept || now - LastActive(alert) > Robust.Memory + (maxGap * RoundsToFind))
+            .ToHashSet();
         book.Alerts.RemoveAll(old.Contains);
     }
 
     /// <summary>Once an alert is closed, only its return or a late recovery is worth a word.</summary>
     private static bool IsNews(AlertState told, AlertState state) =>
-        state != told && (told is AlertState.New or AlertState.Opened || state == AlertState.Opened || (told, state) is (AlertState.Expired, AlertState.Restored));
+        state != told && (told is AlertState.New or AlertState.Opened || state == AlertState.Opened
+            || (told, state) is (AlertState.Expired, AlertState.Restored));
 
     private static bool IsOutage(IncidentAlert alert) => alert.Latest.Topic == ReportJson.Name(IncidentKind.Outage);
 
@@ -135,7 +140,8 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
             }
 
             var key = book.Alerts.Exists(alert => alert.Latest.Alert == update.FirstId) ? $"{update.Id}r{update.Revision}" : update.FirstId;
-            alerts.Add(new IncidentAlert { IncidentId = update.Id, Latest = new(key, 0, ReportJson.Name(incident.Kind), AlertState.New, now, now, "") });
+            var untold = new Notice(key, 0, ReportJson.Name(incident.Kind), AlertState.New, now, now, "");
+            alerts.Add(new IncidentAlert { IncidentId = update.Id, Latest = untold });
             book.Alerts.AddRange(alerts);
         }
 
@@ -153,7 +159,8 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
 
     private void Describe(IncidentAlert alert, IncidentDocument incident, Incident? whole)
     {
-        var sentence = new Sentence(incident with { Scope = whole?.Transitions.Select(t => PairDocument.From(t, ReportDetail.Scope)).ToArray() }, asn);
+        var sentence =
+            new Sentence(incident with { Scope = whole?.Transitions.Select(t => PairDocument.From(t, ReportDetail.Scope)).ToArray() }, asn);
         (alert.IncidentId, alert.IsGone, alert.Kind, alert.End) = (incident.Id, false, incident.Kind, incident.End);
 
         // Flapping that began with an outage is down after every odd change.
@@ -165,7 +172,7 @@ internal sealed class IncidentWatch(AlertSettings settings, Func<ReportSummary, 
         {
             Summary = alert.Description,
             Link = settings.PublicUrl is { } root ? new Uri(root, $"incidents/{incident.Id}") : null,
-            Incident = JsonSerializer.SerializeToElement(incident with { Events = [.. incident.Events.Take(100)] }, ReportJson.Default.IncidentDocument),
+            Incident = JsonSerializer.SerializeToElement(incident, ReportJson.Default.IncidentDocument),
         };
     }
 }

@@ -65,7 +65,8 @@ internal sealed partial class Outbox(Receiver receiver, Courier courier, TimePro
     /// <summary>Alertmanager forgets alerts when it restarts, and notifies only once however often it hears of one.</summary>
     public async Task Repeat(AlertBook book, CancellationToken cancellation)
     {
-        if (receiver.Format is AlertmanagerFormat format && book is { Waiting: [], GoneUrl: null } && Now >= _notBefore && Now - _repeated >= AlertmanagerFormat.Repeat)
+        if (receiver.Format is AlertmanagerFormat format && book is { Waiting: [], GoneUrl: null } && Now >= _notBefore
+            && Now - _repeated >= AlertmanagerFormat.Repeat)
         {
             foreach (var some in book.Open().Chunk(RepeatedAtOnce))
             {
@@ -111,7 +112,8 @@ internal sealed partial class Outbox(Receiver receiver, Courier courier, TimePro
             return attempt;
         }
 
-        var backOff = Sequences.Min(FirstPause * Math.Pow(2, Math.Min(_failures++, 20)), LongestPause) * (0.8 + (0.2 * Random.Shared.NextDouble()));
+        var backOff =
+            Sequences.Min(FirstPause * Math.Pow(2, Math.Min(_failures++, 20)), LongestPause) * (0.8 + (0.2 * Random.Shared.NextDouble()));
         var pause = Sequences.Max(backOff, Sequences.Min(attempt.RetryAfter ?? default, LongestRetryAfter));
         _notBefore = Now + pause;
         Failed(logger, receiver.Name, attempt.Fault, (int)Math.Ceiling(pause.TotalSeconds));

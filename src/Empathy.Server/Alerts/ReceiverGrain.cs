@@ -50,8 +50,10 @@ internal sealed partial class ReceiverGrain(
         if (settings.Receivers.FirstOrDefault(receiver => receiver.Name == this.GetPrimaryKeyString()) is { } receiver)
         {
             Func<ReportSummary, bool>[] rules = [.. receiver.Rules.Select(rule => rule.Compile(parser))];
-            var incidents = new IncidentWatch(settings, summary => Array.Exists(rules, rule => rule(summary)), cluster.Analysis.MaxGap, lookup, asn);
-            _parts = (receiver, incidents, new FeedWatch(settings, cluster.Analysis.MaxGap, Now), new Outbox(receiver, courier, time, meters, logger));
+            var incidents =
+                new IncidentWatch(settings, summary => Array.Exists(rules, rule => rule(summary)), cluster.Analysis.MaxGap, lookup, asn);
+            _parts = (receiver, incidents, new FeedWatch(settings, cluster.Analysis.MaxGap, Now),
+                new Outbox(receiver, courier, time, meters, logger));
             this.RegisterGrainTimer(Tick, new GrainTimerCreationOptions(TimeSpan.Zero, Pause) { Interleave = true });
         }
 
@@ -139,5 +141,6 @@ internal sealed partial class ReceiverGrain(
         return reader is null ? new AlertBook() : AlertBook.Parse(reader.Text());
     }
 
-    private async Task Store(AlertBook book) => _etag = await documents.Write(DocumentName, Document.Pack(writer => writer.Text(book.ToJson())), _etag);
+    private async Task Store(AlertBook book) =>
+        _etag = await documents.Write(DocumentName, Document.Pack(writer => writer.Text(book.ToJson())), _etag);
 }

@@ -19,10 +19,14 @@ internal sealed class SlackFormat : INoticeFormat
             _ => "white_circle",
         };
         var link = notice.Link is null ? "" : $" <{notice.Link.AbsoluteUri}|Details>";
-        return INoticeFormat.Post(url, INoticeFormat.Bytes(new JsonObject { ["text"] = $":{icon}: {Escape(notice.Summary)}{link}", ["unfurl_links"] = false }));
+        return INoticeFormat.Post(url,
+            INoticeFormat.Bytes(new JsonObject { ["text"] = $":{icon}: {Escape(notice.Summary)}{link}", ["unfurl_links"] = false }));
     }
 
-    /// <summary>Keeps a name from mentioning anyone or making a link: Slack does both with angle brackets, the others also with @ and Markdown.</summary>
+    /// <summary>
+    /// Keeps a name from mentioning anyone or making a link: Slack does both with angle brackets, the others also with @ and
+    /// Markdown.
+    /// </summary>
     private static string Escape(string text) => text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;")
         .Replace("@", $"@{ZeroWidthSpace}").Replace("](", $"]{ZeroWidthSpace}(").Replace("://", $":{ZeroWidthSpace}//");
 }

@@ -20,8 +20,11 @@ internal sealed class WebhookFormat(byte[][] keys) : INoticeFormat
             && Convert.TryFromBase64String(secret[SecretPrefix.Length..], key, out var length) && length >= LeastKeyBytes ? key[..length] : null;
     }
 
-    public string Signature(string id, long timestamp, byte[] body) =>
-        string.Join(' ', keys.Select(key => $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, (byte[])[.. Encoding.UTF8.GetBytes($"{id}.{timestamp}."), .. body]))}"));
+    public string Signature(string id, long timestamp, byte[] body)
+    {
+        byte[] signed = [.. Encoding.UTF8.GetBytes($"{id}.{timestamp}."), .. body];
+        return string.Join(' ', keys.Select(key => $"v1,{Convert.ToBase64String(HMACSHA256.HashData(key, signed))}"));
+    }
 
     public HttpRequestMessage Request(Uri url, Notice notice, DateTime now)
     {

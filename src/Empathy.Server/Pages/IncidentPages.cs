@@ -26,7 +26,11 @@ internal sealed class IncidentPages(Queries queries, ReportDocuments documents, 
         catch (Problem problem)
         {
             request.Context.Response.StatusCode = problem.Status;
-            return new OverviewPage([], new TimeScale(request.Latest - LeastShown, request.Latest), filter) { Warning = problem.Message, WhyEmpty = "Correct the filter." };
+            return new OverviewPage([], new TimeScale(request.Latest - LeastShown, request.Latest), filter)
+            {
+                Warning = problem.Message,
+                WhyEmpty = "Correct the filter.",
+            };
         }
 
         var page = await queries.Incidents(query, request.Cancellation);
@@ -38,7 +42,8 @@ internal sealed class IncidentPages(Queries queries, ReportDocuments documents, 
             HasEarlier = page.Next is not null,
             Warning = StatusPages.Trouble(request, alerts),
             WhyEmpty = status.Incidents > 0 ? null
-                : status.Pairs <= status.Threshold ? $"No incidents: {Wording.Count(status.Pairs, "pair")} cannot pass a threshold of {status.Threshold}."
+                : status.Pairs <= status.Threshold
+                    ? $"No incidents: {Wording.Count(status.Pairs, "pair")} cannot pass a threshold of {status.Threshold}."
                 : $"No incidents so far in {Wording.Count(status.Traceroutes, "traceroute")} of {Wording.Count(status.Pairs, "pair")}.",
         };
     }
@@ -54,8 +59,8 @@ internal sealed class IncidentPages(Queries queries, ReportDocuments documents, 
                 $"There is no incident '{Refusal.Quote(id)}'. It may have been withdrawn when more traceroutes came, or be past its retention.");
         }
 
-        var recovery = await queries.Incidents(new ReportQuery { Recovers = incident.Id, NewestFirst = true, Limit = 1 }, request.Cancellation);
-        return new IncidentPage((IncidentDocument)documents.Of(incident, ReportDetail.Paths), recovery.Items.Select(DocumentOf).FirstOrDefault());
+        var recovery = await queries.RecoveryOf(incident.Id, request.Cancellation);
+        return new IncidentPage((IncidentDocument)documents.Of(incident, ReportDetail.Paths), recovery is null ? null : DocumentOf(recovery));
     }
 
     /// <summary>The recoveries are asked for apart, since the filter that chose the incidents may not keep them.</summary>
@@ -96,7 +101,8 @@ internal sealed class IncidentPages(Queries queries, ReportDocuments documents, 
         }.ToQuery(parser) with
         { NewestFirst = true, Limit = MostListed };
         return filter.Last is null || query.From is not null ? query
-            : Durations.TryParse(filter.Last, out var last) ? query with { From = Sequences.Max((query.To ?? latest) - last, Traceroute.EarliestTime) }
+            : Durations.TryParse(filter.Last, out var last)
+                ? query with { From = Sequences.Max((query.To ?? latest) - last, Traceroute.EarliestTime) }
             : throw Problem.BadRequest($"last: '{Refusal.Quote(filter.Last)}' is not a duration such as 6h.");
     }
 }

@@ -55,11 +55,14 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
 
     public void Dispose() => _reading.Dispose();
 
-    /// <summary>The newest incidents that have the address as a suspect. A name that no filter can express is looked for in all of them.</summary>
+    /// <summary>
+    /// The newest incidents that have the address as a suspect. A name that no filter can express is looked for in all of them.
+    /// </summary>
     private async Task<List<ReportSummary>> Naming(string address, CancellationToken cancellation)
     {
         List<ReportSummary> naming = [];
-        var query = new ReportQuery { Involving = OverviewFilter.CanName(address) ? [address] : [], NewestFirst = true, Limit = ReportQuery.MaxLimit };
+        string[] involving = OverviewFilter.CanName(address) ? [address] : [];
+        var query = new ReportQuery { Involving = involving, NewestFirst = true, Limit = ReportQuery.MaxLimit };
         while (query is not null && naming.Count <= MostIncidents)
         {
             var page = await queries.Incidents(query, cancellation);

@@ -14,15 +14,17 @@ internal sealed class StatusPages(Queries queries, AlertSettings alerts, IGrainF
     public static string? Trouble(PageRequest request, AlertSettings alerts) =>
         request.Now - request.Status.LastReceived > alerts.SilentAfter
             ? $"No traceroute has come since {Wording.Time(request.Status.LastReceived!.Value)}, so nothing later is known."
-        : TimeSpan.FromSeconds(request.Status.LagSeconds) is var lag && lag > NotableLag ? $"The analysis is {Wording.Duration(lag)} behind what has come."
+        : TimeSpan.FromSeconds(request.Status.LagSeconds) is var lag && lag > NotableLag
+            ? $"The analysis is {Wording.Duration(lag)} behind what has come."
         : null;
 
     public async Task<Page> Status(PageRequest request)
     {
         var status = request.Status;
+        var latest = request.Now - status.LastReceived is { } age ? $"last traceroute {Wording.Duration(age)} ago" : "nothing has come yet";
         Figure[] figures =
         [
-            new("Ingest rate", $"{status.IngestRate:#,0.#} a second", status.LastReceived is { } last ? $"last traceroute {Wording.Duration(request.Now - last)} ago" : "nothing has come yet"),
+            new("Ingest rate", $"{status.IngestRate:#,0.#} a second", latest),
             new("Traceroutes have reached", Time(status.Clock), $"the analysis lags by {status.LagSeconds:0.#} s"),
             new("Results are final before", Time(status.FinalBefore), "later incidents are provisional"),
             new("Incidents", $"{status.Incidents:N0}", $"{status.ProvisionalIncidents:N0} provisional"),
@@ -42,7 +44,13 @@ internal sealed class StatusPages(Queries queries, AlertSettings alerts, IGrainF
     private async Task<Listing> Silent(PageRequest request)
     {
         var silent = await queries.SilentSources(alerts.SilentAfter, MostSilent + 1, request.Cancellation);
-        var count = silent.Count == 0 ? "No source is" : silent.Count == 1 ? "1 source is" : silent.Count > MostSilent ? $"Over {MostSilent} sources are" : $"{silent.Count} sources are";
+        var count = silent.Count switch
+        {
+            0 => "No source is",
+            1 => "1 source is",
+            > MostSilent => $"Over {MostSilent} sources are",
+            var some => $"{some} sources are",
+        };
         return new Listing(
             "Silent sources", $"{count} more than {Wording.Duration(alerts.SilentAfter)} behind the others.", ["Source", "Last traceroute"],
             [.. silent.Take(MostSilent).Select(source => new[] { source.Source, Wording.Time(source.LastSeen) })]);

@@ -25,9 +25,11 @@ public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
         "pair", ("source", pair.Source), ("destination", pair.Destination), ("series", pair.Series),
         ("around", IsReport || around is null ? null : Timestamps.Format(around.Value))));
 
-    public string Link(string page, params (string Name, string? Value)[] query) =>
-        $"{Root}{page}?{string.Join('&', query.Where(p => p.Value is { Length: > 0 }).Select(p => $"{p.Name}={Uri.EscapeDataString(p.Value!)}"))}"
-            .TrimEnd('?');
+    public string Link(string page, params (string Name, string? Value)[] query)
+    {
+        var given = query.Where(p => p.Value is { Length: > 0 }).Select(p => $"{p.Name}={Uri.EscapeDataString(p.Value!)}");
+        return $"{Root}{page}?{string.Join('&', given)}".TrimEnd('?');
+    }
 
     public AutonomousSystem? SystemOf(string address) => Asn?.Find(Core.Address.Parse(address));
 

@@ -8,7 +8,10 @@ public sealed record TimeScale(DateTime From, DateTime To)
 
     /// <summary>The seconds between ticks. The report's script reads them from the axis when it zooms.</summary>
     public static IReadOnlyList<long> Steps { get; } =
-        [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200, Day, 2 * Day, 4 * Day, 7 * Day, 14 * Day, 30 * Day, 91 * Day];
+    [
+        1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200,
+        Day, 2 * Day, 4 * Day, 7 * Day, 14 * Day, 30 * Day, 91 * Day,
+    ];
 
     public IEnumerable<(DateTime Time, string Label)> Ticks
     {
@@ -30,8 +33,8 @@ public sealed record TimeScale(DateTime From, DateTime To)
     /// <summary>A scale that holds the times, with a little room on both sides.</summary>
     public static TimeScale Around(IEnumerable<DateTime> times)
     {
-        var (first, last) = times.Aggregate((First: DateTime.MaxValue, Last: DateTime.UnixEpoch), (s, t) => (Sequences.Min(s.First, t), Sequences.Max(s.Last, t)));
-        first = Sequences.Min(first, last);
+        DateTime[] all = [.. times];
+        var (first, last) = (all.Min(), all.Max());
         var margin = first == last ? TimeSpan.FromMinutes(1) : (last - first) / 50;
         return new(first - margin, last + margin);
     }

@@ -5,7 +5,8 @@ internal sealed class ValueScale
 {
     private const int HeadRoom = 14;
 
-    private static readonly double[] Round = [.. from power in Enumerable.Range(0, 12) from digit in new[] { 1, 2, 5 } select digit * Math.Pow(10, power)];
+    private static readonly double[] Round =
+        [.. from power in Enumerable.Range(0, 12) from digit in new[] { 1, 2, 5 } select digit * Math.Pow(10, power)];
 
     private readonly double _top;
     private readonly int _height;

@@ -10,7 +10,8 @@ internal sealed class EmpathyGraph
         IReadOnlyList<string> Changed(PairDocument pair) => (side == Side.Pre ? pair.Pre : pair.Post)!;
         Vertices = pairs.Count <= MostVertices ? [.. pairs.Select(pair => new[] { pair })] : Fold(pairs, Changed);
 
-        var byAddress = Vertices.SelectMany((group, vertex) => group.SelectMany(pair => Changed(pair).Select(address => (address, vertex, pair))))
+        var byAddress =
+            Vertices.SelectMany((group, vertex) => group.SelectMany(pair => Changed(pair).Select(address => (address, vertex, pair))))
             .GroupBy(change => change.address);
         foreach (var changes in byAddress)
         {
@@ -34,9 +35,11 @@ internal sealed class EmpathyGraph
     private static PairDocument[][] Fold(IReadOnlyList<PairDocument> pairs, Func<PairDocument, IReadOnlyList<string>> changed)
     {
         PairDocument[][] groups = [[.. pairs]];
-        foreach (var (address, _) in pairs.SelectMany(changed).CountBy(address => address).OrderByDescending(count => count.Value).Take(MostVertices * 2))
+        foreach (var (address, _) in pairs.SelectMany(changed).CountBy(address => address).OrderByDescending(count => count.Value)
+            .Take(MostVertices * 2))
         {
-            PairDocument[][] split = [.. groups.SelectMany(group => group.GroupBy(pair => changed(pair).Contains(address)).Select(part => part.ToArray()))];
+            PairDocument[][] split =
+                [.. groups.SelectMany(group => group.GroupBy(pair => changed(pair).Contains(address)).Select(part => part.ToArray()))];
             groups = split.Length <= MostVertices ? split : groups;
         }
 

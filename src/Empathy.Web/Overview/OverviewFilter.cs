@@ -10,7 +10,8 @@ public sealed record OverviewFilter(
 
     /// <summary>False for a hop's name that <see cref="Involving"/> would read as a list, a prefix or an AS.</summary>
     public static bool CanName(string address) =>
-        Address.Parse(address).IsIP || (address.Any(char.IsLetter) && !address.AsSpan().ContainsAny("/, ") && !AutonomousSystem.TryParse(address, out _));
+        Address.Parse(address).IsIP
+            || (address.Any(char.IsLetter) && !address.AsSpan().ContainsAny("/, ") && !AutonomousSystem.TryParse(address, out _));
 
     public string Link(Site site) => site.Link(
         "", ("from", From), ("to", To), ("last", Last), ("minImpact", MinImpact), ("kind", Kind), ("involving", Involving), ("source", Source),

@@ -16,7 +16,8 @@ internal sealed class SuspectColours
         var impact = new Dictionary<string, long>();
         foreach (var (incident, _) in newestFirst.Reverse())
         {
-            var set = _setOf[incident.Id] = _setOf.GetValueOrDefault(incident.Recovers ?? "") ?? incident.Addresses.ElementAtOrDefault(0) ?? incident.Id;
+            var set = _setOf[incident.Id] = _setOf.GetValueOrDefault(incident.Recovers ?? "") ?? incident.Addresses.ElementAtOrDefault(0)
+                ?? incident.Id;
             impact[set] = impact.GetValueOrDefault(set) + (incident.Local ? 1 : incident.Impact);
         }
 

@@ -28,13 +28,15 @@ internal sealed class PathHistory
         // A traceroute stands until the next one, unless that is long overdue: a pause in measuring must show as one.
         _spans = [.. traceroutes.Select((t, i) => (X(t.Time), X(t.Time + (i < gaps.Length && gaps[i] < usual * 5 ? gaps[i] : usual))))];
 
-        var sightings = traceroutes.SelectMany((t, index) => t.Path.Addresses().Select(address => (address, index, hop: t.Path.IndexOf(address) + 1)))
+        var sightings =
+            traceroutes.SelectMany((t, index) => t.Path.Addresses().Select(address => (address, index, hop: t.Path.IndexOf(address) + 1)))
             .GroupBy(sighting => sighting.address).ToArray();
         Omitted = Math.Max(0, sightings.Length - MostRows);
         var target = traceroutes[0].Pair.Target;
         Rows = [.. sightings.OrderByDescending(seen => seen.Count()).Take(MostRows)
             .Select(seen => new Presence(
-                seen.Key.Text, seen.CountBy(s => s.hop).MaxBy(count => count.Value).Key, (double)seen.Count() / traceroutes.Count, Marks(seen.Select(s => s.index))))
+                seen.Key.Text, seen.CountBy(s => s.hop).MaxBy(count => count.Value).Key, (double)seen.Count() / traceroutes.Count,
+                    Marks(seen.Select(s => s.index))))
             .OrderBy(row => row.Address == target.Text).ThenBy(row => row.Hop)];
         Unreached = Marks(Enumerable.Range(0, traceroutes.Count).Where(index => !traceroutes[index].Path.Contains(target)));
     }
@@ -56,7 +58,8 @@ internal sealed class PathHistory
         var end = -1;
         foreach (var column in _traceroutes.Zip(_spans).Where(t => t.First.Rtt is not null).GroupBy(t => t.Second.Start / 2))
         {
-            var (start, y) = (column.First().Second.Start, values.Y(column.Select(t => t.First.Rtt!.Value).Order().ElementAt(column.Count() / 2)));
+            var (start, y) =
+                (column.First().Second.Start, values.Y(column.Select(t => t.First.Rtt!.Value).Order().ElementAt(column.Count() / 2)));
             line.Append(start <= end ? $"V{y:0}" : $"M{start} {y:0}");
             end = Math.Max(start + 1, column.Last().Second.End);
             line.Append($"H{end}");

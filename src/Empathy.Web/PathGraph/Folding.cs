@@ -40,12 +40,14 @@ internal sealed class Folding
         {
             var boxes = _groups.ToDictionary(BoxOf);
             var links = Thin(Tally(boxes));
-            var (closest, likeness) = links.Select(link => (link, Likeness: Likeness(link, boxes))).OrderByDescending(l => l.Likeness).FirstOrDefault();
+            var (closest, likeness) = links.Select(link => (link, Likeness: Likeness(link, boxes))).OrderByDescending(l => l.Likeness)
+                .FirstOrDefault();
             if (likeness < Alike)
             {
                 var drawing = Layout.Of(links, _impact);
                 var spare = _waypoints.LastOrDefault(w => w.Rank is 0 or > Waypoints.SureSuspects && _groups.Exists(group => group.Contains(w)));
-                if ((drawing.Width <= MostWidth && drawing.Height <= MostHeight && links.Length <= MostLinks) || (spare is null && likeness < AlikeEnough))
+                if ((drawing.Width <= MostWidth && drawing.Height <= MostHeight && links.Length <= MostLinks)
+                    || (spare is null && likeness < AlikeEnough))
                 {
                     return drawing;
                 }
@@ -62,8 +64,11 @@ internal sealed class Folding
         }
     }
 
-    private Box BoxOf(List<Waypoint> group) =>
-        new(BoxKind.Hops, SystemOf(group) is { } system ? Wording.Short($"{system}", 24) : null, [.. group.Select(_labels.RowOf)]) { Shift = group[0].Shift };
+    private Box BoxOf(List<Waypoint> group)
+    {
+        var heading = SystemOf(group) is { } system ? Wording.Short($"{system}", 24) : null;
+        return new(BoxKind.Hops, heading, [.. group.Select(_labels.RowOf)]) { Shift = group[0].Shift };
+    }
 
     private AutonomousSystem? SystemOf(List<Waypoint> group) => _site.Asn?.Find(group[0].Address);
 
@@ -96,7 +101,8 @@ internal sealed class Folding
 
     private Link[] Thin(Link[] heaviestFirst)
     {
-        var needed = heaviestFirst.DistinctBy(link => link.From).Concat(heaviestFirst.Where(link => link.To.Kind != BoxKind.Unreached).DistinctBy(link => link.To))
+        var needed = heaviestFirst.DistinctBy(link => link.From)
+            .Concat(heaviestFirst.Where(link => link.To.Kind != BoxKind.Unreached).DistinctBy(link => link.To))
             .ToHashSet();
         return Array.FindAll(heaviestFirst, link => link.Pairs >= LeastPairs(_impact) || needed.Contains(link));
     }

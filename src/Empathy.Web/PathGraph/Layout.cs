@@ -30,7 +30,8 @@ internal sealed class Layout
         AssignColumns();
         _wires.ForEach(wire => wire.PassColumns());
         Array.ForEach(_boxes, Measure);
-        _columns = [.. _wires.SelectMany(wire => wire.Slots).Distinct().GroupBy(slot => slot.Column).OrderBy(c => c.Key).Select(c => c.ToArray())];
+        _columns = [.. _wires.SelectMany(wire => wire.Slots).Distinct().GroupBy(slot => slot.Column).OrderBy(c => c.Key)
+            .Select(c => c.ToArray())];
     }
 
     public static Drawing Of(Link[] heaviestFirst, int impact)
@@ -108,7 +109,8 @@ internal sealed class Layout
     {
         var slots = _columns.SelectMany(column => column).ToArray();
         var pulls = _wires.SelectMany(wire => wire.Slots.Zip(wire.Slots.Skip(1)).SelectMany(
-            span => new[] { (Slot: span.First, Other: span.Second, wire.Width), (Slot: span.Second, Other: span.First, wire.Width) })).ToLookup(pull => pull.Slot);
+            span => new[] { (Slot: span.First, Other: span.Second, wire.Width), (Slot: span.Second, Other: span.First, wire.Width) }))
+                .ToLookup(pull => pull.Slot);
         Array.ForEach(slots, slot => slot.Y = 0);
         for (var sweep = 0; sweep < Sweeps; sweep++)
         {

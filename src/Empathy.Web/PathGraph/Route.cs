@@ -5,7 +5,8 @@ namespace Empathy.Web;
 /// <param name="End">The destination's box, or the one for no answer.</param>
 internal sealed record Course((Waypoint Waypoint, bool IsDirect)[] Stops, Box End, bool EndsDirectly)
 {
-    public bool Equals(Course? other) => other is not null && End == other.End && EndsDirectly == other.EndsDirectly && Stops.SequenceEqual(other.Stops);
+    public bool Equals(Course? other) =>
+        other is not null && End == other.End && EndsDirectly == other.EndsDirectly && Stops.SequenceEqual(other.Stops);
 
     public override int GetHashCode() => Stops.Aggregate(End.GetHashCode(), HashCode.Combine);
 
@@ -14,7 +15,8 @@ internal sealed record Course((Waypoint Waypoint, bool IsDirect)[] Stops, Box En
     {
         var steps = new Dictionary<(Box, Box), bool>();
         var (from, skipped) = (source, false);
-        foreach (var (box, isDirect) in Stops.Select(stop => (boxOf.GetValueOrDefault(stop.Waypoint), stop.IsDirect)).Append((End, EndsDirectly)))
+        foreach (var (box, isDirect) in Stops.Select(stop => (boxOf.GetValueOrDefault(stop.Waypoint), stop.IsDirect))
+            .Append((End, EndsDirectly)))
         {
             if (box is not null && box != from)
             {
@@ -37,7 +39,8 @@ internal sealed record Route(Box Source, Course Before, Course After, int Pairs)
     {
         var sources = labels.Ends(BoxKind.Sources);
         var destinations = labels.Ends(BoxKind.Destinations);
-        var unreached = new Box(BoxKind.Unreached, "No answer", []) { Shift = incident.Kind == IncidentKind.Recovery ? Shift.Left : Shift.Joined };
+        var unreached =
+            new Box(BoxKind.Unreached, "No answer", []) { Shift = incident.Kind == IncidentKind.Recovery ? Shift.Left : Shift.Joined };
         var indexOf = waypoints.Index().ToDictionary(waypoint => waypoint.Item.Address, waypoint => waypoint.Index);
         return [.. incident.Scope!.CountBy(pair => (Source: sources[pair.Source], Before: Cut(pair, Side.Pre), After: Cut(pair, Side.Post)))
             .Select(route => new Route(route.Key.Source, route.Key.Before, route.Key.After, route.Value))];
@@ -68,7 +71,9 @@ internal sealed record Route(Box Source, Course Before, Course After, int Pairs)
             // Many destinations never answer. That is no break, unless the path is what an outage left of a longer one.
             var isBroken = Reaches(pair, other)
                 || (incident.Kind == (side == Side.Pre ? IncidentKind.Recovery : IncidentKind.Outage) && path.Addresses().All(other.Contains));
-            return isBroken ? new Course([.. stops], unreached, isDirect) : new Course([.. stops], destinations[pair.Destination], EndsDirectly: false);
+            return isBroken
+                ? new Course([.. stops], unreached, isDirect)
+                : new Course([.. stops], destinations[pair.Destination], EndsDirectly: false);
         }
     }
 }

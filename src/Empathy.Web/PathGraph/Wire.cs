@@ -39,7 +39,8 @@ internal sealed class Wire(Link link, bool isBackward, double width)
 
     /// <summary>Takes a slot in each column between its ends, so that it runs behind no box.</summary>
     public void PassColumns() => Slots.InsertRange(
-        1, [.. Enumerable.Range(Slots[0].Column + 1, Slots[1].Column - Slots[0].Column - 1).Select(c => new Slot { Column = c, Shift = link.Shift, Height = 12 })]);
+        1, [.. Enumerable.Range(Slots[0].Column + 1, Slots[1].Column - Slots[0].Column - 1)
+            .Select(c => new Slot { Column = c, Shift = link.Shift, Height = 12 })]);
 
     private static void Spread(Slot box, IEnumerable<Wire> wires, Action<Wire, double> place)
     {
@@ -67,7 +68,8 @@ internal sealed class Wire(Link link, bool isBackward, double width)
         }
 
         var label = places.FirstOrDefault(
-            place => !drawn.Exists(other => Math.Abs(other.LabelX - place.X) < LabelWidth && Math.Abs(other.LabelY - place.Y) < LabelHeight), places[0]);
+            place => !drawn.Exists(other =>
+                Math.Abs(other.LabelX - place.X) < LabelWidth && Math.Abs(other.LabelY - place.Y) < LabelHeight), places[0]);
         return new Strand(link, path.ToString(), Math.Round(width, 1), Math.Round(label.X), Math.Round(label.Y), isBackward);
     }
 }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 
@@ -28,7 +29,8 @@ internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, I
         var chosen = incidents.OrderBy(incident => incident.IsLocal).ThenByDescending(incident => incident.Impact).Take(MostIncidents).ToArray();
         var listed = Listed.Link(
             chosen.Select(incident => IncidentDocument.From(incident, ReportDetail.Paths, asn)),
-            analysis.Incidents.Where(incident => incident.Recovers is not null).Select(incident => IncidentDocument.From(incident, ReportDetail.Summary)));
+            analysis.Incidents.Where(incident => incident.Recovers is not null)
+                .Select(incident => IncidentDocument.From(incident, ReportDetail.Summary)));
 
         var site = new Site(Site.ReportRoot, analysis.Options.Threshold, asn);
         var scale = TimeScale.Around(traceroutes.Histories.SelectMany(Ends));
@@ -73,7 +75,7 @@ internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, I
 
         using var packed = new MemoryStream();
         await using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
-        await using (var json = new Utf8JsonWriter(gzip, new() { Encoder = System.Text.Encodings.Web.JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
+        await using (var json = new Utf8JsonWriter(gzip, new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping }))
         {
             contents.WriteTo(json);
         }
@@ -90,7 +92,8 @@ internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, I
     {
         var naming = listed.SelectMany(l => l.Incident.Addresses.Select(address => (address, l))).ToLookup(n => n.address, n => n.l);
         var moved = chosen.Select(incident => incident.Addresses
-            .Concat(incident.Transitions.SelectMany(t => t.Pre.Concat(t.Post)).CountBy(a => a).OrderByDescending(a => a.Value).Select(a => a.Key).Take(20))
+            .Concat(incident.Transitions.SelectMany(t => t.Pre.Concat(t.Post)).CountBy(a => a).OrderByDescending(a => a.Value)
+                .Select(a => a.Key).Take(20))
             .Select(address => address.Text).Distinct());
         return InTurn(moved, MostAddresses).Select(address => (site.Address(address), (Func<Page>)(() =>
             new AddressPage(address, [.. analysis.Explain(Address.Parse(address)).Select(MomentDocument.From)], [.. naming[address]]))));
@@ -112,10 +115,12 @@ internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, I
         "What this report was made from",
         [
             new("Traceroutes", $"{traceroutes.Count:N0}", $"and {Wording.Count(traceroutes.Duplicates, "duplicate")}"),
-            new("Pairs", $"{traceroutes.PairCount:N0}", $"from {Wording.Count(traceroutes.Histories.DistinctBy(h => h.Pair.Source).Count(), "source")}"),
+            new("Pairs", $"{traceroutes.PairCount:N0}",
+                $"from {Wording.Count(traceroutes.Histories.DistinctBy(h => h.Pair.Source).Count(), "source")}"),
             new("Transitions", $"{analysis.TransitionCount:N0}", "changes of one pair's path"),
             new("Incidents", $"{analysis.Incidents.Count:N0}", $"from {Wording.Count(analysis.Events.Count, "event")}"),
-            new("Method", ReportJson.Name(analysis.Options.Method), $"threshold {analysis.Options.Threshold}, max gap {Wording.Duration(analysis.Options.MaxGap)}"),
+            new("Method", ReportJson.Name(analysis.Options.Method),
+                $"threshold {analysis.Options.Threshold}, max gap {Wording.Duration(analysis.Options.MaxGap)}"),
         ],
         [])
     { Warning = Warning };

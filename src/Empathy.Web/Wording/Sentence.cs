@@ -10,13 +10,15 @@ internal sealed class Sentence
     {
         _asn = asn;
         Say(Wording.Count(incident.Impact, "pair"));
-        _ = incident is { Local: true, Scope: [var pair, ..] } ? Say(" from ").Name(pair.Source) : Say($" from {Wording.Count(incident.Sources, "source")}");
+        _ = incident is { Local: true, Scope: [var pair, ..] }
+            ? Say(" from ").Name(pair.Source)
+            : Say($" from {Wording.Count(incident.Sources, "source")}");
         _ = incident.Kind switch
         {
             IncidentKind.Outage => Outage(incident),
             IncidentKind.Recovery => Recovery(incident),
-            IncidentKind.Flapping => Say($" changed path {(incident.Changes == 2 ? "twice" : $"{incident.Changes} times")} in {Wording.Duration(incident.End - incident.Start)}")
-                .At(", around ", incident.Suspects.ElementAtOrDefault(0)),
+            IncidentKind.Flapping => Say(incident.Changes == 2 ? " changed path twice" : $" changed path {incident.Changes} times")
+                .Say($" in {Wording.Duration(incident.End - incident.Start)}").At(", around ", incident.Suspects.ElementAtOrDefault(0)),
             _ => Reroute(incident),
         };
         Say(".");
@@ -33,12 +35,16 @@ internal sealed class Sentence
         var destinations = incident.Scope?.Select(pair => pair.Destination).Distinct().Take(2).ToArray();
         _ = destinations is [var only] ? Say(" stopped reaching ").Name(only) : Say(" stopped reaching their destinations");
         var lost = First(incident, SuspectRole.Left) is { } first && !(destinations is [var named] && named == first.Address) ? first : null;
-        return First(incident, SuspectRole.LastAnswering) is { } last ? At("; the paths end at ", last).At(", short of ", lost) : At("; the paths end short of ", lost);
+        return First(incident, SuspectRole.LastAnswering) is { } last
+            ? At("; the paths end at ", last).At(", short of ", lost)
+            : At("; the paths end short of ", lost);
     }
 
     private Sentence Recovery(IncidentDocument incident)
     {
-        Say(incident.Duration is { } seconds ? $" recovered after {Wording.Duration(TimeSpan.FromSeconds(seconds))}" : " reached their destinations again");
+        Say(incident.Duration is { } seconds
+            ? $" recovered after {Wording.Duration(TimeSpan.FromSeconds(seconds))}"
+            : " reached their destinations again");
         var lead = incident.Suspects.ElementAtOrDefault(0);
         return At(lead?.Role == SuspectRole.Left ? ", leaving the detour through " : ", back through ", lead);
     }
@@ -55,9 +61,11 @@ internal sealed class Sentence
         };
     }
 
-    private Sentence At(string words, SuspectDocument? suspect) =>
-        suspect is null ? this
-        : Say(words).Name(suspect.Address).Say(_asn?.Find(Address.Parse(suspect.Address)) is { } system ? $" ({Wording.Short($"{system}", 36)})" : "");
+    private Sentence At(string words, SuspectDocument? suspect)
+    {
+        var system = suspect is null ? null : _asn?.Find(Address.Parse(suspect.Address));
+        return suspect is null ? this : Say(words).Name(suspect.Address).Say(system is null ? "" : $" ({Wording.Short($"{system}", 36)})");
+    }
 
     private Sentence Say(string words) => Add(words, isName: false);
 

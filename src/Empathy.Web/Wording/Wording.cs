@@ -10,12 +10,16 @@ internal static partial class Wording
     public static string Time(DateTime time) => $"{time:d MMM yyyy, HH:mm:ss} UTC";
 
     public static string Span(DateTime start, DateTime end) =>
-        start.Date == end.Date ? $"{start:d MMM yyyy, HH:mm:ss} to {end:HH:mm:ss} UTC" : $"{start:d MMM yyyy, HH:mm} to {end:d MMM yyyy, HH:mm} UTC";
+        start.Date == end.Date
+            ? $"{start:d MMM yyyy, HH:mm:ss} to {end:HH:mm:ss} UTC"
+            : $"{start:d MMM yyyy, HH:mm} to {end:d MMM yyyy, HH:mm} UTC";
 
     /// <summary>Such as "2 h 55 min". Seconds are left out from ten minutes on, since no window is that sharp.</summary>
-    public static string Duration(TimeSpan span) => Unit().Replace(
-        Durations.Format(span.TotalMinutes >= 10 ? TimeSpan.FromMinutes(Math.Round(span.TotalMinutes)) : span < TimeSpan.Zero ? TimeSpan.Zero : span),
-        unit => unit.Value == "m" ? " min " : $" {unit.Value} ").TrimEnd();
+    public static string Duration(TimeSpan span)
+    {
+        span = span.TotalMinutes >= 10 ? TimeSpan.FromMinutes(Math.Round(span.TotalMinutes)) : Sequences.Max(span, TimeSpan.Zero);
+        return Unit().Replace(Durations.Format(span), unit => unit.Value == "m" ? " min " : $" {unit.Value} ").TrimEnd();
+    }
 
     /// <summary>Spells out the characters that would hide or reorder the text around a name.</summary>
     public static string Visible(string text) => SafeText.ForTerminal(text);
@@ -33,7 +37,8 @@ internal static partial class Wording
         return runes.Length <= length ? text : $"{string.Concat(runes[..(length * 2 / 3)])}…{string.Concat(runes[^((length / 3) - 1)..])}";
     }
 
-    public static string Pair(PairDocument pair) => Visible($"{pair.Source} → {pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}");
+    public static string Pair(PairDocument pair) =>
+        Visible($"{pair.Source} → {pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}");
 
     [GeneratedRegex("[dhms]")]
     private static partial Regex Unit();

@@ -12,7 +12,8 @@ public sealed class GraphTests
     private static readonly Lazy<Incident[]> Simulated = new(() =>
     [
         .. Enumerable.Range(1, 3).SelectMany(seed => Analysis.Run(new TracerouteSet(
-            new Simulator(new SimulationOptions { Seed = seed, Noise = Noise.Harsh, Duration = TimeSpan.FromHours(12), Failures = 4 }).Traceroutes())).Incidents),
+            new Simulator(new SimulationOptions { Seed = seed, Noise = Noise.Harsh, Duration = TimeSpan.FromHours(12), Failures = 4 })
+                .Traceroutes())).Incidents),
     ]);
 
     /// <summary>Paths that cross the same few routers in any order, with silence and loops: the worst case for a layered drawing.</summary>
@@ -40,7 +41,8 @@ public sealed class GraphTests
             Assert.All(boxes, box =>
             {
                 Assert.True(box.X >= 0 && box.X + box.Width <= width && box.Y >= box.Height / 2 && box.Y + (box.Height / 2) <= height);
-                Assert.DoesNotContain(boxes, other => other != box && other.Column == box.Column && Math.Abs(other.Y - box.Y) < (other.Height + box.Height) / 2);
+                Assert.DoesNotContain(boxes, other =>
+                    other != box && other.Column == box.Column && Math.Abs(other.Y - box.Y) < (other.Height + box.Height) / 2);
             });
             Assert.All(strands, strand => Assert.Equal(strand.IsBackward, strand.Link.From.X >= strand.Link.To.X));
         });
@@ -59,7 +61,8 @@ public sealed class GraphTests
             var left = incident.Transitions.Count(t => t.Before.Contains(suspect) && !t.After.Contains(suspect));
             var joined = incident.Transitions.Count(t => !t.Before.Contains(suspect) && t.After.Contains(suspect));
             var row = box.Rows.Single(row => row.Rank == 1);
-            Assert.Equal((suspect.Text, box.Shift switch { Shift.Left => $"−{left}", Shift.Joined => $"+{joined}", _ => row.Figure }), (row.Text, row.Figure));
+            Assert.Equal((suspect.Text, box.Shift switch { Shift.Left => $"−{left}", Shift.Joined => $"+{joined}", _ => row.Figure }),
+                (row.Text, row.Figure));
         });
     }
 
@@ -73,7 +76,9 @@ public sealed class GraphTests
             var expected = from one in graph.Vertices.Index()
                            from other in graph.Vertices.Index()
                            where one.Index < other.Index && one.Item.Any(a => other.Item.Any(b =>
-                               side == Side.Pre ? transitions[a].IsPreEmpathicWith(transitions[b]) : transitions[a].IsPostEmpathicWith(transitions[b])))
+                               side == Side.Pre
+                                   ? transitions[a].IsPreEmpathicWith(transitions[b])
+                                   : transitions[a].IsPostEmpathicWith(transitions[b])))
                            select (one.Index, other.Index);
             Assert.Equal(expected, graph.Edges.ToArray());
             Assert.Equal(incident.Impact, graph.Vertices.Sum(vertex => vertex.Length));

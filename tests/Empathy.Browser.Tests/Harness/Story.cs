@@ -22,8 +22,10 @@ internal static class Story
 
     public static string Rounds(int first = 0, int count = 28, int moved = 24) => string.Concat(
         from round in Enumerable.Range(first, count)
-        from line in Enumerable.Range(0, moved).Select(i => Line($"s{i}", "203.0.113.9", round, i, "192.0.2.1", round is >= 8 and < 12 ? Detour : Usual, "203.0.113.9"))
-            .Concat(Enumerable.Range(0, 16).Select(i => Line(i == 0 ? Source : $"t{i}", Destination, round, i, round < 20 ? [LastHop, LostHop, Destination] : [LastHop])))
+        from line in Enumerable.Range(0, moved)
+            .Select(i => Line($"s{i}", "203.0.113.9", round, i, "192.0.2.1", round is >= 8 and < 12 ? Detour : Usual, "203.0.113.9"))
+            .Concat(Enumerable.Range(0, 16)
+                .Select(i => Line(i == 0 ? Source : $"t{i}", Destination, round, i, round < 20 ? [LastHop, LostHop, Destination] : [LastHop])))
         select line);
 
     public static string Line(string source, string destination, int round, int offset, params string[] hops) => JsonSerializer.Serialize(new

@@ -36,7 +36,8 @@ public sealed class DetailTests(Stage stage)
         await AssertNoMarkupCameAlive(visit);
 
         await visit.Follow(visit["#pairs a"].Filter(new() { HasTextString = Story.Series }), $"{Story.Source} → {Story.Destination}");
-        await Expect(visit[".lead"]).ToContainTextAsync("28 traceroutes, 1 Mar 2024, 00:00:00 to 06:45:00 UTC. 20 reached the destination. The pair was part of 1 incident.");
+        await Expect(visit[".lead"]).ToContainTextAsync(
+            "28 traceroutes, 1 Mar 2024, 00:00:00 to 06:45:00 UTC. 20 reached the destination. The pair was part of 1 incident.");
         await Expect(visit[".history .name"]).ToHaveTextAsync([Story.LastHop, Story.LostHop, Story.Destination]);
         await Expect(visit[".strip.outage path"]).ToHaveAttributeAsync("d", "M714 .5H1000");
         await AssertNoMarkupCameAlive(visit);
@@ -77,7 +78,8 @@ public sealed class DetailTests(Stage stage)
     public async Task An_address_says_why_it_raised_no_incident()
     {
         // Six pairs leave the usual router by themselves, four hours after the incident.
-        var few = Enumerable.Range(0, 24).Select(i => Story.Line($"s{i}", "203.0.113.9", 28, i, "192.0.2.1", i < 6 ? "198.51.100.77" : Story.Usual, "203.0.113.9"));
+        var few = Enumerable.Range(0, 24)
+            .Select(i => Story.Line($"s{i}", "203.0.113.9", 28, i, "192.0.2.1", i < 6 ? "198.51.100.77" : Story.Usual, "203.0.113.9"));
         Stage.SkipWithoutChromium();
         await using var visit = await stage.Open(await stage.Report("few", Story.Rounds() + string.Concat(few)));
         await visit.Page.GotoAsync($"{visit.Root}address?name={Story.Usual}");

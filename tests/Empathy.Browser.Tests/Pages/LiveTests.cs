@@ -35,7 +35,8 @@ public sealed class LiveTests(Stage stage)
         await Expect(incident["summary"]).ToBeFocusedAsync();
         await Expect(incident["#pairs table"]).ToBeHiddenAsync();
 
-        await server.Post("/v1/traceroutes", Story.Line("s0", "203.0.113.9", -50, 0, "192.0.2.1") + Story.Line("gone", "203.0.113.9", 1, 0, "192.0.2.1"));
+        await server.Post("/v1/traceroutes",
+            Story.Line("s0", "203.0.113.9", -50, 0, "192.0.2.1") + Story.Line("gone", "203.0.113.9", 1, 0, "192.0.2.1"));
         await incident.Follow(incident["nav a"].Last, "Status");
         await Expect(incident[".facts div:has(dt:text-is('Late')) b"]).ToHaveTextAsync("2");
         await Expect(incident[".facts div:has(dt:text-is('Rejected')) b"]).ToHaveTextAsync("1");

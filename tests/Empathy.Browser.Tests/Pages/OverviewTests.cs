@@ -32,7 +32,8 @@ public sealed class OverviewTests(Stage stage)
         await Expect(visit["#impact g.threshold"]).ToHaveTextAsync("threshold 10");
 
         // The reroute and its recovery share a colour, and each kind has a shape of its own.
-        var marks = await visit["#impact .mark path"].EvaluateAllAsync<string[][]>("all => all.map(p => [getComputedStyle(p).fill, p.getAttribute('d')])");
+        var marks = await visit["#impact .mark path"].EvaluateAllAsync<string[][]>(
+            "all => all.map(p => [getComputedStyle(p).fill, p.getAttribute('d')])");
         Assert.Equal((2, 3), (marks.DistinctBy(mark => mark[0]).Count(), marks.DistinctBy(mark => mark[1]).Count()));
     }
 

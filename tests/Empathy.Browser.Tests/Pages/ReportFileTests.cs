@@ -39,7 +39,8 @@ public sealed class ReportFileTests(Stage stage) : IDisposable
         start.Environment["DOTNET_EventPipeOutputPath"] = _folder["loads"];
         Assert.Equal(0, (await start.Run()).ExitCode);
         var loads = File.ReadAllBytes(_folder["loads"]);
-        Assert.All(["Empathy.Web", "Microsoft.AspNetCore"], name => Assert.Equal(withReport, loads.AsSpan().IndexOf(Encoding.Unicode.GetBytes(name)) >= 0));
+        Assert.All(["Empathy.Web", "Microsoft.AspNetCore"], name =>
+            Assert.Equal(withReport, loads.AsSpan().IndexOf(Encoding.Unicode.GetBytes(name)) >= 0));
     }
 
     [Fact]
@@ -63,7 +64,8 @@ public sealed class ReportFileTests(Stage stage) : IDisposable
             async () => {
               const found = [];
               for (const [link, sentence] of [...document.querySelectorAll('.incidents li > a')].map(a => [a.hash, a.textContent])) {
-                await new Promise(shown => { new MutationObserver(shown).observe(document.querySelector('main'), { childList: true }); location.hash = link; });
+                await new Promise(shown =>
+                    { new MutationObserver(shown).observe(document.querySelector('main'), { childList: true }); location.hash = link; });
                 found.push(document.querySelector('h1').textContent === sentence && document.querySelector('.paths .first') !== null);
               }
               return found;

@@ -74,7 +74,8 @@ public sealed class AlertSettingsTests
     {
         using var output = new MemoryStream();
         using var error = new StringWriter();
-        var exitCode = await EmpathyCommand.RunAsync(args, new Terminal(() => Stream.Null, output, error), Wait.Cancellation).WaitAsync(Wait.Limit, Wait.Cancellation);
+        var exitCode = await EmpathyCommand.RunAsync(args, new Terminal(() => Stream.Null, output, error), Wait.Cancellation)
+            .WaitAsync(Wait.Limit, Wait.Cancellation);
         return (exitCode, Encoding.UTF8.GetString(output.ToArray()), error.ToString());
     }
 }

@@ -20,7 +20,8 @@ public sealed class AlertmanagerTests
             """);
         var address = FreeAddress();
         using var alertmanager = Process.Start(new ProcessStartInfo(
-            program, [$"--config.file={config}", $"--storage.path={folder.Root}", $"--web.listen-address={address}", "--cluster.listen-address=", "--log.level=error"]))!;
+            program, [$"--config.file={config}", $"--storage.path={folder.Root}", $"--web.listen-address={address}",
+                "--cluster.listen-address=", "--log.level=error"]))!;
         try
         {
             await using var server = await LocalServer.Start(
@@ -28,7 +29,8 @@ public sealed class AlertmanagerTests
             var feed = new LiveFeed();
             await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
             var firing = Alert((await sink.Await("pager", 1))[0]);
-            Assert.Equal(["firing", "EmpathyIncident", "outage", "critical", "noc"], [$"{firing.GetProperty("status")}", .. Labels(firing, "alertname", "kind", "severity", "team")]);
+            Assert.Equal(["firing", "EmpathyIncident", "outage", "critical", "noc"],
+                [$"{firing.GetProperty("status")}", .. Labels(firing, "alertname", "kind", "severity", "team")]);
 
             // After it has grown and the server has restarted, it is still the one alert, with new figures.
             await server.Ingest(feed.Rounds(6, 5, via: null));
@@ -36,12 +38,14 @@ public sealed class AlertmanagerTests
             await LiveFeed.CaughtUp(server, 1, "am");
             await server.Restart();
             using var http = new HttpClient { BaseAddress = new Uri($"http://{address}/api/v2/") };
-            async Task<JsonElement[]> Active() => [.. JsonElement.Parse(await http.GetStringAsync("alerts", Wait.Cancellation)).EnumerateArray()];
+            async Task<JsonElement[]> Active() =>
+                [.. JsonElement.Parse(await http.GetStringAsync("alerts", Wait.Cancellation)).EnumerateArray()];
             await Wait.Until(async () => Assert.Single(await Active()).GetProperty("annotations").GetProperty("impact").GetString() == "20");
 
             await server.Ingest(feed.Rounds(11, 5));
             var resolved = Alert((await sink.Await("pager", 2))[1]);
-            Assert.Equal(("resolved", $"{firing.GetProperty("fingerprint")}"), ($"{resolved.GetProperty("status")}", $"{resolved.GetProperty("fingerprint")}"));
+            Assert.Equal(("resolved", $"{firing.GetProperty("fingerprint")}"),
+                ($"{resolved.GetProperty("status")}", $"{resolved.GetProperty("fingerprint")}"));
             Assert.StartsWith("Restored after 5 min.", resolved.GetProperty("annotations").GetProperty("summary").GetString());
             Assert.Empty(await Active());
 
@@ -59,7 +63,8 @@ public sealed class AlertmanagerTests
 
     private static JsonElement Alert(Heard notification) => Assert.Single(notification.Json.GetProperty("alerts").EnumerateArray());
 
-    private static string[] Labels(JsonElement alert, params string[] names) => Array.ConvertAll(names, name => $"{alert.GetProperty("labels").GetProperty(name)}");
+    private static string[] Labels(JsonElement alert, params string[] names) =>
+        Array.ConvertAll(names, name => $"{alert.GetProperty("labels").GetProperty(name)}");
 
     private static string FreeAddress()
     {

@@ -14,8 +14,10 @@ public sealed class DeliveryTests
         [
             "Alerts:PublicUrl=https://empathy.example/noc", $"Asn={folder.Write("as.txt", "198.51.100.0/24\t64500\n")}",
             .. sink.Receiver("hang"), .. sink.Receiver("all"), .. sink.Receiver("chat", "slack"),
-            .. sink.Receiver("ours", "webhook", "Rules:0:Involving=10.0.0.0/8", "Rules:1:Involving=AS64500", "Rules:1:Kinds=outage", "Rules:1:MinImpact=20"),
-            .. sink.Receiver("other", "webhook", "Rules:0:MinImpact=21", "Rules:1:MinSources=21", "Rules:2:Kinds:0=reroute", "Rules:3:Involving=10.0.0.0/8"),
+            .. sink.Receiver("ours", "webhook", "Rules:0:Involving=10.0.0.0/8", "Rules:1:Involving=AS64500", "Rules:1:Kinds=outage",
+                "Rules:1:MinImpact=20"),
+            .. sink.Receiver("other", "webhook", "Rules:0:MinImpact=21", "Rules:1:MinSources=21", "Rules:2:Kinds:0=reroute",
+                "Rules:3:Involving=10.0.0.0/8"),
         ]);
         var feed = new LiveFeed(destination: "<!channel>@all[x](http://x).example");
         await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
@@ -28,7 +30,8 @@ public sealed class DeliveryTests
         await server.Flush();
         await LiveFeed.CaughtUp(server, 2, "all", "chat", "ours", "other");
 
-        Assert.All([sink["all"], sink["ours"]], heard => Assert.Equal(["incident.opened", "incident.restored"], heard.Select(notice => notice.Type)));
+        Assert.All([sink["all"], sink["ours"]], heard =>
+            Assert.Equal(["incident.opened", "incident.restored"], heard.Select(notice => notice.Type)));
         Assert.Empty(sink["other"]);
         Assert.Single(sink["hang"].DistinctBy(notice => notice.Id));
         var (opened, restored) = (sink["all"][0], sink["all"][1]);
@@ -36,11 +39,13 @@ public sealed class DeliveryTests
         Assert.NotEqual(opened.Id, restored.Id);
         Assert.Equal(300, restored.Data.GetProperty("duration").GetInt32());
         var signed = Encoding.UTF8.GetBytes($"{opened.Id}.{opened.Headers["webhook-timestamp"]}.{opened.Body}");
-        Assert.Equal($"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(Sink.Secret[6..]), signed))}", opened.Headers["webhook-signature"]);
+        Assert.Equal($"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(Sink.Secret[6..]), signed))}",
+            opened.Headers["webhook-signature"]);
 
         // The link of the first notice still leads to the incident, which has grown since.
         var link = opened.Data.GetProperty("url").GetString()!;
-        Assert.Contains("20 pairs from 20 sources", await server.Http.GetStringAsync(link.Replace("https://empathy.example/noc", ""), Wait.Cancellation));
+        Assert.Contains("20 pairs from 20 sources",
+            await server.Http.GetStringAsync(link.Replace("https://empathy.example/noc", ""), Wait.Cancellation));
 
         string[] chat = [.. sink["chat"].Select(message => message.Json.GetProperty("text").GetString()!)];
         Assert.Equal(2, chat.Length);
@@ -75,7 +80,8 @@ public sealed class DeliveryTests
     public async Task Replayed_history_pages_nobody_but_a_live_feed_that_falls_silent_does()
     {
         await using var sink = await Sink.Start();
-        await using var server = await LocalServer.Start(["Alerts:SilentAfter=100ms", .. sink.Receiver("hook"), .. sink.Receiver("deaf", "webhook", "Feed=false")]);
+        await using var server =
+            await LocalServer.Start(["Alerts:SilentAfter=100ms", .. sink.Receiver("hook"), .. sink.Receiver("deaf", "webhook", "Feed=false")]);
         var history = new LiveFeed(ago: TimeSpan.FromDays(2));
         await server.Ingest([.. history.Rounds(0, 6), .. history.Rounds(6, 5, via: null)]);
         await LiveFeed.CaughtUp(server, 1, "hook");

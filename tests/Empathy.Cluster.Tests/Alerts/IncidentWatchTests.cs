@@ -104,12 +104,14 @@ public sealed class IncidentWatchTests : IIncidentLookup
     Task<Incident?> IIncidentLookup.Whole(string id) => Task.FromResult(_incidents.GetValueOrDefault(id));
 
     Task<ReportSummary?> IIncidentLookup.RecoveryOf(string id) =>
-        Task.FromResult(_incidents.Values.Where(incident => incident.Recovers == id).Select(incident => ReportSummary.Of(incident, incident.State)).FirstOrDefault());
+        Task.FromResult(_incidents.Values.Where(incident => incident.Recovers == id)
+            .Select(incident => ReportSummary.Of(incident, incident.State)).FirstOrDefault());
 
     IncidentDocument IIncidentLookup.DocumentOf(ReportSummary summary) => IncidentDocument.From(_incidents[summary.Id], ReportDetail.Summary);
 
     private IncidentUpdate Is(
-        string id, IncidentKind kind = IncidentKind.Outage, string? first = null, string? recovers = null, int changes = 1, int sources = 12, int roundMinutes = 15)
+        string id, IncidentKind kind = IncidentKind.Outage, string? first = null, string? recovers = null, int changes = 1,
+            int sources = 12, int roundMinutes = 15)
     {
         var window = new Window(_now.AddMinutes(-roundMinutes), _now);
         var incident = _incidents[id] = new Incident
@@ -118,7 +120,8 @@ public sealed class IncidentWatchTests : IIncidentLookup
             Window = window,
             Type = EventType.Down,
             Addresses = [],
-            Transitions = [.. Enumerable.Range(0, 12).Select(i => new Transition(new Pair($"s{i % sources}", $"d{i}"), window, TracePath.Empty, TracePath.Empty, [], []))],
+            Transitions = [.. Enumerable.Range(0, 12)
+                .Select(i => new Transition(new Pair($"s{i % sources}", $"d{i}"), window, TracePath.Empty, TracePath.Empty, [], []))],
             Kind = kind,
             State = IncidentState.Provisional,
             Suspects = [],
