@@ -12,6 +12,7 @@ internal static class EmpathyServer
         ["Logging:LogLevel:Default"] = "Warning",
         ["Logging:LogLevel:Empathy"] = "Information",
         ["Logging:LogLevel:Orleans"] = "Error",
+        ["Logging:LogLevel:Polly"] = "None",
         ["Logging:LogLevel:Orleans.Runtime.MembershipService.MembershipTableManager"] = "Warning",
     };
 
@@ -54,6 +55,7 @@ internal static class EmpathyServer
         var services = builder.Services;
         services.AddSingleton(options);
         services.AddSingleton<IHostLifetime, CallersLifetime>();
+        services.AddSingleton<IFatalErrorHandler, FatalErrors>();
         services.AddSingleton(provider => new EmpathyClient(provider.GetRequiredService<IGrainFactory>()));
         services.AddSingleton<Ingestion>();
         services.AddSingleton<Queries>();

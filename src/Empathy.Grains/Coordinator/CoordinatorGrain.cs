@@ -30,6 +30,7 @@ internal sealed class CoordinatorGrain(
     private const int FlushAttempts = 10;
 
     private static readonly TimeSpan LongPoll = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan FlushPoll = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan FirstRoundWait = TimeSpan.FromSeconds(10);
 
     private readonly Pace _pace = new(settings, time);
@@ -90,7 +91,7 @@ internal sealed class CoordinatorGrain(
         while (!done.Task.IsCompleted)
         {
             await Tick();
-            await Wait(done.Task, settings.RoundInterval);
+            await Wait(done.Task, FlushPoll);
         }
 
         await done.Task;
@@ -115,7 +116,7 @@ internal sealed class CoordinatorGrain(
         {
             _rounds = null;
             _pace.Failed();
-            Log.RoundFailed(logger, e is OutOfStepException ? LogLevel.Debug : LogLevel.Warning, e.Message);
+            Log.RoundFailed(logger, e is OutOfStepException || homes.IsLeaving ? LogLevel.Debug : LogLevel.Warning, e.Message);
             if (e is InconsistentStateException)
             {
                 _opening = null;

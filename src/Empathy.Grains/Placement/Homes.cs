@@ -6,10 +6,12 @@ internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members,
     /// <summary>Silos learn of a change one by one. A grain that has just been placed waits for them to agree.</summary>
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
-    private (SiloAddress[] Silos, SiloAddress[] Homes) _deal = ([], []);
     private readonly Lock _lock = new();
+    private (SiloAddress[] Silos, SiloAddress[] Homes) _deal = ([], []);
 
     public SiloAddress Local => members.SiloAddress;
+
+    public bool IsLeaving => members.CurrentStatus.IsTerminating();
 
     public SiloAddress[] Active => [.. members.GetApproximateSiloStatuses(onlyActive: true).Keys.Order()];
 

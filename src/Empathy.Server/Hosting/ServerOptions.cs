@@ -11,6 +11,8 @@ internal sealed class ServerOptions
 
     public double TraceSampling { get; set; } = 0.01;
 
+    public bool OrleansMetrics { get; set; }
+
     public StorageOptions Storage { get; } = new();
 
     public SiloOptions Cluster { get; } = new();

@@ -21,7 +21,10 @@ internal static class TelemetrySetup
 
         var telemetry = builder.Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService(builder.Configuration["OTEL_SERVICE_NAME"] ?? "empathy"))
-            .WithMetrics(metrics => metrics.AddMeter(Instruments.Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddPrometheusExporter());
+            .WithMetrics(metrics => metrics
+                .AddMeter(Instruments.Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                .AddMeter(options.OrleansMetrics ? ["Microsoft.Orleans"] : [])
+                .AddPrometheusExporter());
         if (!string.IsNullOrEmpty(builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"]))
         {
             telemetry.WithLogging(null, logs => logs.IncludeFormattedMessage = true)

@@ -1,0 +1,21 @@
+using Empathy.Cluster.Benchmarks;
+
+// Each benchmark takes one number, its size, and runs real server processes beside this one.
+Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = new()
+{
+    ["throughput"] = (OneSilo.Throughput, 40, "hourly rounds of 100,000 pairs"),
+    ["memory"] = (OneSilo.Memory, 3, "rounds of 1,000,000 pairs"),
+    ["month"] = (OneSilo.Month, 30, "days of 10,000 pairs"),
+    ["three-silos"] = (ThreeSilos.Run, 8, "hourly rounds of 100,000 pairs"),
+    ["answers"] = (Answers.Run, 15_000, "traceroutes a second in the background"),
+};
+if (args.Length is not (1 or 2) || !benchmarks.TryGetValue(args[0], out var benchmark) || (args.Length == 2 && !int.TryParse(args[1], out benchmark.Size)))
+{
+    Console.Error.WriteLine("Name a benchmark, and perhaps its size:");
+    benchmarks.ToList().ForEach(known => Console.Error.WriteLine($"  {known.Key} [{known.Value.Size}]: {known.Value.Unit}"));
+    return 2;
+}
+
+Console.WriteLine($"{args[0]}: {benchmark.Size:N0} {benchmark.Unit}, on {Environment.ProcessorCount} cores");
+await benchmark.Run(benchmark.Size);
+return 0;

@@ -1,0 +1,43 @@
+using System.Collections.Concurrent;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Storage;
+
+namespace Empathy.Cluster.Tests;
+
+/// <summary>Passes everything on to a real storage, knows which documents are there, and can die in the middle of a change.</summary>
+internal sealed class FaultyStorage(IServiceProvider services) : IGrainStorage
+{
+    private readonly IGrainStorage _real = services.GetRequiredKeyedService<IGrainStorage>(Documents.Provider);
+    private int _changesLeft = int.MaxValue;
+
+    public Documents Documents => new(this, services.GetRequiredService<Instruments>());
+
+    public ConcurrentDictionary<GrainId, bool> Names { get; } = [];
+
+    /// <summary>The change with this number, counting from now, is carried out but fails. Later ones only fail.</summary>
+    public void CrashAt(int change) => _changesLeft = change;
+
+    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => _real.ReadStateAsync(stateName, grainId, grainState);
+
+    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
+    {
+        await _real.WriteStateAsync(stateName, grainId, grainState);
+        Names[grainId] = true;
+    });
+
+    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
+    {
+        await _real.ClearStateAsync(stateName, grainId, grainState);
+        Names.TryRemove(grainId, out _);
+    });
+
+    private async Task Change(Func<Task> change)
+    {
+        var left = Interlocked.Decrement(ref _changesLeft);
+        await (left >= 0 ? change() : Task.CompletedTask);
+        if (left <= 0)
+        {
+            throw new IOException("The process has died.");
+        }
+    }
+}
