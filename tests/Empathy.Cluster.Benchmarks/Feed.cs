@@ -31,7 +31,8 @@ internal sealed class Feed
             Duration = interval * cycle,
             Failures = (int)Math.Ceiling(interval * cycle / TimeSpan.FromHours(8)),
         };
-        _batches = [.. new Simulator(_options).Traceroutes().Chunk(BatchSize).AsParallel().AsOrdered().Select(batch => Encode(batch, atlas))];
+        _batches = [.. new Simulator(_options).Traceroutes().Chunk(BatchSize).Where(batch => batch.Length > BatchSize / 10)
+            .AsParallel().AsOrdered().Select(batch => Encode(batch, atlas))];
         BatchesPerRound = (double)_batches.Length / cycle;
         Console.WriteLine($"  input: {_batches.Sum(batch => (long)batch.Body.Length) / _batches.Sum(batch => batch.Times.Length):N0} bytes a traceroute");
     }

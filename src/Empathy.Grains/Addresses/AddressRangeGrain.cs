@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Empathy.Grains;
 
 /// <summary>Not reentrant: no edit arrives while its addresses are being asked.</summary>
@@ -7,13 +9,15 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
     private const int AddressesAtOnce = 16;
 
     private readonly long _activated = time.GetTimestamp();
-    private readonly Dictionary<ExtendedAddress, AddressSlot> _slots = [];
-    private readonly HashSet<AddressSlot> _edited = [];
+    private readonly Dictionary<Address, (AddressSlot Pre, AddressSlot Post)> _slots = [];
+    private readonly List<AddressSlot> _edited = [];
     private readonly Dictionary<ExtendedAddress, Candidate[]> _changed = [];
     private Guid _epoch;
     private DateTime _keepFrom = Traceroute.EarliestTime;
 
     private AnalysisOptions Options => settings.Analysis;
+
+    private IEnumerable<AddressSlot> Slots => _slots.Values.SelectMany(sides => new[] { sides.Pre, sides.Post });
 
     public Task Begin(Guid epoch)
     {
@@ -30,29 +34,36 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         var number = this.GetPrimaryKeyLong();
         foreach (var edit in batch.Edits)
         {
-            foreach (var address in AddressTimeline.Concerned(edit.Transition, Options).Where(a => EditBatch.RangeOf(a.Address, settings.Partitions) == number))
+            foreach (var side in (ReadOnlySpan<Side>)[Side.Pre, Side.Post])
             {
-                var slot = _slots.GetValueOrDefault(address) ?? (_slots[address] = new AddressSlot(address));
-                slot.Add(edit);
-                _edited.Add(slot);
+                foreach (var address in edit.Transition.On(side))
+                {
+                    if (EditBatch.RangeOf(address, settings.Partitions) == number)
+                    {
+                        Add(address, side, edit);
+                    }
+                }
             }
         }
 
         return Task.CompletedTask;
     }
 
-    public async Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon)
+    public async Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon, bool quick)
     {
         Epoch.Check(_epoch, epoch);
         await Forget(keepFrom);
 
-        // With no more transitions than the threshold an address has no candidate and holds nothing back, so its edits can wait.
-        var asked = (horizon is null ? _edited : _slots.Values.AsEnumerable()).Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options));
-        var outcomes = await Ask([.. asked], new AddressQuestion(keepFrom, horizon));
+        // With too few transitions an address has no candidate and holds nothing back, so its edits can wait.
+        bool Waits(AddressSlot slot) => quick && slot.IsCostly;
+        AddressSlot[] asked = [.. (horizon is null ? _edited : Slots).Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options) && !Waits(slot))];
+        _edited.ForEach(slot => slot.IsEdited = Waits(slot));
+        _edited.RemoveAll(slot => !slot.IsEdited);
+
+        var outcomes = await Ask(asked, new AddressQuestion(keepFrom, horizon));
         var batch = new CandidateBatch(
             [.. _changed.Select(changed => (changed.Key, changed.Value))],
             outcomes.Select(outcome => outcome.SettledBefore).Append(DateTime.MaxValue).Min());
-        _edited.Clear();
         _changed.Clear();
         if (homes.IsElsewhere(this.GetPrimaryKeyLong(), _activated))
         {
@@ -64,8 +75,24 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
 
     public async Task<MomentBatch> Explain(string address)
     {
-        var outcomes = await Ask([.. _slots.Values.Where(slot => slot.Address.Address.Text == address)], new AddressQuestion(_keepFrom, Explain: true));
+        var outcomes = await Ask([.. Slots.Where(slot => slot.Address.Address.Text == address)], new AddressQuestion(_keepFrom, Explain: true));
         return new MomentBatch([.. outcomes.SelectMany(outcome => outcome.Moments)]);
+    }
+
+    /// <summary>Both sides hear of it: the robust method weighs one against the other.</summary>
+    private void Add(Address address, Side side, Edit edit)
+    {
+        ref var sides = ref CollectionsMarshal.GetValueRefOrAddDefault(_slots, address, out var exists);
+        sides = exists ? sides : (new AddressSlot(new(address, Side.Pre)), new AddressSlot(new(address, Side.Post)));
+        foreach (var slot in (ReadOnlySpan<AddressSlot>)[sides.Pre, sides.Post])
+        {
+            slot.Add(edit, side);
+            if (!slot.IsEdited)
+            {
+                slot.IsEdited = true;
+                _edited.Add(slot);
+            }
+        }
     }
 
     private async Task Forget(DateTime keepFrom)
@@ -76,9 +103,9 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         }
 
         var needed = AddressTimeline.NeededFrom(_keepFrom = keepFrom, Options);
-        var idle = _slots.Values.Where(slot => slot.LatestEnd < needed).ToList();
-        idle.ForEach(slot => _slots.Remove(slot.Address));
-        _edited.ExceptWith(idle);
+        var idle = Slots.Where(slot => slot.LatestEnd < needed).ToList();
+        idle.ForEach(slot => _slots.Remove(slot.Address.Address));
+        _edited.RemoveAll(slot => slot.LatestEnd < needed);
         foreach (var wave in idle.Chunk(AddressesAtOnce))
         {
             await Task.WhenAll(wave.Select(slot => slot.Release()));
@@ -134,9 +161,10 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         var batches = await Task.WhenAll(Enumerable.Range(0, settings.Partitions).Select(i => GrainFactory.GetGrain<IPartitionGrain>(i).Concerning(addresses)));
         foreach (var edit in batches.SelectMany(batch => batch.Edits))
         {
-            foreach (var address in AddressTimeline.Concerned(edit.Transition, Options))
+            foreach (var changed in edit.Transition.ChangedSet)
             {
-                empty.GetValueOrDefault(address)?.Add(edit);
+                empty.GetValueOrDefault(changed)?.Add(edit, changed.Side);
+                empty.GetValueOrDefault(changed.Opposite)?.Add(edit, changed.Side);
             }
         }
     }

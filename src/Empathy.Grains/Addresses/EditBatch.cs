@@ -11,20 +11,26 @@ internal sealed record EditBatch(IReadOnlyList<Edit> Edits) : IPacked<EditBatch>
     /// <summary>Gives each range the edits that concern any of its addresses, once each.</summary>
     public static IEnumerable<(int Range, EditBatch Batch)> ByRange(IEnumerable<Edit> edits, int ranges)
     {
-        var shares = new Dictionary<int, List<Edit>>();
+        var shares = new List<Edit>?[ranges];
         foreach (var edit in edits)
         {
-            foreach (var changed in edit.Transition.ChangedSet)
+            Share(edit, edit.Transition.Pre.AsSpan());
+            Share(edit, edit.Transition.Post.AsSpan());
+        }
+
+        return shares.Index().Where(share => share.Item is not null).Select(share => (share.Index, new EditBatch(share.Item!)));
+
+        void Share(Edit edit, ReadOnlySpan<Address> addresses)
+        {
+            foreach (var address in addresses)
             {
-                var share = shares.GetOrNew(RangeOf(changed.Address, ranges));
+                var share = shares[RangeOf(address, ranges)] ??= [];
                 if (share.Count == 0 || !ReferenceEquals(share[^1].Transition, edit.Transition) || share[^1].Present != edit.Present)
                 {
                     share.Add(edit);
                 }
             }
         }
-
-        return shares.Select(share => (share.Key, new EditBatch(share.Value)));
     }
 
     public static EditBatch Read(PackReader reader) => new(reader.List(() => new Edit(reader.Transition(), reader.Flag())));

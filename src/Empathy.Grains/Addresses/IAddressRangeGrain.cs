@@ -11,9 +11,9 @@ internal interface IAddressRangeGrain : IGrainWithIntegerKey
     [Alias("take"), ResponseTimeout(Epoch.Timeout)]
     Task Take(Guid epoch, EditBatch batch);
 
-    /// <summary>Brings the addresses up to date, and with a horizon finds how far their candidates are settled.</summary>
+    /// <summary>Brings the addresses up to date, or if quick only those where that is cheap. A horizon asks how far they are settled.</summary>
     [Alias("refresh"), ResponseTimeout(Epoch.Timeout)]
-    Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon);
+    Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon, bool quick);
 
     /// <summary>What has happened at an address, on both sides and behind any source, in the time that is not forgotten yet.</summary>
     [Alias("explain")]

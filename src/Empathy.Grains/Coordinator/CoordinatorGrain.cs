@@ -8,9 +8,9 @@ namespace Empathy.Grains;
 [Alias("empathy.coordinator-inside")]
 internal interface ICoordinatorInside : ICoordinatorGrain
 {
-    /// <summary>Keeps the coordinator running. True when its latest round succeeded.</summary>
-    [Alias("ready")]
-    Task<bool> IsReady();
+    /// <summary>True once a round has succeeded, and so the provisional reports are up to date.</summary>
+    [Alias("caught-up")]
+    Task<bool> HasCaughtUp();
 
     /// <summary>Where the report with this id is, or the one that took its place.</summary>
     [Alias("locate")]
@@ -73,11 +73,7 @@ internal sealed class CoordinatorGrain(
 
     public async Task<ClusterStatus> GetStatus() => instruments.Status = await _board.Read(await Open(), _pace.Lag);
 
-    public async Task<bool> IsReady()
-    {
-        await GetStatus();
-        return _firstRound.Task.IsCompleted && _pace.Failures == 0;
-    }
+    public Task<bool> HasCaughtUp() => Task.FromResult(_firstRound.Task.IsCompleted);
 
     public async Task<ReportPlace?> Locate(string id) => (await Open()).Locate(id) ?? (await OpenWhole()).Locate(id, mustBeWhole: true);
 
@@ -104,13 +100,13 @@ internal sealed class CoordinatorGrain(
             return;
         }
 
-        var flushes = _flushes.ToList();
+        var (flushes, beginsEpoch) = (_flushes.ToList(), _rounds is null);
         try
         {
             await Round(flush: flushes.Count > 0);
             _firstRound.TrySetResult();
             flushes.ForEach(flush => flush.SetResult());
-            _pace.Succeeded();
+            _pace.Succeeded(beginsEpoch);
         }
         catch (Exception e)
         {
@@ -141,9 +137,9 @@ internal sealed class CoordinatorGrain(
         var archive = await Open();
         var rounds = _rounds ??= new Rounds(GrainFactory, settings, archive);
         var lateBefore = (await Clock.Read()).LateBefore;
-        var settle = !flush && _pace.TrySettle(archive.Progress.SealedBefore, lateBefore);
-        using var timing = instruments.TimeRound(flush ? "flush" : settle ? "settle" : "update");
-        await (flush ? rounds.Flush(Clock) : settle ? rounds.Settle(lateBefore) : rounds.Update());
+        var kind = _pace.Choose(flush, archive.Progress.SealedBefore, lateBefore);
+        using var timing = instruments.TimeRound(kind.ToString().ToLowerInvariant());
+        await (flush ? rounds.Flush(Clock) : kind == RoundKind.Settle ? rounds.Settle(lateBefore) : rounds.Update(quick: kind == RoundKind.Quick));
     }
 
     // Not in OnActivateAsync, which must not take long. If it fails, the next call tries again.

@@ -15,10 +15,10 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
 
     private AnalysisOptions Options => settings.Analysis;
 
-    /// <summary>Updates the provisional reports.</summary>
-    public async Task Update()
+    /// <summary>Updates the provisional reports. A quick round leaves out the busy addresses that have little news.</summary>
+    public async Task Update(bool quick)
     {
-        await Gather(horizon: null);
+        await Gather(horizon: null, quick);
         if (_unreported)
         {
             var (correlation, answers) = await Correlate(_ => true, finished: false);
@@ -55,7 +55,7 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
     }
 
     /// <summary>Collects the candidates that have changed, and returns how far the addresses are settled.</summary>
-    private async Task<DateTime> Gather(DateTime? horizon)
+    private async Task<DateTime> Gather(DateTime? horizon, bool quick = false)
     {
         if (!_begun)
         {
@@ -65,7 +65,7 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
 
         var keepFrom = archive.Progress.State.KeepFrom;
         await Task.WhenAll(_partitions.Select(partition => partition.Publish(_epoch, keepFrom)));
-        var batches = await Task.WhenAll(_ranges.Select(range => range.Refresh(_epoch, keepFrom, horizon)));
+        var batches = await Task.WhenAll(_ranges.Select(range => range.Refresh(_epoch, keepFrom, horizon, quick)));
         foreach (var (address, candidates) in batches.SelectMany(batch => batch.Changed))
         {
             _candidates[address] = candidates;

@@ -54,21 +54,22 @@ internal sealed record PairImage(Pair Pair, PairState? Sealed, ImmutableArray<Tr
     /// <summary>Takes traceroutes that come after the sealed ones, in any order, and then seals those before a time.</summary>
     public PairOutcome Observe(IReadOnlyList<Traceroute> traceroutes, DateTime sealBefore, AnalysisOptions options)
     {
-        var continues = traceroutes.All(traceroute => traceroute.Time > LastTime);
-        var merged = InOrder(continues ? traceroutes : Open.Concat(traceroutes));
+        var merged = InOrder([.. traceroutes]);
+        var continues = merged[0].Time > LastTime;
+        merged = continues ? merged : InOrder([.. Open, .. merged]);
         List<Transition> before = [], after = [];
         Track(continues ? Head : Sealed, continues ? [] : Open.AsSpan(), before, options);
         var head = Track(continues ? Head : Sealed, merged, after, options);
 
-        ReadOnlySpan<Traceroute> open = continues ? [.. Open, .. merged] : merged;
+        Traceroute[] open = continues && !Open.IsEmpty ? [.. Open, .. merged] : merged;
         var count = 0;
         while (count < open.Length && open[count].Time < sealBefore)
         {
             count++;
         }
 
-        var state = count == 0 ? Sealed : count == open.Length ? head : Track(Sealed, open[..count], [], options);
-        return new PairOutcome(new PairImage(Pair, state, [.. open[count..]], head), Difference(before, after), open.Length - Open.Length);
+        var state = count == 0 ? Sealed : count == open.Length ? head : Track(Sealed, open.AsSpan(..count), [], options);
+        return new PairOutcome(new PairImage(Pair, state, [.. open.AsSpan(count..)], head), Difference(before, after), open.Length - Open.Length);
     }
 
     /// <summary>What would change if the pair were never measured again.</summary>
@@ -80,18 +81,33 @@ internal sealed record PairImage(Pair Pair, PairState? Sealed, ImmutableArray<Tr
         return Difference(before, after);
     }
 
-    private static Traceroute[] InOrder(IEnumerable<Traceroute> traceroutes)
+    private static Traceroute[] InOrder(Traceroute[] traceroutes)
     {
-        var sorted = traceroutes.ToArray();
-        Array.Sort(sorted, Traceroute.Compare);
-        return sorted.Length == 1 ? sorted : [.. sorted.Where((traceroute, i) => i == 0 || traceroute.Time != sorted[i - 1].Time)];
+        Array.Sort(traceroutes, Traceroute.Compare);
+        return traceroutes.Length == 1 ? traceroutes : [.. traceroutes.DistinctBy(traceroute => traceroute.Time)];
     }
 
     /// <summary>What is taken back comes first, so that a transition can be replaced by another with the same key.</summary>
-    private static Edit[] Difference(List<Transition> before, List<Transition> after) =>
-        before.SequenceEqual(after) ? []
-        : before.Count == 0 ? [.. after.Select(transition => new Edit(transition, true))]
-        : [.. before.Except(after).Select(transition => new Edit(transition, false)), .. after.Except(before).Select(transition => new Edit(transition, true))];
+    private static Edit[] Difference(List<Transition> before, List<Transition> after)
+    {
+        List<Edit> edits = [];
+        Collect(before, after, present: false);
+        Collect(after, before, present: true);
+        return [.. edits];
+
+        void Collect(List<Transition> these, List<Transition> others, bool present)
+        {
+            // Nearly always there are a handful, and then a set costs more than it saves.
+            ICollection<Transition> known = others.Count > 8 ? others.ToHashSet() : others;
+            foreach (var transition in these)
+            {
+                if (!known.Contains(transition))
+                {
+                    edits.Add(new Edit(transition, present));
+                }
+            }
+        }
+    }
 
     private static PairState ReadState(PackReader reader) => new(
         reader.Time(),

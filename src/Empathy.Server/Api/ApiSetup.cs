@@ -33,7 +33,7 @@ internal static class ApiSetup
 
         app.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
         app.MapGet("/readyz", (Readiness readiness) => readiness.IsReady ? "ok\n" : throw Problem.Unavailable("The server is starting or stopping."))
-            .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been recovered, and the coordinator answers.")
+            .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been loaded, and the coordinator answers.")
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         app.MapPrometheusScrapingEndpoint();
         app.MapOpenApi();

@@ -42,8 +42,8 @@ internal sealed class Upload
         }
         catch (InputException e)
         {
-            // What came before the damage is good. The rest counts as one record.
-            upload.Rejected++;
+            // What came before the damage is good. The record that it cut short may have been counted already.
+            upload.Rejected = Math.Max(1, upload.Rejected);
             upload.Errors.Insert(0, e.Message);
         }
 

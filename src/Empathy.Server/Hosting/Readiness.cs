@@ -1,7 +1,8 @@
 namespace Empathy.Server;
 
 /// <summary>Keeps the coordinator running, which would otherwise wait for a query after its silo died, and knows whether it answers.</summary>
-internal sealed class Readiness(IGrainFactory grains, IHostApplicationLifetime lifetime, TimeProvider time) : BackgroundService
+internal sealed class Readiness(IGrainFactory grains, ClusterSettings settings, IHostApplicationLifetime lifetime, TimeProvider time)
+    : BackgroundService
 {
     private static readonly TimeSpan WhileStarting = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan WhileRunning = TimeSpan.FromSeconds(1);
@@ -10,28 +11,36 @@ internal sealed class Readiness(IGrainFactory grains, IHostApplicationLifetime l
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(60);
 
     private readonly TaskCompletionSource _recovered = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile bool _loaded;
     private long _answered;
 
     /// <summary>Completes when all that is stored has been recovered and analysed.</summary>
     public Task Recovered => _recovered.Task;
 
-    public bool IsReady => Recovered.IsCompleted && time.GetElapsedTime(_answered) < Grace && !lifetime.ApplicationStopping.IsCancellationRequested;
+    /// <summary>True once the partitions and the stored reports are loaded. The addresses may still be being rebuilt.</summary>
+    public bool IsReady => _loaded && time.GetElapsedTime(_answered) < Grace && !lifetime.ApplicationStopping.IsCancellationRequested;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var coordinator = grains.GetGrain<ICoordinatorInside>(0);
         while (!stoppingToken.IsCancellationRequested)
         {
             // A failure needs no word here: the coordinator logs why its rounds fail.
-            var ready = coordinator.IsReady().WaitAsync(stoppingToken);
-            await ((Task)ready).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            _answered = ready.IsCompletedSuccessfully ? time.GetTimestamp() : _answered;
-            if (ready.IsCompletedSuccessfully && await ready)
-            {
-                _recovered.TrySetResult();
-            }
+            await Ask().WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(Recovered.IsCompleted ? WhileRunning : WhileStarting, time, stoppingToken)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
 
-            await Task.Delay(Recovered.IsCompleted ? WhileRunning : WhileStarting, time, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private async Task Ask()
+    {
+        var coordinator = grains.GetGrain<ICoordinatorInside>(0);
+        var caughtUp = await coordinator.HasCaughtUp();
+        var status = await coordinator.GetStatus();
+        _answered = time.GetTimestamp();
+        _loaded |= caughtUp || status.Silos.Sum(silo => silo.Partitions) == settings.Partitions;
+        if (caughtUp)
+        {
+            _recovered.TrySetResult();
         }
     }
 }

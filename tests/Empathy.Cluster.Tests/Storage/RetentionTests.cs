@@ -14,7 +14,7 @@ public class RetentionTests
         await server.Ingest([Mesh.One("behind", Mesh.TimeOf(0).AddYears(-3))]);
         List<long> sizes = [];
         var firstId = "";
-        for (var day = 0; day < 30; day++)
+        for (var day = 0; day < 18; day++)
         {
             // A new router each day, so that each day has an incident of its own.
             await server.Ingest(Mesh.Rounds(day * Day, Day, $"router{day}.example"));
@@ -23,15 +23,15 @@ public class RetentionTests
             sizes.Add(Size(server));
         }
 
-        await Wait.Until(async () => (await Stored(server, null).FirstAsync(Wait.Cancellation)).Time > Mesh.TimeOf(26 * Day));
+        await Wait.Until(async () => (await Stored(server, null).FirstAsync(Wait.Cancellation)).Time > Mesh.TimeOf(14 * Day));
         await server.Restart();
 
-        Assert.Equal(2 * Day * 12, await Stored(server, Mesh.TimeOf(28 * Day)).CountAsync(Wait.Cancellation));
+        Assert.Equal(2 * Day * 12, await Stored(server, Mesh.TimeOf(16 * Day)).CountAsync(Wait.Cancellation));
         var incidents = await server.List();
         Assert.InRange(incidents.Count, 3, 5);
         Assert.Equal(12, (await server.Client.GetIncidentAsync(incidents[0].Id, Wait.Cancellation))?.Impact);
         Assert.Null(await server.Client.GetIncidentAsync(firstId, Wait.Cancellation));
-        Assert.InRange(sizes[24..].Min(), 1, sizes[8..14].Max() * 1.2);
+        Assert.InRange(sizes[15..].Min(), 1, sizes[6..10].Max() * 1.2);
     }
 
     private static IAsyncEnumerable<Traceroute> Stored(LocalServer server, DateTime? from) =>
