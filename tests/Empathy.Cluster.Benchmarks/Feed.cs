@@ -7,7 +7,7 @@ using Empathy.Server;
 namespace Empathy.Cluster.Benchmarks;
 
 /// <summary>
-/// Sends a simulated network with mild noise. One cycle of rounds is written in advance, and repeated with later times,
+/// Sends a simulated network, by default with mild noise. One cycle of rounds is written in advance, and repeated with later times,
 /// so that making the load takes little of the cores that the server needs.
 /// </summary>
 internal sealed class Feed
@@ -20,10 +20,11 @@ internal sealed class Feed
     private long _acknowledged;
     private int _refusals;
 
-    public Feed(int sources, int destinations, TimeSpan interval, int cycle, bool atlas)
+    public Feed(int sources, int destinations, TimeSpan interval, int cycle, bool atlas, Noise? noise = null)
     {
         _options = new SimulationOptions
         {
+            Noise = noise ?? Noise.Mild,
             Sources = sources,
             Destinations = destinations,
             AccessHops = 5,

@@ -3,9 +3,9 @@ namespace Empathy.Cluster.Benchmarks;
 /// <summary>One silo on SQLite, with default options.</summary>
 internal static class OneSilo
 {
-    public static async Task Throughput(int rounds)
+    public static async Task Throughput(int rounds, Noise noise)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true);
+        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true, noise);
         using var folder = new ScratchFolder();
         using var silo = new SiloProcess("--data", folder.Root);
         Console.WriteLine($"  ready, with an empty store: {await Readings.Seconds(silo.Start):0.0} s");

@@ -3,7 +3,8 @@ using Empathy.Cluster.Benchmarks;
 // Each benchmark takes one number, its size, and runs real server processes beside this one.
 Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = new()
 {
-    ["throughput"] = (OneSilo.Throughput, 40, "hourly rounds of 100,000 pairs"),
+    ["throughput"] = (rounds => OneSilo.Throughput(rounds, Noise.Mild), 10, "hourly rounds of 100,000 load-balanced pairs"),
+    ["throughput-stable"] = (rounds => OneSilo.Throughput(rounds, Noise.Clean), 15, "hourly rounds of 100,000 pairs with stable paths"),
     ["memory"] = (OneSilo.Memory, 3, "rounds of 1,000,000 pairs"),
     ["month"] = (OneSilo.Month, 30, "days of 10,000 pairs"),
     ["three-silos"] = (ThreeSilos.Run, 8, "hourly rounds of 100,000 pairs"),

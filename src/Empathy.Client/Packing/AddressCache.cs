@@ -3,7 +3,7 @@ using System.Text;
 namespace Empathy.Client;
 
 /// <summary>
-/// Lets paths from different documents and messages share their addresses. It has a fixed size and forgets on collision,
+/// Lets paths from different batches share their addresses. It has a fixed size and forgets on collision,
 /// which costs only memory: addresses are equal by value.
 /// </summary>
 internal static class AddressCache
@@ -14,6 +14,26 @@ internal static class AddressCache
     {
         ref var slot = ref SlotOf(address.Hash);
         return slot is { } known && known.Equals(address) ? known : slot = address;
+    }
+
+    public static Pair Intern(Pair pair) => new(Intern(pair.Origin), Intern(pair.Target), pair.Series);
+
+    public static TracePath Intern(TracePath path)
+    {
+        Hop[]? hops = null;
+        for (var i = 0; i < path.Length; i++)
+        {
+            if (path[i].Count > 1)
+            {
+                (hops ??= path.Hops.ToArray())[i] = Hop.FromReplies(Array.ConvertAll(path[i].ToArray(), Intern));
+            }
+            else if (path[i].Address is { } address && Intern(address) is var known && !ReferenceEquals(known, address))
+            {
+                (hops ??= path.Hops.ToArray())[i] = new Hop(known);
+            }
+        }
+
+        return hops is null ? path : new TracePath(hops);
     }
 
     /// <summary>The address with this canonical text.</summary>

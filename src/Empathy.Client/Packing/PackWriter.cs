@@ -10,11 +10,11 @@ namespace Empathy.Client;
 /// </summary>
 internal sealed class PackWriter
 {
-    private readonly Dictionary<string, int> _texts = [];
-    private readonly Dictionary<Address, int> _addresses = [];
-    private readonly Dictionary<TracePath, int> _paths = [];
-    private readonly Dictionary<Pair, int> _pairs = [];
-    private readonly Dictionary<Transition, int> _transitions = [];
+    private readonly Table _texts = new();
+    private readonly Table _addresses = new();
+    private readonly Table _paths = new();
+    private readonly Table _pairs = new();
+    private readonly Table _transitions = new();
     private byte[] _bytes = new byte[1024];
     private int _length;
     private long _lastTicks;
@@ -47,7 +47,7 @@ internal sealed class PackWriter
 
     public void Text(string? text)
     {
-        if (IsNew(_texts, text))
+        if (IsNew(_texts, text, text?.GetHashCode(StringComparison.Ordinal) ?? 0))
         {
             Characters(text!);
         }
@@ -64,7 +64,7 @@ internal sealed class PackWriter
 
     public void Address(Address address)
     {
-        if (IsNew(_addresses, address))
+        if (IsNew(_addresses, address, address.GetHashCode()))
         {
             Characters(address.Text);
             Text(address.Owner);
@@ -82,7 +82,7 @@ internal sealed class PackWriter
 
     public void Path(TracePath path)
     {
-        if (!IsNew(_paths, path))
+        if (!IsNew(_paths, path, path.GetHashCode()))
         {
             return;
         }
@@ -100,7 +100,7 @@ internal sealed class PackWriter
 
     public void Pair(Pair pair)
     {
-        if (IsNew(_pairs, pair))
+        if (IsNew(_pairs, pair, pair.GetHashCode()))
         {
             Address(pair.Origin);
             Address(pair.Target);
@@ -119,7 +119,7 @@ internal sealed class PackWriter
 
     public void Transition(Transition transition)
     {
-        if (IsNew(_transitions, transition))
+        if (IsNew(_transitions, transition, transition.GetHashCode()))
         {
             Pair(transition.Pair);
             Window(transition.Window);
@@ -137,8 +137,7 @@ internal sealed class PackWriter
     private static ulong ZigZag(long value) => (ulong)((value << 1) ^ (value >> 63));
 
     /// <summary>Writes 0 for null, 1 for a value that the caller must now spell out, or 2 plus the number of a known one.</summary>
-    private bool IsNew<T>(Dictionary<T, int> known, T? value)
-        where T : class
+    private bool IsNew(Table table, object? value, int hash)
     {
         if (value is null)
         {
@@ -146,10 +145,17 @@ internal sealed class PackWriter
             return false;
         }
 
-        ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(known, value, out var exists);
-        number = exists ? number : known.Count - 1;
-        Unsigned(exists ? (ulong)number + 2 : 1);
-        return !exists;
+        ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(table.Numbers, hash, out var exists);
+        if (exists && table.Values[number] is var known && (ReferenceEquals(known, value) || known.Equals(value)))
+        {
+            Unsigned((ulong)number + 2);
+            return false;
+        }
+
+        number = table.Values.Count;
+        table.Values.Add(value);
+        Unsigned(1);
+        return true;
     }
 
     private void Characters(string text)
@@ -178,5 +184,13 @@ internal sealed class PackWriter
 
         _length += count;
         return _bytes.AsSpan(_length - count, count);
+    }
+
+    /// <summary>Keyed by hash alone, which is much faster. After a collision a value is merely spelled out again.</summary>
+    private sealed class Table
+    {
+        public Dictionary<int, int> Numbers { get; } = [];
+
+        public List<object> Values { get; } = [];
     }
 }

@@ -40,8 +40,11 @@ internal sealed class PartitionState(AnalysisOptions options, History history)
     public PairImage? ImageOf(Pair pair) => _pairs.GetValueOrDefault(pair)?.Image;
 
     /// <summary>The same traceroute, made of the objects that are already in memory.</summary>
-    public static Traceroute Share(Traceroute traceroute, PairImage? image) =>
-        image is null ? traceroute : traceroute with { Pair = image.Pair, Path = image.Recall(traceroute.Path) ?? traceroute.Path };
+    public static Traceroute Share(Traceroute traceroute, PairImage? image) => traceroute with
+    {
+        Pair = image?.Pair ?? AddressCache.Intern(traceroute.Pair),
+        Path = image?.Recall(traceroute.Path) ?? AddressCache.Intern(traceroute.Path),
+    };
 
     /// <summary>Starts on an entry. Give each pair's outcome to <see cref="Take"/>, and then call <see cref="Expire"/>.</summary>
     public IEnumerable<(PairSlot Slot, List<Traceroute> Traceroutes)> Begin(LogEntry entry)

@@ -24,7 +24,7 @@ internal sealed class Document
             header.Write(writer.Written.Length);
         }
 
-        using (var zlib = new ZLibStream(bytes, new ZLibCompressionOptions { CompressionLevel = 2 }, leaveOpen: true))
+        using (var zlib = new ZLibStream(bytes, new ZLibCompressionOptions { CompressionLevel = 1 }, leaveOpen: true))
         {
             zlib.Write(writer.Written);
         }
