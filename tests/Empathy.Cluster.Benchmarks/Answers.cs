@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
+using Empathy.Formats;
 using Empathy.Grains;
 using Empathy.Server;
 using Microsoft.Extensions.DependencyInjection;

@@ -2,6 +2,7 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
+using Empathy.Formats;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Empathy.Cluster.Tests;

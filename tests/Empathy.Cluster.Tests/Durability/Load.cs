@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
+using Empathy.Formats;
 using Empathy.Simulation;
 
 namespace Empathy.Cluster.Tests;

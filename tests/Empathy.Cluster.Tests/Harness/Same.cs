@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Empathy.Formats;
 
 namespace Empathy.Cluster.Tests;
 

@@ -9,7 +9,7 @@ namespace Empathy.Cluster.Tests;
 /// </summary>
 public class StoredFormatTests
 {
-    private static readonly string Fixture = Path.Combine(TestData.Repository, $"tests/Empathy.Cluster.Tests/Storage/version-{Document.Version}.db");
+    private static readonly string Fixture = Path.Combine(TestData.Repository, $"tests/Empathy.Cluster.Tests/Fixtures/store-version-{Document.Version}.db");
     private static readonly Traceroute[] Late = Mesh.Round(0, sources: 2);
     private static readonly Traceroute[] OnTime = [.. Mesh.Rounds(1, 10), .. Mesh.Rounds(11, 130, Mesh.Detour), .. Mesh.Rounds(141, 4)];
 
