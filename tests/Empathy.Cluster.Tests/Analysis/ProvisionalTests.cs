@@ -31,13 +31,17 @@ public class ProvisionalTests
     [Fact]
     public async Task An_incident_that_stragglers_disprove_is_withdrawn()
     {
-        await using var server = await LocalServer.Start();
+        await using var server = await LocalServer.Start("Partitions=1");
         await using var updates = server.Client.SubscribeAsync(0, Wait.Cancellation).GetAsyncEnumerator(Wait.Cancellation);
         await server.Ingest([.. Mesh.Round(0), .. Mesh.Round(2, Mesh.Detour)]);
         var announced = await Next(updates, update => update.Incident?.Impact == 12);
 
-        // It turns out that half of the pairs had moved before the other half had begun to.
-        await server.Ingest([.. Mesh.Round(1, Mesh.Detour, sources: 6), .. Mesh.Round(1, sources: 6, firstSource: 6)]);
+        // It turns out that no two pairs moved at the same time.
+        await server.Ingest(Enumerable.Range(0, 12).SelectMany(i => new[]
+        {
+            Mesh.One($"s{i}", Mesh.TimeOf(0).AddSeconds(60 + (i * 120))),
+            Mesh.One($"s{i}", Mesh.TimeOf(0).AddSeconds(70 + (i * 120)), Mesh.Detour),
+        }));
 
         Assert.Null((await Next(updates, update => update.Id == announced.Id && update.Incident is null)).Successor);
         await Wait.Until(async () => (await server.List()).Count == 0);
