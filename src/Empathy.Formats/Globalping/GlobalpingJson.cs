@@ -64,7 +64,7 @@ internal sealed class GlobalpingJson : IJsonFormat
             var (number, address) = (run.Length + 1, hop.Field("resolvedAddress").AsText());
             foreach (var timing in hop.Field("timings").Items().DefaultIfEmpty())
             {
-                run.Add(number, address, timing.Field("rtt").AsNumber());
+                run.Add(number, address, timing.Field("rtt").AsFigure());
             }
         }
 

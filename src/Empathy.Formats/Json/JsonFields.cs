@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace Empathy.Formats;
@@ -23,9 +24,14 @@ internal static class JsonFields
 
     public static int? AsInt(this JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetInt32(out var n) ? n : null;
 
-    /// <summary>A string, or a number as it is written, that can serve as a name.</summary>
+    /// <summary>A number that is not negative, also when it is written as a string.</summary>
+    public static double? AsFigure(this JsonElement value) =>
+        (value.AsNumber() ?? (double.TryParse(value.AsText(), NumberStyles.Float, CultureInfo.InvariantCulture, out var n) ? n : null)) is { } figure
+        && figure is >= 0 and < 1e15 ? figure : null;
+
+    /// <summary>A string, or a number as it is written, that can serve as a name. Data frames turn the id 7 into 7.0, which is still 7.</summary>
     public static string? AsName(this JsonElement value) =>
-        (value.ValueKind == JsonValueKind.Number ? value.GetRawText() : value.AsText()) is var text && Interner.IsName(text) ? text : null;
+        (value.ValueKind != JsonValueKind.Number ? value.AsText() : value.GetRawText() is [.. var whole, '.', '0'] ? whole : value.GetRawText()) is var text && Interner.IsName(text) ? text : null;
 
     /// <summary>Says that a field is missing, or is not what it must be.</summary>
     public static Refusal Refuse(this JsonElement record, string name, string expected) =>

@@ -19,8 +19,8 @@ internal sealed partial class MtrCsv : ITextFormat
         }
 
         var cells = Cells(log.Line);
-        var names = Array.ConvertAll(cells, cell => cell.ToLowerInvariant());
-        if (UsualColumns.All(names.Contains))
+        var names = Array.ConvertAll(cells, cell => cell.ToLowerInvariant().Replace(' ', '_'));
+        if (UsualColumns.Except(names).All(column => column == "status"))
         {
             log.End();
             _columns = names;
@@ -54,12 +54,12 @@ internal sealed partial class MtrCsv : ITextFormat
     private static string[] Cells(string line)
     {
         var bare = Quoted().Replace(line, "");
-        var separator = bare.AsSpan().IndexOfAny("\t;|") is var index and >= 0 ? bare[index] : ',';
+        var separator = ";\t|".FirstOrDefault(candidate => bare.AsSpan().Count(candidate) >= UsualColumns.Length - 1, ',');
         line = Quoted().Replace(line, cell => cell.Value[1..^1].Replace(separator, '\0'));
         return [.. line.Split(separator).Select(cell => cell.Replace('\0', separator).Trim())];
     }
 
-    [GeneratedRegex(@"(^|[,;| ""])(MTR\.[0-9][^,;| ""]{0,40}|Mtr_Version)([,;| ""]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(@"(^|[,;| ""])(MTR\.[0-9][^,;| ""]{0,40}|Mtr[_ ]Version)([,;| ""]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Signature();
 
     [GeneratedRegex(@"""[^""]{0,600}""")]

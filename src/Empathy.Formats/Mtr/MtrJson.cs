@@ -21,14 +21,14 @@ internal sealed class MtrJson : IJsonFormat
         foreach (var hub in hubs.Items())
         {
             // The number is a string up to version 0.93.
-            var number = HopNumber.Measure(hub.Field("count").AsName() ?? hub.Field("hop").AsName());
+            var number = hub.Field("count").AsFigure() ?? hub.Field("hop").AsFigure();
             if (number is null || hub.Field("host").AsText() is not { } text)
             {
                 return Refusal.Invalid($"hop {run.Length + 1} lacks its \"count\" or \"host\"");
             }
 
             var (host, name) = hub.Field("ipaddr").AsName() is { } address ? (address, text) : HostText.Split(text);
-            run.Add((long)Math.Min(number.Value, int.MaxValue), host, hub.Field("Avg").AsNumber() ?? hub.Field("avg").AsNumber(), name);
+            run.Add((long)number, host, hub.Field("Avg").AsFigure() ?? hub.Field("avg").AsFigure(), name);
         }
 
         return context.Add(run);

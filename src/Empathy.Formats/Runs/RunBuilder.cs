@@ -8,6 +8,7 @@ internal sealed class RunBuilder(Interner interner, long line)
     private const int MaxReplies = 16_384;
 
     private readonly List<(int Hop, Address Address, double Rtt, string? Name)> _replies = [];
+    private readonly HashSet<Address> _addresses = [];
 
     public string? Source { get; set; }
 
@@ -31,7 +32,7 @@ internal sealed class RunBuilder(Interner interner, long line)
     /// <summary>True when a hop is an address or a name with a domain, which prose with numbers in it rarely has.</summary>
     public bool HasHost { get; private set; }
 
-    public bool HasReachedDestination => Target is { } target && _replies.Exists(reply => reply.Address == target);
+    public bool HasReachedDestination => Target is { } target && _addresses.Contains(target);
 
     private Address? Target => Interner.IsName(Destination) ? interner.Address(Destination!) : null;
 
@@ -60,6 +61,7 @@ internal sealed class RunBuilder(Interner interner, long line)
 
         var address = interner.Address(host!);
         HasHost |= address.IsIP || address.Text.Contains('.', StringComparison.Ordinal);
+        _addresses.Add(address);
         _replies.Add(((int)hop, address, rtt ?? -1, name));
     }
 
@@ -90,7 +92,7 @@ internal sealed class RunBuilder(Interner interner, long line)
         var target = Target;
         var resolved = target is { IsIP: false } ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address : null;
         target = resolved ?? target;
-        var end = _replies.Exists(reply => reply.Address == target) ? target : Array.FindLast(hops, hop => !hop.IsSilent).Address;
+        var end = target is not null && _addresses.Contains(target) ? target : Array.FindLast(hops, hop => !hop.IsSilent).Address;
         var rtts = _replies.Where(reply => reply.Address == end).Select(reply => reply.Rtt).Where(AtlasPath.IsRtt).ToList();
         return new Run(interner.Path(hops))
         {

@@ -42,21 +42,20 @@ internal sealed class ScamperJson : IJsonFormat
         };
         foreach (var reply in hops.Items())
         {
-            if (reply.Field("probe_ttl").AsInt() is not { } ttl)
+            if (reply.Field("probe_ttl").AsFigure() is not { } ttl)
             {
                 return reply.Refuse("probe_ttl", "a number");
             }
 
-            run.Add(ttl, reply.Field("addr").AsText(), reply.Field("rtt").AsNumber());
+            run.Add((long)ttl, reply.Field("addr").AsText(), reply.Field("rtt").AsFigure());
         }
 
-        ScamperRun.AddTrailingSilence(run, record.Field("hop_count").AsInt() ?? 0);
+        ScamperRun.AddTrailingSilence(run, (long)(record.Field("hop_count").AsFigure() ?? 0));
         return context.Add(run);
     }
 
     private static bool IsMLabHeader(JsonElement record) =>
         record.Field("UUID").AsText() is not null && (record.Has("TracerouteCallerVersion") || record.GetPropertyCount() == 1);
 
-    private static decimal? Seconds(JsonElement time) =>
-        time.Field("sec") is { ValueKind: JsonValueKind.Number } seconds && seconds.TryGetDecimal(out var value) ? value : null;
+    private static decimal? Seconds(JsonElement time) => (decimal?)time.Field("sec").AsFigure();
 }

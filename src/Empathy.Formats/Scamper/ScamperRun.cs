@@ -8,7 +8,7 @@ internal static class ScamperRun
         new(SkipReason.OtherType(type), type == "tracelb" ? "a tracelb record is a graph of many paths, not one path" : $"a scamper record of type {Refusal.Quote(type)}");
 
     /// <summary>Silent hops are not listed, so those at the end are known only from the number of hops that were probed.</summary>
-    public static void AddTrailingSilence(RunBuilder run, int hopCount)
+    public static void AddTrailingSilence(RunBuilder run, long hopCount)
     {
         if (!run.HasReachedDestination)
         {

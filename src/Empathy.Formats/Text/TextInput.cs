@@ -29,13 +29,24 @@ internal sealed class TextInput : IInputFormat
     {
         using var interner = Interner.Rent();
         var completer = new RunCompleter(input.Name, input.Options);
-        var log = new TextLog(interner, entry => completer.Add(entry));
+        long idleLines = 0;
+        var log = new TextLog(interner, entry =>
+        {
+            idleLines = entry is Heading ? idleLines : 0;
+            completer.Add(entry);
+        });
         foreach (var line in LineReader.Read(input.Content, Math.Min(MaxLineBytes, input.Options.MaxRecordBytes)))
         {
             log.Read(line);
-            if (completer.IsFull)
+            var isHopeless = ++idleLines > input.Options.MaxBadRecordsInARow;
+            if (completer.IsFull || isHopeless)
             {
                 yield return completer.Flush();
+            }
+
+            if (isHopeless)
+            {
+                throw new InputException(InputFault.Broken, $"{input.Name}:{line.Number}: given up after {idleLines:N0} lines without a run");
             }
         }
 

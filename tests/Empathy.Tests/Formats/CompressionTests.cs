@@ -82,6 +82,13 @@ public sealed class CompressionTests
     }
 
     [Fact]
+    public void Endless_prose_after_a_run_is_given_up()
+    {
+        var text = Samples.Text("linux.txt") + string.Concat(Enumerable.Repeat("and so on\n", 5000));
+        Assert.Equal("in:1001: given up after 1,001 lines without a run", Reading.Of(text, new ReadOptions { MaxBadRecordsInARow = 1000 }).Fault?.Message);
+    }
+
+    [Fact]
     public void Bzip2_gives_back_data_of_every_shape()
     {
         var random = new Random(5);

@@ -77,6 +77,16 @@ public sealed class JsonFormatTests
     public void Times_may_be_seconds_milliseconds_or_RFC_3339(string time) =>
         Assert.Equal(Reading.Defaults.Time, Reading.Of(Samples.Text("plain.jsonl").Replace("1714618800", time, StringComparison.Ordinal), new ReadOptions()).Only.Time);
 
+    [Theory]
+    [InlineData("atlas.json", "\"prb_id\":7", "\"prb_id\":7.0")]
+    [InlineData("scamper.jsonl", "\"probe_ttl\":3", "\"probe_ttl\":3.0")]
+    [InlineData("scamper.jsonl", "\"sec\":1714618800", "\"sec\":\"1714618800\"")]
+    [InlineData("esmond.json", "9.5", "0.95e1")]
+    [InlineData("mtr.csv", "Mtr_Version,Start_Time", "Mtr Version,Start Time")]
+    [InlineData("mtr.csv", ",OK,", ",O;K,")]
+    public void Values_may_have_been_through_a_data_frame(string name, string before, string after) =>
+        Assert.Equal(Reading.Of(Samples.Text(name)).Only, Reading.Of(Samples.Text(name).Replace(before, after, StringComparison.Ordinal), Reading.Defaults).Only);
+
     [Fact]
     public void Scamper_keeps_the_silent_hops_at_the_end() =>
         Assert.Equal("* *", Reading.Of("""{"type":"trace","src":"192.0.2.7","dst":"203.0.113.9","start":{"sec":1714618800},"hop_count":2}""").Only.Path.ToString());
