@@ -21,7 +21,11 @@ public sealed class FormatTests
         string[] options = [Samples, "--source", "rome", "--time", "2024-05-02T03:00:00Z"];
         Assert.Equal(0, CommandLine.Run(["ingest", .. options, "--server", server.Url]).ExitCode);
         var stored = await server.Http.GetStringAsync("/v1/traceroutes", Wait.Cancellation);
-        Assert.All(CommandLine.Run(["convert", .. options]).Lines, line => Assert.Contains(line, stored));
+
+        // Several samples are of one pair and instant, and differ only in having a flow id.
+        var expected = CommandLine.Run(["convert", .. options]).Lines.Select(WithoutFlow).Distinct().ToArray();
+        Assert.Contains(expected, line => line.Contains("rome", StringComparison.Ordinal));
+        Assert.All(expected, line => Assert.Contains(line, WithoutFlow(stored)));
     }
 
     [Fact]
@@ -35,6 +39,8 @@ public sealed class FormatTests
         await Post(server, Log, "source=rome&zone=UTC&date-order=dmy&destination=203.0.113.9");
         Assert.Contains("""{"source":"rome","destination":"203.0.113.9","time":1706788800,""", await server.Http.GetStringAsync("/v1/traceroutes", Wait.Cancellation));
     }
+
+    private static string WithoutFlow(string lines) => lines.Replace("\"flow\":3,", "", StringComparison.Ordinal);
 
     private static async Task<JsonElement> Post(LocalServer server, string body, string query)
     {
