@@ -19,7 +19,8 @@ internal static class EmpathyServer
     /// <summary>Serves until cancelled, and then stops in good order.</summary>
     /// <exception cref="SettingsException">A setting is wrong.</exception>
     /// <exception cref="StartException">The store or a port cannot be used.</exception>
-    public static async Task Run(IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation)
+    public static async Task Run(
+        IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation)
     {
         await using var app = await Start(() => Build(settings, settingsFile), cancellation);
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
@@ -27,7 +28,9 @@ internal static class EmpathyServer
         var store = options.Storage.IsAzure ? $"in the Azure container '{options.Cluster.Id}'" : $"in {Path.GetFullPath(options.Data)}";
         say($"Listening on {string.Join(" and ", app.Urls)} with the data {store}. Ctrl+C stops the server.");
         await Task.Delay(Timeout.Infinite, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await app.StopAsync(CancellationToken.None);
+
+        // Running out of time while stopping loses nothing: all that was acknowledged is stored.
+        await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     /// <summary>Settings come from the file, then the environment, then the given ones; the later wins.</summary>
@@ -35,7 +38,8 @@ internal static class EmpathyServer
     public static WebApplication Build(IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile = null)
     {
         // Not the default builder, which reads and watches whatever appsettings.json the current folder has.
-        var builder = WebApplication.CreateEmptyBuilder(new() { ApplicationName = typeof(EmpathyServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateEmptyBuilder(
+            new() { ApplicationName = typeof(EmpathyServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
         AddConfiguration(builder.Configuration, settings, settingsFile);
         var (options, cluster) = SettingsReader.Read(builder.Configuration);
 

@@ -6,7 +6,8 @@ internal sealed class Queries(EmpathyClient client, IGrainFactory grains, Stored
     public AnalysisOptions Options => settings.Analysis;
 
     /// <exception cref="ArgumentException">The query cannot be understood. The message is for the user.</exception>
-    public Task<ReportPage> Incidents(ReportQuery query, CancellationToken cancellation) => client.Coordinator.ListIncidents(query).WaitAsync(cancellation);
+    public Task<ReportPage> Incidents(ReportQuery query, CancellationToken cancellation) =>
+        client.Coordinator.ListIncidents(query).WaitAsync(cancellation);
 
     /// <inheritdoc cref="Incidents"/>
     public Task<ReportPage> Events(ReportQuery query, CancellationToken cancellation) => client.Coordinator.ListEvents(query).WaitAsync(cancellation);
@@ -19,7 +20,8 @@ internal sealed class Queries(EmpathyClient client, IGrainFactory grains, Stored
         (await Incidents(new ReportQuery { Recovers = id, NewestFirst = true, Limit = 1 }, cancellation)).Items.SingleOrDefault();
 
     /// <inheritdoc cref="EmpathyClient.SubscribeAsync"/>
-    public IAsyncEnumerable<IncidentUpdate> Updates(long? afterRevision, CancellationToken cancellation) => client.SubscribeAsync(afterRevision, cancellation);
+    public IAsyncEnumerable<IncidentUpdate> Updates(long? afterRevision, CancellationToken cancellation) =>
+        client.SubscribeAsync(afterRevision, cancellation);
 
     public Task<ClusterStatus> Status(CancellationToken cancellation) => client.Coordinator.GetStatus().WaitAsync(cancellation);
 
@@ -43,7 +45,8 @@ internal sealed class Queries(EmpathyClient client, IGrainFactory grains, Stored
     public async Task<IReadOnlyList<Moment>> Moments(Address address, CancellationToken cancellation)
     {
         var vertex = Options.Balancers.Representative(Options.Aliases.Representative(address));
-        var moments = await grains.GetGrain<IAddressRangeGrain>(EditBatch.RangeOf(vertex, settings.Partitions)).Explain(vertex.Text).WaitAsync(cancellation);
+        var moments = await grains.GetGrain<IAddressRangeGrain>(EditBatch.RangeOf(vertex, settings.Partitions))
+            .Explain(vertex.Text).WaitAsync(cancellation);
         return (await grains.GetGrain<ICoordinatorInside>(0).Attribute(moments).WaitAsync(cancellation)).Moments;
     }
 

@@ -13,18 +13,18 @@ namespace Empathy.Cluster.Benchmarks;
 internal static class Answers
 {
     private const int Stored = 100_000;
-    private const int Tips = 200;
+    private const int Tips = 120;
 
     private static readonly string[] Pages =
         ["", "order=newest", "minImpact=25", "involving=10.100.0.0/16", "source=probe-777", "from=2023-11-01", "involving=192.0.2.99"];
 
     public static async Task Run(int perSecond)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: 12, atlas: true);
+        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: 6, atlas: true);
         using var folder = new ScratchFolder();
         await StoreIncidents(folder.Root);
         using var silo = await new SiloProcess("--data", folder.Root).Start();
-        await feed.SendUntil(5, [silo]);
+        await feed.SendUntil(2, [silo]);
 
         using var stop = new CancellationTokenSource();
         var load = feed.SendUntil(10_000, [silo], perSecond, stop.Token);

@@ -7,7 +7,7 @@ internal static class ThreeSilos
 
     public static async Task Run(int rounds)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true);
+        var feed = new Feed(1_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true);
         using var azurite = await Azurite.Start() ?? throw new InvalidOperationException(Azurite.Missing);
         using SiloProcess first = SiloProcess.In(azurite), second = SiloProcess.In(azurite), third = SiloProcess.In(azurite);
         SiloProcess[] silos = [first, second, third];
@@ -18,6 +18,7 @@ internal static class ThreeSilos
             await Task.Delay(200);
         }
 
+        Console.WriteLine($"  first round: {await feed.SendUntil(1, silos):N0} traceroutes/s");
         var idle = Array.ConvertAll(silos, silo => silo.Fresh().TotalProcessorTime);
         var sending = feed.SendUntil(rounds, silos);
         var lags = await Readings.Lags(first, sending);

@@ -81,7 +81,8 @@ internal sealed class IngestCommand : Command
             }
             catch (Exception e) when (Sent > 0 && e is FailureException or RefusedException)
             {
-                throw new FailureException($"{e.Message} {Sent:N0} of {Words.Count(total, "traceroute")} are stored. Run the same command again to send the rest.");
+                throw new FailureException(
+                    $"{e.Message} {Sent:N0} of {Words.Count(total, "traceroute")} are stored. Run the same command again to send the rest.");
             }
 
             terminal.Say($"Sent {Words.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, {_late:N0} late.");

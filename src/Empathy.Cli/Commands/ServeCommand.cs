@@ -5,7 +5,8 @@ namespace Empathy.Cli;
 
 internal sealed class ServeCommand : Command
 {
-    private readonly Option<string> _config = new("--config") { HelpName = "FILE", Description = "Settings as JSON. The environment and these options override them." };
+    private readonly Option<string> _config =
+        new("--config") { HelpName = "FILE", Description = "Settings as JSON. The environment and these options override them." };
     private readonly Option<bool> _demo = new("--demo") { Description = "Feed it a simulated network, with two days of history and ongoing failures." };
 
     /// <summary>Each of these stands for a setting, so that an option, a variable and the file mean the same.</summary>
@@ -18,7 +19,8 @@ internal sealed class ServeCommand : Command
         _settings = new()
         {
             [new Option<string>("--urls") { HelpName = "URL", Description = $"Where to listen. [default: {EmpathyServer.DefaultUrl}]" }] = "urls",
-            [new Option<string>("--data") { HelpName = "DIR", Description = "Where a single server keeps its data. [default: empathy-data]" }] = "Empathy:Data",
+            [new Option<string>("--data") { HelpName = "DIR", Description = "Where a single server keeps its data. [default: empathy-data]" }] =
+                "Empathy:Data",
             [method.Method] = "Empathy:Method",
             [method.Threshold] = "Empathy:Threshold",
             [method.MaxGap] = "Empathy:MaxGap",
@@ -26,11 +28,14 @@ internal sealed class ServeCommand : Command
             [method.Aliases] = "Empathy:Aliases",
             [new AsnOption()] = "Empathy:Asn",
             [method.Private] = "Empathy:Private",
-            [OptionTypes.Duration("--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] = "Empathy:Lateness",
+            [OptionTypes.Duration("--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] =
+                "Empathy:Lateness",
             [OptionTypes.Duration("--retention", "How long traceroutes are kept, in their own time. [default: 90d]")] = "Empathy:Retention",
             [OptionTypes.Duration("--report-retention", "How long final incidents and events are kept. [default: 400d]")] = "Empathy:ReportRetention",
-            [OptionTypes.Count("--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1)] = "Empathy:Partitions",
-            [OptionTypes.Count("--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]")] = "Empathy:Cluster:GatewayPort",
+            [OptionTypes.Count("--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1)] =
+                "Empathy:Partitions",
+            [OptionTypes.Count("--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]")] =
+                "Empathy:Cluster:GatewayPort",
         };
         Array.ForEach([_demo, _config, .. _settings.Keys], Options.Add);
         SetAction((parsed, cancellation) => Run(parsed, terminal, cancellation));

@@ -92,15 +92,17 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                 {
                     fault = $"{url} answered {await Reason(response, cancellation)}";
                     asked = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - time.GetUtcNow();
-                    if (response.StatusCode is < HttpStatusCode.InternalServerError and not (HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout))
+                    if (response.StatusCode is < HttpStatusCode.InternalServerError
+                        and not (HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout))
                     {
                         throw new RefusedException(response.StatusCode, fault);
                     }
                 }
             }
-            catch (Exception e) when (e is HttpRequestException or (IOException and not RefusedException) or OperationCanceledException && !cancellation.IsCancellationRequested)
+            catch (Exception e) when (e is HttpRequestException or (IOException and not RefusedException) or OperationCanceledException
+                && !cancellation.IsCancellationRequested)
             {
-                _hasAnswered |= e is not HttpRequestException { HttpRequestError: HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError or HttpRequestError.InvalidResponse };
+                _hasAnswered |= (e as HttpRequestException)?.HttpRequestError is HttpRequestError.ResponseEnded or HttpRequestError.Unknown;
                 fault = $"Cannot reach {url}: {e.GetBaseException().Message.TrimEnd('.')}.";
             }
 

@@ -69,7 +69,8 @@ internal sealed class PackReader(ArraySegment<byte> bytes)
 
     public Traceroute Traceroute() => new(Pair(), Time(), Path(), Rtt(), (int?)Optional());
 
-    public Transition Transition() => Known(_transitions, static r => new Transition(r.Pair(), r.Window(), r.Path(), r.Path(), r.Addresses(), r.Addresses())
+    public Transition Transition() => Known(_transitions, static r => new Transition(
+        r.Pair(), r.Window(), r.Path(), r.Path(), r.Addresses(), r.Addresses())
     {
         RttBefore = r.Rtt(),
         RttAfter = r.Rtt(),

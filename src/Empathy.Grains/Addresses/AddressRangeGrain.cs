@@ -56,7 +56,8 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
 
         // With too few transitions an address has no candidate and holds nothing back, so its edits can wait.
         bool Waits(AddressSlot slot) => quick && slot.IsCostly;
-        AddressSlot[] asked = [.. (horizon is null ? _edited : Slots).Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options) && !Waits(slot))];
+        AddressSlot[] asked = [.. (horizon is null ? _edited : Slots)
+            .Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options) && !Waits(slot))];
         _edited.ForEach(slot => slot.IsEdited = Waits(slot));
         _edited.RemoveAll(slot => !slot.IsEdited);
 
@@ -158,7 +159,8 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
     private async Task Refill(Dictionary<ExtendedAddress, AddressSlot> empty)
     {
         var addresses = new AddressList([.. empty.Keys.Select(address => address.Address).Distinct()]);
-        var batches = await Task.WhenAll(Enumerable.Range(0, settings.Partitions).Select(i => GrainFactory.GetGrain<IPartitionGrain>(i).Concerning(addresses)));
+        var batches = await Task.WhenAll(Enumerable.Range(0, settings.Partitions)
+            .Select(i => GrainFactory.GetGrain<IPartitionGrain>(i).Concerning(addresses)));
         foreach (var edit in batches.SelectMany(batch => batch.Edits))
         {
             foreach (var changed in edit.Transition.ChangedSet)

@@ -29,7 +29,8 @@ internal sealed record CandidateBatch((ExtendedAddress Address, Candidate[] Cand
         reader.List(() =>
         {
             var address = new ExtendedAddress(reader.Address(), (Side)reader.Number());
-            return (address, reader.List(() => new Candidate(address, reader.Window(), reader.Immutable(reader.Transition), reader.Immutable(reader.Transition))));
+            return (address, reader.List(() =>
+                new Candidate(address, reader.Window(), reader.Immutable(reader.Transition), reader.Immutable(reader.Transition))));
         }),
         reader.Time());
 

@@ -48,7 +48,8 @@ internal sealed class SourceClock(TimeSpan lateness, TimeSpan maxGap)
 
     public void Vote(DateTime now)
     {
-        var active = _sources.Values.Where(source => Known - source.Latest <= Patience && now - source.Heard <= Sequences.Max(Patience, TimeSpan.FromHours(1))).ToList();
+        var active = _sources.Values.Where(source => Known - source.Latest <= Patience
+            && now - source.Heard <= Sequences.Max(Patience, TimeSpan.FromHours(1))).ToList();
         if (active.Count > 1 && active.Select(source => source.Latest).OrderDescending().ElementAt(active.Count / 2) is var agreed
             && agreed > Known && (active.Count >= Crowd || agreed <= Sequences.Max(now, Known) + SourceSpan.Jump))
         {

@@ -47,7 +47,8 @@ internal sealed record Progress(CorrelationState State, DateTime SealedBefore, S
     }
 
     private static PastChange ReadChange(PackReader reader) =>
-        new(reader.Text(), reader.Time(), (IncidentKind)reader.Number(), reader.Flag(), reader.Immutable(reader.Hash), reader.Addresses(), reader.Addresses())
+        new(reader.Text(), reader.Time(), (IncidentKind)reader.Number(), reader.Flag(),
+            reader.Immutable(reader.Hash), reader.Addresses(), reader.Addresses())
         {
             Undoes = reader.OptionalText(),
             Run = reader.Text(),

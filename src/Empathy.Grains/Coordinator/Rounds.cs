@@ -85,7 +85,8 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
 
         // Off the grain's scheduler, so that listings are answered meanwhile. Only this loop changes the candidates.
         var flushed = Progress.Within(flushedAhead);
-        var correlation = await Task.Run(() => new Correlation(state, _candidates.Values.SelectMany(own => own).Where(c => wanted(c) && !flushed(c)), Options));
+        var correlation = await Task.Run(() =>
+            new Correlation(state, _candidates.Values.SelectMany(own => own).Where(c => wanted(c) && !flushed(c)), Options));
         var answers = new Crossings[correlation.Questions.Count];
         var questions = new CensusQuestions(correlation.Questions);
         foreach (var share in answers.Length == 0 ? [] : await Task.WhenAll(_partitions.Select(partition => partition.Count(_epoch, questions, finished))))

@@ -56,7 +56,8 @@ internal sealed class StatusBoard(IGrainFactory grains, ClusterSettings settings
     private async Task<T?> OrNull<T>(Task<T> call)
         where T : class
     {
-        await ((Task)call.WaitAsync(Patience, time)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await ((Task)call.WaitAsync(Patience, time))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         return call.IsCompletedSuccessfully ? await call : null;
     }
 

@@ -20,7 +20,8 @@ internal sealed class Filing(Run[] runs, List<Block> earlier, DateTime clock, Da
     {
         var fresh = runs.GroupBy(run => run.LateAt is null)
             .SelectMany(alike => Cut([.. alike.SelectMany(run => run.Traceroutes)]).Select(traceroutes => (
-                Block: new Block(journal.NewName("block"), traceroutes[0].Time, traceroutes[^1].Time, alike.Max(run => run.LateAt) ?? traceroutes[^1].Time, now),
+                Block: new Block(
+                    journal.NewName("block"), traceroutes[0].Time, traceroutes[^1].Time, alike.Max(run => run.LateAt) ?? traceroutes[^1].Time, now),
                 Traceroutes: traceroutes)))
             .Where(cut => !IsExpired(cut.Block)).ToArray();
         Blocks.AddRange(earlier.Where(block => !IsExpired(block)).Concat(fresh.Select(cut => cut.Block)));

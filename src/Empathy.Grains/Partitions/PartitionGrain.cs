@@ -100,7 +100,8 @@ internal sealed class PartitionGrain(
 
     private async Task<PartitionLog> Load()
     {
-        var log = new PartitionLog($"partition-{this.GetPrimaryKeyLong():d3}", settings, documents, GrainFactory, instruments, time, logger, DeactivateOnIdle);
+        var log = new PartitionLog(
+            $"partition-{this.GetPrimaryKeyLong():d3}", settings, documents, GrainFactory, instruments, time, logger, DeactivateOnIdle);
         await Task.Run(log.Recover);
         return log;
     }

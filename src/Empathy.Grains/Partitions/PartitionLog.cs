@@ -8,7 +8,8 @@ namespace Empathy.Grains;
 /// When memory and store may have come to differ it calls <paramref name="retire"/> and takes no more.
 /// </summary>
 internal sealed class PartitionLog(
-    string name, ClusterSettings settings, Documents documents, IGrainFactory grains, Instruments instruments, TimeProvider time, ILogger logger, Action retire)
+    string name, ClusterSettings settings, Documents documents, IGrainFactory grains, Instruments instruments, TimeProvider time,
+    ILogger logger, Action retire)
 {
     private const int TraceroutesPerEntry = 50_000;
 

@@ -118,7 +118,8 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
                 [.. Events.Where(e => e.State == IncidentState.Final && e.Head.Window.End >= expiredBefore)])));
             Incidents.RemoveAll(IsExpired);
             Events.RemoveAll(e => e.State == IncidentState.Final && e.Head.Window.End < expiredBefore);
-            _oldest = Events.Concat(Incidents.Listed).Where(r => r.State == IncidentState.Final).Min(r => (DateTime?)r.Head.Window.End) ?? DateTime.MaxValue;
+            _oldest = Events.Concat(Incidents.Listed).Where(r => r.State == IncidentState.Final)
+                .Min(r => (DateTime?)r.Head.Window.End) ?? DateTime.MaxValue;
             await journal.Sweep();
         }
         catch (StoreException e)

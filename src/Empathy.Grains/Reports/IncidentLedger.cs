@@ -85,7 +85,8 @@ internal sealed class IncidentLedger
 
     /// <summary>Stops looking for successors to the withdrawn incidents that ended before a time.</summary>
     public void GiveUp(DateTime endedBefore) =>
-        _unsettled.Values.Where(record => record.Update.Incident is null && record.End < endedBefore).ToList().ForEach(r => _unsettled.Remove(r.Update.Id));
+        _unsettled.Values.Where(record => record.Update.Incident is null && record.End < endedBefore).ToList()
+            .ForEach(r => _unsettled.Remove(r.Update.Id));
 
     public void RemoveAll(Predicate<IncidentRecord> test)
     {

@@ -73,7 +73,8 @@ internal sealed class Instruments
     private static double? Unix(DateTime? time) => (time - DateTime.UnixEpoch)?.TotalSeconds;
 
     private void Gauge(string name, string unit, string description, Func<ClusterStatus, double?> read) =>
-        _meter.CreateObservableGauge<double>(name, () => Status is { } now && read(now) is { } value ? [new Measurement<double>(value)] : [], unit, description);
+        _meter.CreateObservableGauge<double>(
+            name, () => Status is { } now && read(now) is { } value ? [new Measurement<double>(value)] : [], unit, description);
 
     /// <summary>Measures and traces from its creation to its disposal.</summary>
     internal sealed class Timing(Histogram<double> histogram, Activity? span, string operation) : IDisposable

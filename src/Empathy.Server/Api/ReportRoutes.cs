@@ -45,5 +45,6 @@ internal static class ReportRoutes
         where T : ReportDocument =>
         await queries.Report(id, cancellation) is { } whole && documents.Of(whole.Report, ReportDetail.Paths) is T document
             ? document
-            : throw new Problem(StatusCodes.Status404NotFound, $"There is no '{Refusal.Quote(id)}' here. It may have been withdrawn, or be past its retention.");
+            : throw new Problem(
+                StatusCodes.Status404NotFound, $"There is no '{Refusal.Quote(id)}' here. It may have been withdrawn, or be past its retention.");
 }

@@ -70,5 +70,6 @@ internal sealed class StreamRoute(
         : keeps(incident) ? Event("incident", update.Revision, await documents.Of(incident, detail, cancellation))
         : "";
 
-    private string Event(string name, long id, object data) => $"id: {id}\nevent: {name}\ndata: {JsonSerializer.Serialize(data, json.Value.SerializerOptions)}\n\n";
+    private string Event(string name, long id, object data) =>
+        $"id: {id}\nevent: {name}\ndata: {JsonSerializer.Serialize(data, json.Value.SerializerOptions)}\n\n";
 }

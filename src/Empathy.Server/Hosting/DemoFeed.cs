@@ -18,7 +18,8 @@ internal sealed class DemoFeed(Ingestion ingestion, Queries queries, Readiness r
         var stored = (await queries.Status(stoppingToken)).Clock ?? DateTime.MinValue;
         var now = time.GetUtcNow().UtcDateTime;
         var start = now.AddTicks(-(now.Ticks % TimeSpan.TicksPerDay)) - History;
-        var options = new SimulationOptions { Sources = 60, Destinations = 6, Start = start, Duration = History, Interval = TimeSpan.FromMinutes(5), Failures = 24 };
+        var options =
+            new SimulationOptions { Sources = 60, Destinations = 6, Start = start, Duration = History, Interval = TimeSpan.FromMinutes(5), Failures = 24 };
 
         List<Traceroute> batch = [];
         foreach (var traceroute in new Simulator(options).Endless().Where(traceroute => traceroute.Time > stored && traceroute.Time > now - History))

@@ -37,12 +37,14 @@ internal sealed partial class SettingsReader
         Require(IPAddress.TryParse(cluster.AdvertisedIP, out _), "Cluster:AdvertisedIP", "an IP address");
         Require(cluster.SiloPort is null or (> 0 and < 65536), "Cluster:SiloPort", "a port from 1 to 65535");
         Require(cluster.GatewayPort is null or (>= 0 and < 65536), "Cluster:GatewayPort", "a port, or 0 for none");
-        Require(Math.Min(limits.BodyBytes, limits.UnpackedBytes) > 0 && new[] { limits.Records, limits.ConcurrentPosts, limits.ConcurrentExports, limits.Streams }.Min() > 0,
+        Require(Math.Min(limits.BodyBytes, limits.UnpackedBytes) > 0
+            && new[] { limits.Records, limits.ConcurrentPosts, limits.ConcurrentExports, limits.Streams }.Min() > 0,
             "Limits", "numbers above zero");
         if (string.IsNullOrEmpty(storage.ConnectionString) && storage.IsAzure)
         {
             Require(AzureName().IsMatch(storage.Account!), "Storage:Account", "the name of a storage account");
-            var missing = "AZURE_TENANT_ID AZURE_CLIENT_ID AZURE_FEDERATED_TOKEN_FILE".Split(' ').Where(name => string.IsNullOrEmpty(configuration[name])).ToArray();
+            var missing = "AZURE_TENANT_ID AZURE_CLIENT_ID AZURE_FEDERATED_TOKEN_FILE".Split(' ')
+                .Where(name => string.IsNullOrEmpty(configuration[name])).ToArray();
             Require(missing.Length == 0, "Storage:Account", $"used with a workload identity, but {string.Join(", ", missing)} is not set");
         }
 
@@ -87,7 +89,8 @@ internal sealed partial class SettingsReader
     private T Choice<T>(string name, T usual)
         where T : struct, Enum
     {
-        var matches = Enum.GetValues<T>().Where(value => value.ToString().Equals(_section[name]?.Replace("-", ""), StringComparison.OrdinalIgnoreCase)).ToArray();
+        var matches = Enum.GetValues<T>()
+            .Where(value => value.ToString().Equals(_section[name]?.Replace("-", ""), StringComparison.OrdinalIgnoreCase)).ToArray();
         Require(_section[name] is null || matches.Length == 1, name, $"one of {string.Join(", ", Enum.GetNames<T>()).ToLowerInvariant()}");
         return matches.FirstOrDefault(usual);
     }
@@ -95,7 +98,8 @@ internal sealed partial class SettingsReader
     private int Number(string name, int usual, int least, int most)
     {
         var valid = int.TryParse(_section[name], NumberStyles.None, null, out var number) && number >= least && number <= most;
-        Require(_section[name] is null || valid, name, most == int.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}");
+        Require(_section[name] is null || valid, name,
+            most == int.MaxValue ? $"a whole number, {least} or more" : $"a whole number from {least} to {most}");
         return valid ? number : usual;
     }
 

@@ -12,6 +12,9 @@ internal static class SingleSilo
         // Nobody joins this silo, so any port will do, and two servers can run side by side.
         var cluster = options.Cluster;
         silo.UseLocalhostClustering(cluster.SiloPort ?? FreePort(), cluster.GatewayPort ?? 0, serviceId: cluster.Id, clusterId: cluster.Id);
+
+        // There is no other silo to hand grains to, so a million of them are not worth waiting for.
+        silo.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(8));
         silo.Services.AddSingleton(_ => new DataFolder(options.Data));
         silo.Services.AddKeyedSingleton<IGrainStorage>(
             Documents.Provider, (services, _) => new SqliteStorage(services.GetRequiredService<DataFolder>().Database));

@@ -29,5 +29,6 @@ internal sealed class PlainLogFormatter(TimeProvider time) : ConsoleFormatter(Fo
         textWriter.WriteLine($"{time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture)} {level}{message.TrimEnd()}");
     }
 
-    private static string FirstLine(string? text) => string.Concat((text ?? "").TakeWhile(c => c is not ('\r' or '\n')).Select(c => char.IsControl(c) ? '?' : c));
+    private static string FirstLine(string? text) =>
+        string.Concat((text ?? "").TakeWhile(c => c is not ('\r' or '\n')).Select(c => char.IsControl(c) ? '?' : c));
 }
