@@ -23,7 +23,9 @@ internal static partial class ReadBenchmark
 
         Console.WriteLine($"{records:N0} traceroutes, {new FileInfo(input).Length / 1e9:0.00} GB, {Environment.ProcessorCount} cores, median of {Runs}");
         Console.WriteLine($"Utf8JsonReader, one thread  {tokenising,5:0.00} s");
-        foreach (var method in new[] { "robust", "paper" })
+
+        // On the simulated noise the paper's method would be timed printing some 400,000 events.
+        foreach (var method in files.Length == 0 ? ["robust"] : new[] { "robust", "paper" })
         {
             var run = bench.Analyze(Runs, input, "--method", method);
             Console.WriteLine($"analyze --method {method,-10} {run.Seconds,5:0.00} s  {tokenising / run.Seconds:0.00} times as fast  "

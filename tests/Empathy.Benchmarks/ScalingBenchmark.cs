@@ -3,24 +3,21 @@ namespace Empathy.Benchmarks;
 /// <summary>How the time of `analyze` grows with its input.</summary>
 internal static class ScalingBenchmark
 {
-    private static readonly string[] Methods = ["robust", "paper"];
-
     public static void Run(string[] args)
     {
         using var bench = new Workbench();
-        var small = new SimulationOptions { Duration = TimeSpan.FromHours(22), Failures = 6 };
-        var times = Measure(bench, "1,200 pairs, 22 hours", bench.Simulate("input", small), null);
-        Measure(bench, "ten times the pairs", bench.Simulate("input", small with { Sources = 10 * small.Sources }), times);
-        Measure(bench, "ten times the duration", bench.Simulate("input", small with { Duration = 10 * small.Duration, Failures = 10 * small.Failures }), times);
-        Measure(bench, "one event, 100,000 pairs", OneLargeEvent(bench["input"]), null);
-    }
 
-    private static double[] Measure(Workbench bench, string name, string input, double[]? baseline)
-    {
-        var times = Array.ConvertAll(Methods, method => bench.Analyze(baseline is null ? 3 : 1, input, "--method", method).Seconds);
-        Console.WriteLine($"{name,-26}" + string.Concat(Methods.Select((method, i) =>
-            $"{method} {times[i],5:0.00} s {(baseline is null ? "" : $"({times[i] / baseline[i]:0.0} times)"),-14}")));
-        return times;
+        // On noisy networks the paper's own output grows with the square of the pairs, so it is given a clean one.
+        foreach (var (method, noise) in new[] { ("robust", Noise.Mild), ("paper", Noise.Clean) })
+        {
+            double Time(int runs, string input) => bench.Analyze(runs, input, "--method", method).Seconds;
+            var small = new SimulationOptions { Noise = noise, Duration = TimeSpan.FromHours(22), Failures = 6 };
+            var baseline = Time(3, bench.Simulate("input", small));
+            var pairs = Time(1, bench.Simulate("input", small with { Sources = 10 * small.Sources }));
+            var duration = Time(1, bench.Simulate("input", small with { Duration = 10 * small.Duration, Failures = 10 * small.Failures }));
+            Console.WriteLine($"{method}: 1,200 pairs for 22 hours {baseline:0.00} s; ten times the pairs {pairs / baseline:0.0} times that; "
+                + $"ten times the duration {duration / baseline:0.0} times; one event of 100,000 pairs {Time(1, OneLargeEvent(bench["input"])):0.0} s");
+        }
     }
 
     /// <summary>Four rounds of 1,000 sources and 100 destinations, all of which move to a detour halfway.</summary>

@@ -86,9 +86,12 @@ public sealed record Incident : Report
     /// <summary>The median milliseconds to the destinations after, where the input has them.</summary>
     public float? RttAfter => MedianRtt(transition => transition.RttAfter);
 
+    /// <summary>Compares like with like: the pairs that have both times, unless most have only one, as in an outage.</summary>
     private float? MedianRtt(Func<Transition, float?> rtt)
     {
-        var values = Transitions.Select(rtt).OfType<float>().Order().ToArray();
-        return values.Length == 0 ? null : (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
+        var timed = Transitions.Where(t => t.RttBefore is not null || t.RttAfter is not null).ToArray();
+        var both = Array.FindAll(timed, t => t.RttBefore is not null && t.RttAfter is not null);
+        var values = (both.Length * 2 >= timed.Length ? both : timed).Select(rtt).OfType<float>().Order().ToArray();
+        return values.Length == 0 || values.Length * 2 < timed.Length ? null : (values[(values.Length - 1) / 2] + values[values.Length / 2]) / 2;
     }
 }

@@ -36,6 +36,15 @@ public class RobustMethodTests
     }
 
     [Fact]
+    public void An_outage_has_no_time_after_just_because_a_few_pairs_got_through()
+    {
+        var outage = Assert.Single(Mesh.Of(15, 2, (pair, round) => round == 0 ? "a b d" : pair < 3 ? "a x d" : "a")
+            .Select(t => t with { Rtt = t.Path.Length == 3 ? 20 : null }).Analyze().Incidents);
+
+        Assert.Equal((20, null), (outage.RttBefore, outage.RttAfter));
+    }
+
+    [Fact]
     public void An_address_that_others_still_cross_ranks_below_one_that_nobody_does()
     {
         var incident = Assert.Single(Mesh.Of(30, 6, (pair, round) => pair >= 15 ? "a busy other d" : round < 3 ? "a busy broken d" : "a x d").Analyze().Incidents);
