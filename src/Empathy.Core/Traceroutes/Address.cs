@@ -19,7 +19,7 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
         Hash = owner is null ? StableHash.Of(text) : StableHash.Combine(StableHash.Of(text), StableHash.Of(owner));
     }
 
-    /// <summary>The canonical text: RFC 5952 for IPv6, dotted IPv4 for mapped addresses, lower case for names.</summary>
+    /// <summary>The canonical text: RFC 5952 for IPv6, dotted IPv4 for mapped addresses, lower case for names with a dot.</summary>
     public string Text { get; }
 
     /// <summary>False for a name.</summary>
@@ -37,12 +37,12 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
 
     internal bool IsIPv4 => IsIP && Bits >> 32 == 0xFFFF;
 
-    /// <summary>Reads an IP address, or else takes the text as a name.</summary>
+    /// <summary>Reads an IP address, or else takes the text as a name. One with no dot is a label of the user's, and keeps its case.</summary>
     public static Address Parse(string text)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(text);
         text = text.Trim();
-        return TryParseIP(text) ?? new Address(text.ToLowerInvariant(), null, null);
+        return TryParseIP(text) ?? new Address(text.Contains('.', StringComparison.Ordinal) ? text.ToLowerInvariant() : text, null, null);
     }
 
     /// <summary>The address that a packet header holds.</summary>

@@ -121,7 +121,7 @@ public class AnalyzeTests
 
         var (table, csv) = (CommandLine.Pipe(input, "analyze", "-", "--show", show), CommandLine.Pipe(input, "analyze", "-", "--show", show, "--format", "csv"));
 
-        Assert.Contains("\\u001b[2j", table.Output, StringComparison.Ordinal);
+        Assert.Contains("\\u001b[2J", table.Output, StringComparison.Ordinal);
         Assert.All(table.Lines, line => Assert.InRange(line.Length, 1, 80));
         Assert.DoesNotMatch("\e|(^|,)\"?=", table.Output + csv.Output);
         Assert.Contains("=cmd(\"\"x\"\")", csv.Output, StringComparison.Ordinal);
@@ -138,9 +138,9 @@ public class AnalyzeTests
     [Fact]
     public void Convert_writes_the_canonical_form_which_reads_back_unchanged()
     {
-        const string Canonical = """{"source":"Milan","destination":"2001:db8::9","series":"7","time":1700000000.25,"flow":3,"rtt":1.5,"hops":["192.0.2.1",null,["b","a"]]}""";
+        const string Canonical = """{"source":"Milan","destination":"2001:db8::9","series":"7","time":1700000000.25,"flow":3,"rtt":1.5,"hops":["192.0.2.1",null,["b.example","A"]]}""";
         const string Input = """
-            {"hops":["::FFFF:192.0.2.1","*",["a","B","b"]],"x":1,"rtt":1.5,"flow":3,"series":7,"time":"2023-11-14T23:13:20.25+01:00","destination":"2001:DB8:0::9","source":"Milan"}
+            {"hops":["::FFFF:192.0.2.1","*",["A","B.example","b.example"]],"x":1,"rtt":1.5,"flow":3,"series":7,"time":"2023-11-14T23:13:20.25+01:00","destination":"2001:DB8:0::9","source":"Milan"}
             """;
 
         Assert.Equal([Canonical, Canonical], CommandLine.Pipe($"{Input}\n{Canonical}", "convert", "-").Lines);

@@ -24,7 +24,7 @@ public class BalancerTests
 
         Assert.Equal("b c @d\n", printed);
         Assert.Equal(Transitions("learn"), Transitions(folder.Write("sets", printed)));
-        Assert.Empty(Transitions(folder.Write("sets", "# known\r\nB, c\r\n\r\n")));
+        Assert.Empty(Transitions(folder.Write("sets", "# known\r\nb, c\r\n\r\n")));
     }
 
     [Theory]
