@@ -10,7 +10,7 @@ public sealed class Analysis
     {
         Options = options;
         var tracked = traceroutes.Histories.AsParallel().Select(Track).ToArray().SelectMany(transitions => transitions).ToArray();
-        _changes = Sequences.SortedBy<Transition>(Array.FindAll(tracked, transition => transition.IsChange), transition => transition.Window.End.Ticks).Items;
+        _changes = Sequences.SortedBy<Transition>(Array.FindAll(tracked, t => t.IsChange), t => t.Window.End.Ticks).Items;
         _bySide = [.. Enum.GetValues<Side>().AsParallel().AsOrdered().Select(Index)];
 
         var candidates = Addresses.Where(address => At(address).Count > AddressTimeline.Floor(options)).ToArray()
@@ -36,7 +36,8 @@ public sealed class Analysis
     /// <summary>The incidents, by start and then by id.</summary>
     public IReadOnlyList<Incident> Incidents { get; }
 
-    private IEnumerable<ExtendedAddress> Addresses => _bySide.SelectMany((index, side) => index.Keys.Select(address => new ExtendedAddress(address, (Side)side)));
+    private IEnumerable<ExtendedAddress> Addresses =>
+        _bySide.SelectMany((index, side) => index.Keys.Select(address => new ExtendedAddress(address, (Side)side)));
 
     /// <summary>Analyses the traceroutes. Their order makes no difference.</summary>
     public static Analysis Run(TracerouteSet traceroutes, AnalysisOptions? options = null)

@@ -33,7 +33,8 @@ public static class BalancerHeuristic
             foreach (var traceroute in history)
             {
                 ref var known = ref CollectionsMarshal.GetValueRefOrAddDefault(edges, traceroute.Path, out _);
-                samples.Add(new Sample(traceroute.Time.Ticks, samples.Count, known ??= Edges(history.Pair, cleaner.Clean(traceroute.Path), vertices)));
+                known ??= Edges(history.Pair, cleaner.Clean(traceroute.Path), vertices);
+                samples.Add(new Sample(traceroute.Time.Ticks, samples.Count, known));
             }
         }
 

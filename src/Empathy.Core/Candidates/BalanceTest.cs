@@ -56,14 +56,16 @@ internal static class BalanceTest
         var near = own.Overlapping(new Window(
             before.TrueForAll(t => t.Window.End > early || pairs.Contains(t.Pair)) ? early : time,
             after.TrueForAll(t => t.Window.Start < late || pairs.Contains(t.Pair)) && (followed || calmBefore) ? late : time));
-        return (new Candidate(address, peak.Window, members, [.. Candidate.InOrder(near.Where(t => !pairs.Contains(t.Pair))).DistinctBy(t => t.Pair)]), until);
+        var stragglers = Candidate.InOrder(near.Where(t => !pairs.Contains(t.Pair))).DistinctBy(t => t.Pair);
+        return (new Candidate(address, peak.Window, members, [.. stragglers]), until);
     }
 
     /// <summary>A likelihood-ratio test: are so many moves in one round too many for the rate of the opposite moves?</summary>
     private static bool StandsOut(int moves, int oppositeMoves, double rounds)
     {
         var expected = (moves + oppositeMoves) / (1 + rounds);
-        var deviance = (moves * Math.Log(moves / expected)) + (oppositeMoves == 0 ? 0 : oppositeMoves * Math.Log(oppositeMoves / (expected * rounds)));
+        var deviance = (moves * Math.Log(moves / expected))
+            + (oppositeMoves == 0 ? 0 : oppositeMoves * Math.Log(oppositeMoves / (expected * rounds)));
         return moves > expected && 2 * deviance > Robust.Significance * Robust.Significance;
     }
 }

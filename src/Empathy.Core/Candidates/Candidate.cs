@@ -8,7 +8,8 @@ namespace Empathy.Core;
 /// <param name="Window">When all were in transition.</param>
 /// <param name="Members">One transition per pair, in the order of <see cref="InOrder"/>.</param>
 /// <param name="Stragglers">Transitions of further pairs that changed there just before or after, in the same order.</param>
-internal sealed record Candidate(ExtendedAddress Address, Window Window, ImmutableArray<Transition> Members, ImmutableArray<Transition> Stragglers)
+internal sealed record Candidate(
+    ExtendedAddress Address, Window Window, ImmutableArray<Transition> Members, ImmutableArray<Transition> Stragglers)
 {
     public int Impact => Members.Length;
 
@@ -28,7 +29,8 @@ internal sealed record Candidate(ExtendedAddress Address, Window Window, Immutab
 
             if (end - start > 1)
             {
-                sorted.AsSpan(start..end).Sort((x, y) => x.Pair.Equals(y.Pair) ? x.Window.End.CompareTo(y.Window.End) : x.Pair.CompareTo(y.Pair));
+                sorted.AsSpan(start..end).Sort(
+                    (x, y) => x.Pair.Equals(y.Pair) ? x.Window.End.CompareTo(y.Window.End) : x.Pair.CompareTo(y.Pair));
             }
         }
 

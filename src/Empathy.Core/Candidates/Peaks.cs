@@ -44,7 +44,8 @@ internal static class Peaks
                 if (open.Size > threshold && open.Start >= from)
                 {
                     (against ??= new Sweep(opposite.EndingFrom(open.Start))).MoveTo(open.Start);
-                    peaks.Add(new Peak(new Window(open.Start, sweep.Time), open.Size, against.Active, Sequences.Min(open.Round / 2, Robust.PeakRadius)));
+                    var radius = Sequences.Min(open.Round / 2, Robust.PeakRadius);
+                    peaks.Add(new Peak(new Window(open.Start, sweep.Time), open.Size, against.Active, radius));
                 }
 
                 open = default;

@@ -39,7 +39,9 @@ internal static class EventInference
         {
             Id = $"e{hash:x16}",
             Window = window,
-            Type = addresses.All(a => a.Side == Side.Pre) ? EventType.Down : addresses.All(a => a.Side == Side.Post) ? EventType.Up : EventType.Unknown,
+            Type = addresses.All(a => a.Side == Side.Pre) ? EventType.Down
+                : addresses.All(a => a.Side == Side.Post) ? EventType.Up
+                : EventType.Unknown,
             Addresses = [.. addresses.Select(a => a.Address).DistinctBy(address => address.Text)],
             Transitions = Report.OnePerPair(members),
         };

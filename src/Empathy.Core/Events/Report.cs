@@ -42,7 +42,8 @@ public abstract record Report
         where T : Report => [.. reports.OrderBy(report => report.Window.Start).ThenBy(report => report.Id, StringComparer.Ordinal)];
 
     /// <summary>One transition per pair, the earliest in the input winning, in the order of the pairs.</summary>
-    internal static Transition[] OnePerPair(IEnumerable<Transition> transitions) => [.. transitions.DistinctBy(t => t.Pair).OrderBy(t => t.Pair)];
+    internal static Transition[] OnePerPair(IEnumerable<Transition> transitions) =>
+        [.. transitions.DistinctBy(t => t.Pair).OrderBy(t => t.Pair)];
 }
 
 /// <summary>The paper's inferred event: the output of phase 3.</summary>

@@ -14,5 +14,6 @@ public sealed record ReportFilter
 
     /// <summary>True when a report or transition with this window and these addresses is kept.</summary>
     public bool Keeps(Window window, IEnumerable<Address> addresses) =>
-        !(window.End <= From) && !(window.Start > To) && (Involving.Count == 0 || addresses.Any(address => Involving.Any(test => test(address))));
+        !(window.End <= From) && !(window.Start > To)
+        && (Involving.Count == 0 || addresses.Any(address => Involving.Any(test => test(address))));
 }

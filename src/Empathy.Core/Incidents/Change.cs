@@ -17,14 +17,15 @@ internal sealed class Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<
     /// <summary>The window of the largest event, which has the most traceroutes to narrow it.</summary>
     public Window Window => events[0].Window;
 
-    /// <summary>That window, widened from the first sight of a new path to the last sight of an old one where routing took time to settle.</summary>
+    /// <summary>That window, widened over the pairs that converged a little earlier or later.</summary>
     public Window Estimate => new(
         candidates[0].Stragglers.Select(t => t.Window.End).Append(Window.Start).Min(),
         candidates[0].Stragglers.Select(t => t.Window.Start).Append(Window.End).Max());
 
-    public IReadOnlyList<Transition> Transitions => field ??= candidates.All(c => c.Stragglers.IsEmpty && c.Members.SequenceEqual(candidates[0].Members))
-        ? events[0].Transitions
-        : Report.OnePerPair(candidates.SelectMany(c => c.Members).Concat(candidates.SelectMany(c => c.Stragglers)));
+    public IReadOnlyList<Transition> Transitions => field ??=
+        candidates.All(c => c.Stragglers.IsEmpty && c.Members.SequenceEqual(candidates[0].Members))
+            ? events[0].Transitions
+            : Report.OnePerPair(candidates.SelectMany(c => c.Members).Concat(candidates.SelectMany(c => c.Stragglers)));
 
     public Moves Moves => field ??= new Moves(Transitions);
 }

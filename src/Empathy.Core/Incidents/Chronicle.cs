@@ -32,7 +32,9 @@ internal sealed class Chronicle
         var related = Related(now);
         if (related.Find(past => now.Time - past.Time <= past.Memory && now.Continues(past)) is { } previous)
         {
-            var flaps = previous.Position >= 3 || (previous.Position >= 1 && now.Time - previous.PreviousTime <= (now.IsLocal ? Robust.FlapMemory : Robust.FastFlap));
+            // Positions count from zero: this is at least the third change if it is fast, and the fifth if not.
+            var isFast = now.Time - previous.PreviousTime <= (now.IsLocal ? Robust.FlapMemory : Robust.FastFlap);
+            var flaps = previous.Position >= (isFast ? 1 : 3);
             now = now with { Run = previous.Run, Position = previous.Position + 1, PreviousTime = previous.Time };
             if (_flaps.TryGetValue(now.Run, out var open) && now.Time <= open.OpenUntil && open.Incident.Changes < Robust.MaxFlaps)
             {

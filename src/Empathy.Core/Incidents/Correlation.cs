@@ -21,7 +21,8 @@ internal sealed record CorrelationState(
 /// <param name="ProvisionalEvents">All events that are not final yet.</param>
 /// <param name="ProvisionalIncidents">All incidents that are not final yet.</param>
 internal sealed record CorrelationResult(
-    CorrelationState Next, InferredEvent[] FinalEvents, Incident[] FinalIncidents, InferredEvent[] ProvisionalEvents, Incident[] ProvisionalIncidents);
+    CorrelationState Next, InferredEvent[] FinalEvents, Incident[] FinalIncidents,
+    InferredEvent[] ProvisionalEvents, Incident[] ProvisionalIncidents);
 
 /// <summary>
 /// Phase 3 and the forming of incidents, over the candidates of all addresses. A batch needs one correlation; online, each

@@ -14,10 +14,11 @@ internal static class Explanation
 
         // A flapping incident keeps one transition per pair; its events have the others.
         var eventsById = events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
-        var moves = incidents
-            .SelectMany(incident => incident.Events.SelectMany(id => eventsById.GetValueOrDefault(id)?.Transitions ?? []).Concat(incident.Transitions)
-                .Where(transition => transition.ChangedSet.Any(addresses.Contains)).Distinct().Select(transition => (Transition: transition, incident.Id)))
-            .ToArray();
+        var moves = (
+            from incident in incidents
+            let ofEvents = incident.Events.SelectMany(id => eventsById.GetValueOrDefault(id)?.Transitions ?? [])
+            from transition in ofEvents.Concat(incident.Transitions).Where(t => t.ChangedSet.Any(addresses.Contains)).Distinct()
+            select (Transition: transition, incident.Id)).ToArray();
         var byEnd = new TransitionList(moves.Select(move => move.Transition).Distinct());
         var incidentsOf = moves.ToLookup(move => move.Transition, move => move.Id);
         return Array.ConvertAll(inOrder, moment =>

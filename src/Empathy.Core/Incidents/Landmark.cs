@@ -47,7 +47,8 @@ internal readonly record struct Landmark(UInt128 Place, Side Side)
         }
 
         var leastPairs = Math.Max(Math.Min(2, sample.Length), Share * sample.Length);
-        return seen.FindAll(s => ulong.PopCount(s.Pairs) >= leastPairs && ulong.PopCount(s.Sources) >= Share * sources.Count).ConvertAll(s => s.Landmark);
+        return seen.FindAll(s => ulong.PopCount(s.Pairs) >= leastPairs && ulong.PopCount(s.Sources) >= Share * sources.Count)
+            .ConvertAll(s => s.Landmark);
     }
 
     // A point-to-point link is numbered from a /30 or /31, or a /126 or /127.

@@ -39,7 +39,9 @@ internal sealed class Merging
 
         Merging? merging = null;
         Dictionary<(ExtendedAddress, Window), InferredEvent> events = [];
-        Parallel.Invoke(() => merging = new Merging(candidates), () => events = Infer().ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event));
+        Parallel.Invoke(
+            () => merging = new Merging(candidates),
+            () => events = Infer().ToDictionary(e => (e.Candidates[0].Address, e.Event.Window), e => e.Event));
         return merging!.Changes(events, options.Threshold);
     }
 
@@ -49,20 +51,28 @@ internal sealed class Merging
             group => group.Key, group => new Window(group.Min(part => part.Candidate.Window.Start), group.Max(part => part.Reach)));
         return [.. _parts.Index().GroupBy(part => _causes.Find(part.Index), part => part.Item).Select(group =>
         {
-            // What one source saw is not made wider by a few pairs that happened to change with it.
-            var source = _parts[group.Key].Sources == 1 ? _parts[group.Key].Candidate.Members[0].Pair.Origin : null;
-            Candidate[] members = [.. group.Select(part => part.Candidate)
-                .Where(c => source is null || c.Impact > threshold || c.Members.All(t => t.Pair.Origin == source) || c.Members.All(t => t.Pair.Origin != source))];
+            var largest = _parts[group.Key];
+            Candidate[] members = [.. group.Select(part => part.Candidate).Where(c => c.Impact > threshold || !Dilutes(c, largest))];
             InferredEvent[] own = [.. members.Select(c => events.GetValueOrDefault((c.Address, c.Window))).OfType<InferredEvent>()];
             return new Change(members, own.Length > 0 ? own : Together(members, threshold), spans[_neighbours.Find(group.Key)]);
         })];
     }
 
+    /// <summary>What one source saw is not made wider by a few pairs of others that happened to change at an address with it.</summary>
+    private static bool Dilutes(Candidate small, Part largest)
+    {
+        var own = small.Members.Count(t => t.Pair.Origin == largest.Candidate.Members[0].Pair.Origin);
+        return largest.Sources == 1 && own > 0 && own < small.Impact;
+    }
+
     /// <summary>Candidates that are each too small make one event if together they are not.</summary>
-    private static InferredEvent[] Together(Candidate[] candidates, int threshold) =>
-        candidates[0].Impact <= threshold && Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair)) is var members && members.Length > threshold
+    private static InferredEvent[] Together(Candidate[] candidates, int threshold)
+    {
+        var members = Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair));
+        return candidates[0].Impact <= threshold && members.Length > threshold
             ? [EventInference.ToEvent(candidates[0].Window, members, [.. candidates.Select(c => c.Address)])]
             : [];
+    }
 
     /// <summary>
     /// Joins the larger candidate that has most of this one's transitions, if that is a good part both by pair and by source:

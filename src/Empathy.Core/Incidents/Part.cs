@@ -20,9 +20,10 @@ internal sealed class Part(Candidate candidate)
     public int Sources { get; } = SourcesOf(candidate.Members);
 
     /// <summary>The number of sources that have the same transition in both.</summary>
-    public int SourcesSharedWith(Part other) => SourcesOf(SamePairs(other).Where(both => both.One.Window.End == both.Other.Window.End).Select(both => both.One));
+    public int SourcesSharedWith(Part other) =>
+        SourcesOf(SamePairs(other).Where(both => both.One.Window.End == both.Other.Window.End).Select(both => both.One));
 
-    /// <summary>True when the two are close enough in time for one cause, and are not two things that happened to the same pairs in turn.</summary>
+    /// <summary>True when the two are close enough in time for one cause, and did not hit the same pairs in turn.</summary>
     public bool CoincidesWith(Part other)
     {
         // Slow convergence can spread one address's loss over two rounds.

@@ -11,7 +11,8 @@ namespace Empathy.Core;
 /// <param name="Left">The main addresses that its pairs left.</param>
 /// <param name="Joined">The main addresses that its pairs joined.</param>
 internal sealed record PastChange(
-    string Id, DateTime Time, IncidentKind Kind, bool IsLocal, ImmutableArray<ulong> Pairs, ImmutableArray<Address> Left, ImmutableArray<Address> Joined)
+    string Id, DateTime Time, IncidentKind Kind, bool IsLocal,
+    ImmutableArray<ulong> Pairs, ImmutableArray<Address> Left, ImmutableArray<Address> Joined)
 {
     private const int SampleSize = 64;
     private const int MainAddresses = 12;
@@ -43,31 +44,38 @@ internal sealed record PastChange(
 
     /// <summary>True when its pairs are back at an address that the earlier change took them off.</summary>
     public bool Returns(PastChange earlier) =>
-        (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains))) && SharedPairs(earlier) >= Robust.SharedPart;
+        (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains)))
+        && SharedPairs(earlier) >= Robust.SharedPart;
 
     /// <summary>
     /// True when it makes the earlier change again, or its exact reverse. An access network wanders over a pool of gateways,
     /// so for one source it is enough that nearly the same pairs change at an address that they changed at before.
     /// </summary>
-    public bool Continues(PastChange earlier) =>
-        IsLocal == earlier.IsLocal
-        && ((Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left)) || (Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined))
-            ? SharedPairs(earlier) >= Robust.SharedPart
-            : IsLocal && (Left.Any(earlier.Joined.Contains) || Joined.Any(earlier.Left.Contains)) && SharedPairs(earlier) >= 1 - Robust.SharedPart);
+    public bool Continues(PastChange earlier)
+    {
+        var reverses = Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left);
+        var repeats = Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined);
+        var wanders = IsLocal && (Left.Any(earlier.Joined.Contains) || Joined.Any(earlier.Left.Contains));
+        return IsLocal == earlier.IsLocal
+            && (reverses || repeats ? SharedPairs(earlier) >= Robust.SharedPart : wanders && SharedPairs(earlier) >= 1 - Robust.SharedPart);
+    }
 
-    private static bool Alike(ImmutableArray<Address> one, ImmutableArray<Address> other) => (one.IsEmpty && other.IsEmpty) || one.Any(other.Contains);
+    private static bool Alike(ImmutableArray<Address> one, ImmutableArray<Address> other) =>
+        (one.IsEmpty && other.IsEmpty) || one.Any(other.Contains);
 
     private static ImmutableArray<Address> Main(Moves moves, Side side)
     {
         var most = moves.Ranked(Side.Pre).Take(1).Concat(moves.Ranked(Side.Post).Take(1)).Select(moves.Pairs).DefaultIfEmpty().Max();
         var ranked = moves.Ranked(side).Take(MainAddresses).ToArray();
-        return [.. ranked.Where(a => moves.Pairs(a) * 2 >= moves.Pairs(ranked[0]) && moves.Pairs(a) >= Robust.SharedPart * most).Select(a => a.Address)];
+        var least = ranked.Length == 0 ? 0 : Math.Max(moves.Pairs(ranked[0]) / 2.0, Robust.SharedPart * most);
+        return [.. ranked.Where(a => moves.Pairs(a) >= least).Select(a => a.Address)];
     }
 
     /// <summary>The share of the larger change's pairs that both have, judged over the range of hashes that both samples cover.</summary>
     private double SharedPairs(PastChange other)
     {
-        var limit = Math.Min(Pairs.Length < SampleSize ? ulong.MaxValue : Pairs[^1], other.Pairs.Length < SampleSize ? ulong.MaxValue : other.Pairs[^1]);
+        static ulong Covered(ImmutableArray<ulong> sample) => sample.Length < SampleSize ? ulong.MaxValue : sample[^1];
+        var limit = Math.Min(Covered(Pairs), Covered(other.Pairs));
         var (mine, theirs) = (Pairs.Count(hash => hash <= limit), other.Pairs.Count(hash => hash <= limit));
         double shared = Pairs.Count(hash => other.Pairs.BinarySearch(hash) >= 0);
         return shared / Math.Max(mine, theirs);

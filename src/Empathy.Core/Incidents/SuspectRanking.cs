@@ -22,7 +22,8 @@ internal sealed class SuspectRanking
 
     /// <summary>What the ranking needs to know from the census.</summary>
     public IEnumerable<CensusQuestion> Questions =>
-        _shortlist.Select(a => a.Address).Append(_lastAnswering).OfType<Address>().Select(address => new CensusQuestion(address, _change.Window.Middle));
+        _shortlist.Select(a => a.Address).Append(_lastAnswering).OfType<Address>()
+            .Select(address => new CensusQuestion(address, _change.Window.Middle));
 
     /// <summary>Ranks the suspects. A recovery's cause is something that came back, whatever the counts say.</summary>
     public (EventType Type, Suspect[] Suspects) Rank(IReadOnlyDictionary<CensusQuestion, Crossings> census, bool isRecovery)

@@ -111,12 +111,19 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     /// <summary>Inequality by value.</summary>
     public static bool operator !=(Address? left, Address? right) => !(left == right);
 
-    private static AddressRange RangeOf(UInt128 bits) => (Upper: (ushort)(bits >> 112), IsIPv4: bits >> 32 == 0xFFFF, (byte)(bits >> 24), (byte)(bits >> 16)) switch
-    {
-        (_, true, 192, 168) or (_, true, 169, 254) or ( >= 0xFE80 and <= 0xFEBF, _, _, _) => AddressRange.Home,
-        (_, true, 10, _) or (_, true, 172, >= 16 and < 32) or (_, true, 100, >= 64 and < 128) or ( >= 0xFC00 and <= 0xFDFF, _, _, _) => AddressRange.Private,
-        _ => AddressRange.Public,
-    };
+    private static AddressRange RangeOf(UInt128 bits) => bits >> 32 == 0xFFFF
+        ? ((byte)(bits >> 24), (byte)(bits >> 16)) switch
+        {
+            (192, 168) or (169, 254) => AddressRange.Home,
+            (10, _) or (172, >= 16 and < 32) or (100, >= 64 and < 128) => AddressRange.Private,
+            _ => AddressRange.Public,
+        }
+        : (ushort)(bits >> 112) switch
+        {
+            >= 0xFE80 and <= 0xFEBF => AddressRange.Home,
+            >= 0xFC00 and <= 0xFDFF => AddressRange.Private,
+            _ => AddressRange.Public,
+        };
 
     private static Address FromIPv4(uint bits) =>
         new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);

@@ -39,7 +39,8 @@ internal sealed class PairHistory(Pair pair)
 
     public bool Crosses(Address address) => _samples.Take(Count).Any(sample => sample.Path.Contains(address));
 
-    public TimeSpan? ShortestGap() => Enumerable.Range(1, Count - 1).Min(i => (TimeSpan?)new TimeSpan(_samples[i].Ticks - _samples[i - 1].Ticks));
+    public TimeSpan? ShortestGap() =>
+        Enumerable.Range(1, Count - 1).Min(i => (TimeSpan?)new TimeSpan(_samples[i].Ticks - _samples[i - 1].Ticks));
 
     private Traceroute Expand(Sample sample) =>
         new(pair, new DateTime(sample.Ticks, DateTimeKind.Utc), sample.Path, float.IsNaN(sample.Rtt) ? null : sample.Rtt);

@@ -135,6 +135,7 @@ internal sealed class Census
             return steps;
         }
 
-        private static int IndexOf(long[] times, DateTime time) => times.AsSpan().BinarySearch(time.Ticks) is var index && index < 0 ? ~index : index;
+        private static int IndexOf(long[] times, DateTime time) =>
+            times.AsSpan().BinarySearch(time.Ticks) is var index && index < 0 ? ~index : index;
     }
 }

@@ -8,7 +8,7 @@ internal sealed class PathCleaner(Pair pair, AnalysisOptions options)
     private int _cleaned;
     private Address? _owned;
 
-    /// <summary>Cuts loops and trailing silence, and puts each address's representative in its place. Returns the same object if it can.</summary>
+    /// <summary>Cuts loops and trailing silence, and puts each address's representative in its place.</summary>
     public TracePath Clean(TracePath path)
     {
         if (++_cleaned <= 8)

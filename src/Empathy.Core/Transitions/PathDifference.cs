@@ -148,7 +148,8 @@ internal readonly record struct PathDifference(KnownPath Known, DateTime Start, 
         private static bool IsGap(ReadOnlySpan<Hop> hops) => hops.Length >= TracePath.GapLength && !hops.ContainsAnyExcept(default(Hop));
 
         /// <summary>An address next to a shared one may still be there if the other path is silent at that place.</summary>
-        private static void CollectUnhidden(List<Address> changed, ReadOnlySpan<Hop> hops, ReadOnlySpan<Hop> others, TracePath otherPath, bool closed)
+        private static void CollectUnhidden(
+            List<Address> changed, ReadOnlySpan<Hop> hops, ReadOnlySpan<Hop> others, TracePath otherPath, bool closed)
         {
             var allSilent = !others.ContainsAnyExcept(default(Hop));
             var first = allSilent ? 0 : others.IndexOfAnyExcept(default(Hop));
