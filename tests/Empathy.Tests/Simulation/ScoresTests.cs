@@ -50,7 +50,7 @@ public sealed class ScoresTests
     public void Reports_are_read_as_a_list_or_as_lines_and_match_a_truth_without_series(string layout)
     {
         const string report = """
-            {"start":"2024-01-01T13:00:00+01:00","end":1704110401,"addresses":["A"],"scope":[{"source":"s1","destination":"d","series":"7"}]}
+            {"start":"2024-01-01T13:00:00+01:00","end":1704110401,"addresses":["a"],"scope":[{"source":"s1","destination":"d","series":"7"}]}
             """;
         using var truth = new MemoryStream();
         ScoringFiles.WriteTruth(truth, [Failure(0), Failure(900)]);
