@@ -18,7 +18,7 @@ internal sealed class Wire(Link link, bool isBackward, double width)
     public double Width => width;
 
     /// <summary>The height that it needs at a box.</summary>
-    public double Room => width + 9;
+    public double Room => Math.Max(width + 9, LabelHeight);
 
     public static Strand[] Draw(List<Wire> wires)
     {

@@ -35,9 +35,11 @@ internal sealed class Sentence
         var destinations = incident.Scope?.Select(pair => pair.Destination).Distinct().Take(2).ToArray();
         _ = destinations is [var only] ? Say(" stopped reaching ").Name(only) : Say(" stopped reaching their destinations");
         var lost = First(incident, SuspectRole.Left) is { } first && !(destinations is [var named] && named == first.Address) ? first : null;
-        return First(incident, SuspectRole.LastAnswering) is { } last
-            ? At("; the paths end at ", last).At(", short of ", lost)
-            : At("; the paths end short of ", lost);
+        var last = First(incident, SuspectRole.LastAnswering);
+        var ending = last is null ? 0 : last.Still + last.Joined;
+        return ending * 2 > incident.Impact
+            ? At(ending < incident.Impact ? "; most paths end at " : "; the paths end at ", last).At(", short of ", lost)
+            : At("; the paths end at different hops, and the first suspect is ", lost);
     }
 
     private Sentence Recovery(IncidentDocument incident)

@@ -86,6 +86,21 @@ public sealed class GraphTests
         });
     }
 
+    [Theory]
+    [InlineData(12, "the paths end at h.")]
+    [InlineData(7, "most paths end at h.")]
+    [InlineData(4, "stopped reaching d.")]
+    public void The_sentence_names_a_last_hop_only_for_as_many_paths_as_end_there(int sharing, string words)
+    {
+        var traceroutes = from i in Enumerable.Range(0, 12)
+                          from round in Enumerable.Range(0, 6)
+                          let hop = i < sharing ? "h" : $"h{i}"
+                          let path = TracePath.Parse(round < 4 ? $"{hop} d" : hop)
+                          select new Traceroute(new Pair($"s{i}", "d"), DateTime.UnixEpoch.AddHours(round), path);
+        var incident = Assert.Single(Analysis.Run(new TracerouteSet(traceroutes)).Incidents);
+        Assert.EndsWith(words, $"{new Sentence(IncidentDocument.From(incident), null)}", StringComparison.Ordinal);
+    }
+
     private static Incident[] AtLeast(int count, Incident[] incidents)
     {
         Assert.InRange(incidents.Length, count, int.MaxValue);
