@@ -3,7 +3,7 @@ namespace Empathy.Core;
 /// <summary>A maximal set of transitions that are active together at one extended address.</summary>
 /// <param name="Window">When all are active.</param>
 /// <param name="Size">How many there are.</param>
-/// <param name="Against">How many transitions go the other way at the same address, at the start of the window.</param>
+/// <param name="Against">How many transitions go the other way at the same address, in the middle of the window.</param>
 /// <param name="Radius">How near a higher peak must be to stand for this one.</param>
 internal readonly record struct Peak(Window Window, int Size, int Against, TimeSpan Radius)
 {
@@ -43,9 +43,10 @@ internal static class Peaks
             {
                 if (open.Size > threshold && open.Start >= from)
                 {
-                    (against ??= new Sweep(opposite.EndingFrom(open.Start))).MoveTo(open.Start);
+                    var window = new Window(open.Start, sweep.Time);
+                    (against ??= new Sweep(opposite.EndingFrom(window.Start))).MoveTo(window.Middle);
                     var radius = Sequences.Min(open.Round / 2, Robust.PeakRadius);
-                    peaks.Add(new Peak(new Window(open.Start, sweep.Time), open.Size, against.Active, radius));
+                    peaks.Add(new Peak(window, open.Size, against.Active, radius));
                 }
 
                 open = default;

@@ -130,6 +130,15 @@ public class RobustMethodTests
     }
 
     [Fact]
+    public void Pairs_that_swap_addresses_are_balanced_even_if_one_half_is_measured_a_moment_later()
+    {
+        var swap = Mesh.Of(40, 2, (pair, round) => $"a b{(pair + round) % 2} d")
+            .Select((t, i) => t with { Time = RandomTraceroutes.At((i / 40 * Mesh.Round) + (i % 2 * 0.02)) });
+
+        Assert.Empty(swap.Analyze().Incidents);
+    }
+
+    [Fact]
     public void The_loss_of_one_member_of_a_balanced_group_is_found()
     {
         var random = new Random(1);
