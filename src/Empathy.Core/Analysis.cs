@@ -9,12 +9,12 @@ public sealed class Analysis
     private Analysis(TracerouteSet traceroutes, AnalysisOptions options)
     {
         Options = options;
-        var tracked = traceroutes.Histories.AsParallel().Select(Track).ToArray().SelectMany(transitions => transitions).ToArray();
+        var tracked = traceroutes.Histories.MapInParallel(Track).SelectMany(transitions => transitions).ToArray();
         _changes = Sequences.SortedBy<Transition>(Array.FindAll(tracked, t => t.IsChange), t => t.Window.End.Ticks).Items;
-        _bySide = [.. Enum.GetValues<Side>().AsParallel().AsOrdered().Select(Index)];
+        _bySide = Enum.GetValues<Side>().MapInParallel(Index);
 
-        var candidates = Addresses.Where(address => At(address).Count > AddressTimeline.Floor(options)).ToArray()
-            .AsParallel().Select(address => Timeline(address).Candidates).ToArray().SelectMany(found => found);
+        var candidates = Addresses.Where(address => At(address).Count > AddressTimeline.Floor(options))
+            .MapInParallel(address => Timeline(address).Candidates).SelectMany(found => found);
         var correlation = new Correlation(CorrelationState.Initial, candidates, options);
         var result = correlation.Flush(Census.Count(tracked, correlation.Questions), Traceroute.LatestTime);
         Events = result.FinalEvents;

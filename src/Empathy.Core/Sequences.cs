@@ -52,6 +52,15 @@ internal static class Sequences
         return (sorted, keys);
     }
 
+    /// <summary>Maps on all cores and keeps the order. PLINQ would do, but compiling it is a tenth of the time for a small input.</summary>
+    public static TResult[] MapInParallel<T, TResult>(this IEnumerable<T> source, Func<T, TResult> map)
+    {
+        var items = source.ToArray();
+        var results = new TResult[items.Length];
+        Parallel.For(0, items.Length, i => results[i] = map(items[i]));
+        return results;
+    }
+
     public static TValue GetOrNew<TKey, TValue>(this Dictionary<TKey, TValue> map, TKey key)
         where TKey : notnull
         where TValue : class, new() => CollectionsMarshal.GetValueRefOrAddDefault(map, key, out _) ??= new TValue();

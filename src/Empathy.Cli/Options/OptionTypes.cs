@@ -17,9 +17,13 @@ internal static class OptionTypes
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        var choices = Enum.GetValues<T>().ToDictionary(v => System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName(v.ToString()), StringComparer.OrdinalIgnoreCase);
-        return Of(name, string.Join('|', choices.Keys), description, (string text, out T value) =>
-            choices.TryGetValue(text, out value) ? null : $"is not one of {string.Join(", ", choices.Keys)}");
+        var choices = Array.ConvertAll(Enum.GetNames<T>(), System.Text.Json.JsonNamingPolicy.KebabCaseLower.ConvertName);
+        return Of(name, string.Join('|', choices), description, (string text, out T value) =>
+        {
+            var index = Array.FindIndex(choices, choice => choice.Equals(text, StringComparison.OrdinalIgnoreCase));
+            value = index < 0 ? default : Enum.GetValues<T>()[index];
+            return index < 0 ? $"is not one of {string.Join(", ", choices)}" : null;
+        });
     }
 
     public static Option<int?> Count(string name, string description, int least = 0) => Of(name, "N", description, (string text, out int value) =>

@@ -16,9 +16,7 @@ public static class BalancerHeuristic
         var learnt = traceroutes.Histories
             .GroupBy(history => history.Pair.Target)
             .OrderBy(destination => destination.Key)
-            .AsParallel().AsOrdered()
-            .Select(destination => Learn(destination.Key, destination, options, instability))
-            .ToArray();
+            .MapInParallel(destination => Learn(destination.Key, destination, options, instability));
         return new AddressSets(WithoutNeedlessDestinations(learnt));
     }
 

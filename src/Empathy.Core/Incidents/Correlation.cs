@@ -46,7 +46,7 @@ internal sealed class Correlation
         _changes = Merging.Merge(_candidates, options);
         _open = [.. _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
             .OrderBy(change => change.Window.Middle).ThenBy(change => change.Id, StringComparer.Ordinal)
-            .ToArray().AsParallel().AsOrdered().Select(change => (change, new SuspectRanking(change, _method)))];
+            .MapInParallel(change => (change, new SuspectRanking(change, _method)))];
         Questions = [.. _open.SelectMany(open => open.Ranking.Questions).Distinct()];
     }
 

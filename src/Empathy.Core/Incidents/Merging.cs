@@ -19,7 +19,7 @@ internal sealed class Merging
     {
         _parts = [.. candidates
             .OrderByDescending(c => c.Impact).ThenBy(c => c.Window.Start).ThenBy(c => c.Address.Address).ThenBy(c => c.Address.Side)
-            .ToArray().AsParallel().AsOrdered().Select(c => new Part(c))];
+            .MapInParallel(c => new Part(c))];
         _shared = new int[_parts.Length];
         (_causes, _neighbours, _leads) = (new(_parts.Length), new(_parts.Length), new bool[_parts.Length]);
         for (var i = 0; i < _parts.Length; i++)
