@@ -29,6 +29,14 @@ public sealed class Stage : IAsyncDisposable
         {
             var server = await Served.Start(_folder["data"], "--asn", table);
             await server.Post("/v1/traceroutes", Story.Rounds());
+
+            // The POST is answered once it is stored, and the analysis follows.
+            using var patience = new CancellationTokenSource(Patience);
+            while (!(await server.Http.GetStringAsync("/v1/status", patience.Token)).Contains("\"incidents\":3,", StringComparison.Ordinal))
+            {
+                await Task.Delay(50, patience.Token);
+            }
+
             return server;
         });
     }
