@@ -28,7 +28,7 @@ public sealed class Analysis
     public IReadOnlyList<Transition> Transitions => field ??= [.. _changes.OrderBy(t => t.Window.Start).ThenBy(t => t.Pair)];
 
     /// <summary>The number of transitions, without the cost of sorting them.</summary>
-    public int TransitionCount => _changes.Length;
+    internal int TransitionCount => _changes.Length;
 
     /// <summary>The output of phase 3, by start and then by id.</summary>
     public IReadOnlyList<InferredEvent> Events { get; }

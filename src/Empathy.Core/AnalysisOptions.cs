@@ -4,7 +4,7 @@ namespace Empathy.Core;
 public sealed record AnalysisOptions
 {
     /// <summary>The longest <see cref="MaxGap"/> allowed.</summary>
-    public static TimeSpan LongestGap { get; } = TimeSpan.FromDays(36_500);
+    internal static TimeSpan LongestGap { get; } = TimeSpan.FromDays(36_500);
 
     /// <summary>Which method runs.</summary>
     public Method Method { get; init; } = Method.Robust;
@@ -16,7 +16,7 @@ public sealed record AnalysisOptions
         init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threshold), "The threshold cannot be negative.");
     } = 10;
 
-    /// <summary>Two traceroutes further apart are not compared.</summary>
+    /// <summary>Two traceroutes further apart are not compared. At most 100 years.</summary>
     public TimeSpan MaxGap
     {
         get;

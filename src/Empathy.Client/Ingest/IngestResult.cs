@@ -8,7 +8,7 @@ namespace Empathy.Client;
 public readonly record struct IngestResult([property: Id(0)] long Accepted, [property: Id(1)] long Late, [property: Id(2)] long Duplicates)
 {
     /// <summary>The outcome of two batches together.</summary>
-    public IngestResult Plus(IngestResult other) => new(Accepted + other.Accepted, Late + other.Late, Duplicates + other.Duplicates);
+    internal IngestResult Plus(IngestResult other) => new(Accepted + other.Accepted, Late + other.Late, Duplicates + other.Duplicates);
 }
 
 /// <summary>The cluster has too much work in hand. Send the same batch again a little later.</summary>

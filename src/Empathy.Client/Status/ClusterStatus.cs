@@ -94,4 +94,4 @@ public sealed record SiloLoad(
 /// <param name="Source">Its name.</param>
 /// <param name="LastSeen">The time of its last traceroute.</param>
 [GenerateSerializer, Immutable, Alias("empathy.silent-source")]
-public sealed record SilentSource([property: Id(0)] string Source, [property: Id(1)] DateTime LastSeen);
+internal sealed record SilentSource([property: Id(0)] string Source, [property: Id(1)] DateTime LastSeen);

@@ -50,7 +50,7 @@ public sealed class AddressSets
     internal bool IsEmpty => _forAll.Count + _byDestination.Count == 0;
 
     /// <summary>The address that stands for this one on the way to a destination.</summary>
-    public Address Representative(Address address, Address? destination = null) =>
+    internal Address Representative(Address address, Address? destination = null) =>
         IsEmpty ? address
         : destination is not null && _byDestination.TryGetValue(destination, out var own) && own.TryGetValue(address, out var found) ? found
         : _forAll.TryGetValue(address, out found) ? found

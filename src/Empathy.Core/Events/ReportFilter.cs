@@ -1,7 +1,7 @@
 namespace Empathy.Core;
 
 /// <summary>Chooses reports by time and by address.</summary>
-public sealed record ReportFilter
+internal sealed record ReportFilter
 {
     /// <summary>Keeps what ends after this time.</summary>
     public DateTime? From { get; init; }

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Empathy.Core;
 
 /// <summary>A range of IPv4 or IPv6 addresses, such as 192.0.2.0/24.</summary>
-public readonly record struct Prefix
+internal readonly record struct Prefix
 {
     private readonly UInt128 _mask;
     private readonly UInt128 _network;

@@ -7,7 +7,7 @@ public sealed class TracePath : IEquatable<TracePath>
     public const int MaxHops = 255;
 
     /// <summary>So many silent hops in a row are a gap of unknown length: probes give up there and try the far end.</summary>
-    public const int GapLength = 5;
+    internal const int GapLength = 5;
 
     private readonly Hop[] _hops;
     private readonly int _hash;

@@ -9,7 +9,7 @@ public readonly record struct Window(DateTime Start, DateTime End)
     public TimeSpan Duration => End - Start;
 
     /// <summary>Halfway from start to end.</summary>
-    public DateTime Middle => Start.AddTicks(Duration.Ticks / 2);
+    internal DateTime Middle => Start.AddTicks(Duration.Ticks / 2);
 
     /// <summary>True when the window holds the instant.</summary>
     public bool Contains(DateTime time) => Start <= time && time < End;

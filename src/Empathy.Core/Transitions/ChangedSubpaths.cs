@@ -5,7 +5,7 @@ namespace Empathy.Core;
 /// <summary>The paper's changed subpaths of two paths from one source.</summary>
 /// <param name="Pre">The vertices of the old path from the last common one before the change to the first common one after it.</param>
 /// <param name="Post">The same for the new path.</param>
-public readonly record struct ChangedSubpaths(ImmutableArray<Address> Pre, ImmutableArray<Address> Post)
+internal readonly record struct ChangedSubpaths(ImmutableArray<Address> Pre, ImmutableArray<Address> Post)
 {
     /// <summary>Compares two paths of a pair. Both subpaths are empty when nothing changed. A silent hop matches anything.</summary>
     public static ChangedSubpaths Between(Pair pair, TracePath before, TracePath after)

@@ -37,7 +37,7 @@ public sealed class AsnTable
     }
 
     /// <summary>True when the AS is the origin of the address, or one of several.</summary>
-    public bool IsIn(Address address, uint number) =>
+    internal bool IsIn(Address address, uint number) =>
         Find(address) is { } origin && (origin.Number == number || origin.OtherOrigins.Contains(number));
 
     /// <summary>The networks that a path crosses, in order. Hops that are silent or not listed are left out.</summary>

@@ -4,7 +4,7 @@ using System.Text.Json.Serialization;
 namespace Empathy.Formats;
 
 /// <summary>A path in JSON, as in the plain format: a list whose hops are an address, null for silence, or a list of addresses.</summary>
-public sealed class PathConverter : JsonConverter<TracePath>
+internal sealed class PathConverter : JsonConverter<TracePath>
 {
     /// <inheritdoc />
     public override TracePath Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options)

@@ -67,9 +67,8 @@ public sealed record SkipReason(string Name, bool IsBad)
     public static SkipReason FailedMeasurement { get; } = new("failed measurement", false);
 
     /// <summary>The record is another type of measurement.</summary>
-    public static SkipReason OtherType(string type)
+    internal static SkipReason OtherType(string type)
     {
-        ArgumentNullException.ThrowIfNull(type);
         var isWord = type.Length is > 0 and <= 16 && type.All(c => char.IsAsciiLetterOrDigit(c) || c is '-' or ' ');
         return new(isWord ? $"not a traceroute ({type})" : "not a traceroute", false);
     }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Serialization;
 
 namespace Empathy.Formats;
@@ -18,6 +19,9 @@ public enum ReportDetail
 /// <summary>The JSON form of what events and incidents have in common.</summary>
 public abstract record ReportDocument
 {
+    /// <summary>Makes <see cref="JsonSerializer"/> read and write any of the documents as the command and the HTTP API do.</summary>
+    public static JsonSerializerOptions JsonOptions => ReportJson.Default.Options;
+
     /// <summary>Derived from the content.</summary>
     [JsonPropertyOrder(-1)]
     public required string Id { get; init; }

@@ -16,7 +16,7 @@ namespace Empathy.Formats;
 [JsonSerializable(typeof(EventDocument))]
 [JsonSerializable(typeof(IncidentDocument))]
 [JsonSerializable(typeof(MomentDocument))]
-public sealed partial class ReportJson : JsonSerializerContext
+internal sealed partial class ReportJson : JsonSerializerContext
 {
     /// <summary>An enum value as JSON spells it.</summary>
     internal static string Name<T>(T value)
