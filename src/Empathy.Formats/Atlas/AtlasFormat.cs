@@ -54,7 +54,7 @@ internal sealed class AtlasFormat : IJsonFormat
 
     /// <summary>Before firmware 4460 there was no type. Of those results, only pings and traceroutes have a list.</summary>
     private static string TypeOf(JsonElement record) =>
-        record.Field("type").AsText()?.ToLowerInvariant()
+        record.Field("type").AsKeyword()
         ?? (record.Has("sent") || record.Has("rcvd") || record.Has("avg") ? "ping"
             : record.Field("result").ValueKind == JsonValueKind.Object ? "dns"
             : record.Has("cert") ? "sslcert"
@@ -84,7 +84,7 @@ internal sealed class AtlasFormat : IJsonFormat
             if (replies.Length > 0)
             {
                 var rtts = replies.Where((_, i) => addresses[i] == traceroute.Pair.Target).Select(reply => reply.Field("rtt").AsNumber() ?? -1);
-                traceroute = traceroute with { Rtt = AtlasPath.MedianRtt(CollectionsMarshal.AsSpan(rtts.Where(AtlasPath.IsRtt).ToList())) };
+                traceroute = traceroute with { Rtt = RoundTrips.Median(CollectionsMarshal.AsSpan(rtts.Where(RoundTrips.IsValid).ToList())) };
             }
 
             var number = hop.Field("hop").AsNumber();

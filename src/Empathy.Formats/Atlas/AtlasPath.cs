@@ -14,15 +14,6 @@ internal sealed class AtlasPath(Interner interner)
     // The length up to the last hop that answered.
     private int _answered;
 
-    /// <summary>The middle of the round-trip times, which it sorts.</summary>
-    public static float? MedianRtt(Span<double> rtts)
-    {
-        rtts.Sort();
-        return rtts.IsEmpty ? null : (float)((rtts[(rtts.Length - 1) / 2] + rtts[rtts.Length / 2]) / 2);
-    }
-
-    public static bool IsRtt(double value) => value is >= 0 and < 1e9;
-
     public void Clear() => _length = _answered = 0;
 
     /// <summary>Adds a hop; number 0 means the next. Missing hops are silent. False when the path would be too long.</summary>

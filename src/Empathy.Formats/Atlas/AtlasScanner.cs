@@ -212,13 +212,13 @@ internal sealed unsafe class AtlasScanner(Interner interner) : IJsonScanner
         var count = 0;
         for (var i = 0; i < _replyCount; i++)
         {
-            if (_rtts[i] != 0 && _replies[_uniform ? 0 : i] == destination && NumberAt((byte*)_rtts[i]) is var rtt && AtlasPath.IsRtt(rtt))
+            if (_rtts[i] != 0 && _replies[_uniform ? 0 : i] == destination && NumberAt((byte*)_rtts[i]) is var rtt && RoundTrips.IsValid(rtt))
             {
                 rtts[count++] = rtt;
             }
         }
 
-        return AtlasPath.MedianRtt(rtts[..count]);
+        return RoundTrips.Median(rtts[..count]);
     }
 
     /// <summary>Where a reply, its round-trip time and the rest after that begin, and where it ends.</summary>

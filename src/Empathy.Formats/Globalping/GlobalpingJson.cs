@@ -15,7 +15,7 @@ internal sealed class GlobalpingJson : IJsonFormat
             return ReadResult(record.Field("result"), new RunBuilder(context.Interner, context.Line), context);
         }
 
-        var type = record.Field("type").AsText() ?? "";
+        var type = record.Field("type").AsKeyword() ?? "";
         if (type is not ("traceroute" or "mtr"))
         {
             return new Refusal(SkipReason.OtherType(type), $"a Globalping measurement of type {Refusal.Quote(type)}");
@@ -64,7 +64,7 @@ internal sealed class GlobalpingJson : IJsonFormat
             var (number, address) = (run.Length + 1, hop.Field("resolvedAddress").AsText());
             foreach (var timing in hop.Field("timings").Items().DefaultIfEmpty())
             {
-                run.Add(number, address, timing.Field("rtt").AsFigure());
+                run.Add(number, address, timing.Field("rtt").AsNumber());
             }
         }
 

@@ -20,6 +20,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     private (int Position, long Line) _counted = (0, chunk.Line);
     private int _opened;
     private bool _damaged;
+    private bool _mended;
     private long? _cutOffAt;
 
     private static ReadOnlySpan<byte> Space => " \t\r\n"u8;
@@ -86,6 +87,15 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     {
         context.Line = LineAt(position);
         using var document = JsonRecords.Parse(Text[position..], out var length, out var fault);
+        if (fault is not null && !_mended)
+        {
+            _mended = true;
+            if (JsonRepairs.BlankNonNumbers(chunk.Buffer.AsSpan(position..chunk.Length)))
+            {
+                return position;
+            }
+        }
+
         var refusal = document is null ? null : length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context);
         if ((document is null || refusal?.Reason == SkipReason.Unknown) && Text[position] == '{' && PassWrapper(position + 1, isStart: true) is { } inside)
         {

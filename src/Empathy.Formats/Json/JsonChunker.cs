@@ -6,9 +6,10 @@ namespace Empathy.Formats;
 /// <param name="Buffer">The bytes. Whoever parses the chunk returns them to the shared pool.</param>
 /// <param name="Length">How many are input.</param>
 /// <param name="Line">The line number of the first byte.</param>
+/// <param name="LineBreaks">How many it holds.</param>
 /// <param name="Offset">The position of the first byte in the input.</param>
 /// <param name="Edges">Where the chunk does not start or end with a record.</param>
-internal readonly record struct JsonChunk(byte[] Buffer, int Length, long Line, long Offset, ChunkEdges Edges);
+internal readonly record struct JsonChunk(byte[] Buffer, int Length, long Line, int LineBreaks, long Offset, ChunkEdges Edges);
 
 [Flags]
 internal enum ChunkEdges
@@ -56,8 +57,8 @@ internal static class JsonChunker
                 continue;
             }
 
-            var chunk = new JsonChunk(buffer, cut, line, offset, edges);
-            (line, offset) = (line + text[..cut].Count((byte)'\n'), offset + cut);
+            var chunk = new JsonChunk(buffer, cut, line, text[..cut].Count((byte)'\n'), offset, edges);
+            (line, offset) = (line + chunk.LineBreaks, offset + cut);
             buffer.AsSpan(cut, JsonCursor.Padding).Clear();
             buffer = next;
             yield return chunk;

@@ -20,14 +20,20 @@ internal static class JsonFields
 
     public static string? AsText(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString() : null;
 
-    public static double? AsNumber(this JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetDouble(out var n) ? n : null;
+    /// <summary>A word of a fixed set, such as a type, in lower case.</summary>
+    public static string? AsKeyword(this JsonElement value) => value.AsText()?.Trim().ToLowerInvariant();
 
-    public static int? AsInt(this JsonElement value) => value.ValueKind == JsonValueKind.Number && value.TryGetInt32(out var n) ? n : null;
+    /// <summary>A number that is not negative, also when it is written as a string. A huge one is cut to fit a long.</summary>
+    public static double? AsNumber(this JsonElement value)
+    {
+        var isNumber = value.ValueKind == JsonValueKind.Number
+            ? value.TryGetDouble(out var number)
+            : double.TryParse(value.AsText(), NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+        return isNumber && number >= 0 ? Math.Min(number, 1e15) : null;
+    }
 
-    /// <summary>A number that is not negative, also when it is written as a string.</summary>
-    public static double? AsFigure(this JsonElement value) =>
-        (value.AsNumber() ?? (double.TryParse(value.AsText(), NumberStyles.Float, CultureInfo.InvariantCulture, out var n) ? n : null)) is { } figure
-        && figure is >= 0 and < 1e15 ? figure : null;
+    /// <summary>As <see cref="AsNumber"/>, if it is whole.</summary>
+    public static int? AsInt(this JsonElement value) => value.AsNumber() is <= int.MaxValue and var n && n % 1 == 0 ? (int)n : null;
 
     /// <summary>A string, or a number as it is written, that can serve as a name. Data frames turn the id 7 into 7.0, which is still 7.</summary>
     public static string? AsName(this JsonElement value) =>

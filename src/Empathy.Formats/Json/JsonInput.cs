@@ -67,8 +67,8 @@ internal sealed class JsonInput : IInputFormat
     {
         using var interner = Interner.Rent();
         IJsonScanner[] scanners = fast ? [new AtlasScanner(interner), new PlainScanner(interner)] : [];
-        var records = chunk.Buffer.AsSpan(0, chunk.Length).Count((byte)'\n') + 1;
-        var context = new RecordContext(name, options, interner, new List<Traceroute>(Math.Min(records, chunk.Length / 64)));
+        var records = Math.Min(chunk.LineBreaks + 1, chunk.Length / 64);
+        var context = new RecordContext(name, options, interner, new List<Traceroute>(records));
         var parsed = new JsonChunkParser(chunk, context, scanners).Parse();
         ArrayPool<byte>.Shared.Return(chunk.Buffer);
         return parsed;

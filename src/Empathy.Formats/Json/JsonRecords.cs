@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using System.Text;
 using System.Text.Json;
 using System.Text.Unicode;
 
@@ -63,7 +62,7 @@ internal static class JsonRecords
         if (!Utf8.IsValid(bytes))
         {
             context.HasLegacyText = true;
-            using var again = Parse(Encoding.UTF8.GetBytes(CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(bytes)), out _, out _);
+            using var again = Parse(JsonRepairs.ToUtf8(bytes), out _, out _);
             return Read(again!.RootElement, context);
         }
 

@@ -21,14 +21,14 @@ internal sealed class MtrJson : IJsonFormat
         foreach (var hub in hubs.Items())
         {
             // The number is a string up to version 0.93.
-            var number = hub.Field("count").AsFigure() ?? hub.Field("hop").AsFigure();
+            var number = hub.Field("count").AsNumber() ?? hub.Field("hop").AsNumber();
             if (number is null || hub.Field("host").AsText() is not { } text)
             {
                 return Refusal.Invalid($"hop {run.Length + 1} lacks its \"count\" or \"host\"");
             }
 
             var (host, name) = hub.Field("ipaddr").AsName() is { } address ? (address, text) : HostText.Split(text);
-            run.Add((long)number, host, hub.Field("Avg").AsFigure() ?? hub.Field("avg").AsFigure(), name);
+            run.Add((long)number, host, hub.Field("Avg").AsNumber() ?? hub.Field("avg").AsNumber(), name);
         }
 
         return context.Add(run);

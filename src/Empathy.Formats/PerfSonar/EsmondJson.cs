@@ -32,13 +32,13 @@ internal sealed class EsmondJson : IJsonFormat
         var run = new RunBuilder(context.Interner, context.Line) { Time = time, IsOfOnePair = true };
         foreach (var reply in replies.Items())
         {
-            if (reply.Field("ttl").AsFigure() is not { } ttl)
+            if (reply.Field("ttl").AsNumber() is not { } ttl)
             {
                 return reply.Refuse("ttl", "a number");
             }
 
             var host = reply.Field("ip").AsText() ?? reply.Field("hostname").AsText();
-            run.Add((long)ttl, host, reply.Field("rtt").AsFigure());
+            run.Add((long)ttl, host, reply.Field("rtt").AsNumber());
         }
 
         return context.Add(run);

@@ -15,7 +15,7 @@ internal sealed class PSchedulerJson : IJsonFormat
     {
         record = record.Has("_source") ? record.Field("_source") : record;
         var spec = record.Field("test").Field("spec");
-        if (record.Field("test").Field("type").AsText() is { } type and not "trace")
+        if (record.Field("test").Field("type").AsKeyword() is { } type and not "trace")
         {
             return new Refusal(SkipReason.OtherType(type), $"a pScheduler test of type {Refusal.Quote(type)}");
         }

@@ -44,7 +44,7 @@ internal sealed class PlainFormat : IJsonFormat
             return badHop;
         }
 
-        var rtt = record.Field("rtt").AsNumber() is { } value && AtlasPath.IsRtt(value) ? (float?)value : null;
+        var rtt = record.Field("rtt").AsNumber() is { } value && RoundTrips.IsValid(value) ? (float?)value : null;
         context.Traceroutes.Add(new Traceroute(context.Interner.Pair(source, destination, series), time, path, rtt, record.Field("flow").AsInt()));
         return null;
     }

@@ -35,7 +35,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
                 : key.SequenceEqual("hops"u8) ? (Once(ref seen, Path) ? Hops(p, out length) : null)
                 : key.SequenceEqual("series"u8) ? (Once(ref seen, Series) ? Name(p, out series) : null)
                 : key.SequenceEqual("flow"u8) ? (Once(ref seen, Flow) ? Whole(p, out flow) : null)
-                : key.SequenceEqual("rtt"u8) ? (Once(ref seen, Rtt) ? SkipValue(rtt = p) : null)
+                : key.SequenceEqual("rtt"u8) ? (Once(ref seen, Rtt) && *p != '"' ? SkipValue(rtt = p) : null)
                 : SkipValue(p);
         }
 
@@ -48,7 +48,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
             interner.Pair(source, interner.Address(destination), series),
             time,
             interner.Path(_hops.AsSpan(0, length)),
-            rtt != null && SkipNumber(rtt) != null && NumberAt(rtt) is var value && AtlasPath.IsRtt(value) ? (float)value : null,
+            rtt != null && SkipNumber(rtt) != null && NumberAt(rtt) is var value && RoundTrips.IsValid(value) ? (float)value : null,
             (seen & Flow) == 0 ? null : (int)flow);
         return p;
     }

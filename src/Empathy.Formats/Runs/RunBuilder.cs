@@ -93,7 +93,7 @@ internal sealed class RunBuilder(Interner interner, long line)
         var resolved = target is { IsIP: false } ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address : null;
         target = resolved ?? target;
         var end = target is not null && _addresses.Contains(target) ? target : Array.FindLast(hops, hop => !hop.IsSilent).Address;
-        var rtts = _replies.Where(reply => reply.Address == end).Select(reply => reply.Rtt).Where(AtlasPath.IsRtt).ToList();
+        var rtts = _replies.Where(reply => reply.Address == end).Select(reply => reply.Rtt).Where(RoundTrips.IsValid).ToList();
         return new Run(interner.Path(hops))
         {
             Line = line,
@@ -103,7 +103,7 @@ internal sealed class RunBuilder(Interner interner, long line)
             Series = Series,
             Time = Time,
             End = end,
-            Rtt = AtlasPath.MedianRtt(CollectionsMarshal.AsSpan(rtts)),
+            Rtt = RoundTrips.Median(CollectionsMarshal.AsSpan(rtts)),
             IsOfOnePair = IsOfOnePair,
         };
     }

@@ -6,7 +6,7 @@ namespace Empathy.Formats;
 internal sealed class ScamperJson : IJsonFormat
 {
     public bool Recognizes(JsonElement record) =>
-        record.Field("type").AsText() is { } type
+        record.Field("type").AsKeyword() is { } type
             ? type is "cycle-start" or "cycle-stop" or "list" || (record.Has("version") && (record.Has("dst") || record.Has("start")))
                 || (record.Has("src") && record.Has("dst"))
             : record.Has("CycleStart") || record.Has("scamper_version") || IsMLabHeader(record);
@@ -16,7 +16,7 @@ internal sealed class ScamperJson : IJsonFormat
         record = record.Has("Trace") ? record.Field("Trace") : record.Has("Tracelb") ? record.Field("Tracelb") : record;
 
         // M-Lab's parsed files have no type. They are made from tracelb.
-        var type = record.Field("type").AsText() ?? (record.Has("scamper_version") ? "tracelb" : null);
+        var type = record.Field("type").AsKeyword() ?? (record.Has("scamper_version") ? "tracelb" : null);
         if (type != "trace")
         {
             return type is null or "cycle-start" or "cycle-stop" or "list" ? null : ScamperRun.OtherType(type);
@@ -42,20 +42,20 @@ internal sealed class ScamperJson : IJsonFormat
         };
         foreach (var reply in hops.Items())
         {
-            if (reply.Field("probe_ttl").AsFigure() is not { } ttl)
+            if (reply.Field("probe_ttl").AsNumber() is not { } ttl)
             {
                 return reply.Refuse("probe_ttl", "a number");
             }
 
-            run.Add((long)ttl, reply.Field("addr").AsText(), reply.Field("rtt").AsFigure());
+            run.Add((long)ttl, reply.Field("addr").AsText(), reply.Field("rtt").AsNumber());
         }
 
-        ScamperRun.AddTrailingSilence(run, (long)(record.Field("hop_count").AsFigure() ?? 0));
+        ScamperRun.AddTrailingSilence(run, (long)(record.Field("hop_count").AsNumber() ?? 0));
         return context.Add(run);
     }
 
     private static bool IsMLabHeader(JsonElement record) =>
         record.Field("UUID").AsText() is not null && (record.Has("TracerouteCallerVersion") || record.GetPropertyCount() == 1);
 
-    private static decimal? Seconds(JsonElement time) => (decimal?)time.Field("sec").AsFigure();
+    private static decimal? Seconds(JsonElement time) => (decimal?)time.Field("sec").AsNumber();
 }
