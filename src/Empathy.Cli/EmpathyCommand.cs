@@ -1,4 +1,6 @@
 using System.CommandLine;
+using System.CommandLine.Invocation;
+using System.CommandLine.Parsing;
 
 namespace Empathy.Cli;
 
@@ -21,31 +23,34 @@ internal static class EmpathyCommand
             new AtlasCommand(terminal),
         };
 
+        args = args switch
+        {
+            [] => ["--help"],
+            ["help", .. var topic] => [.. topic, "--help"],
+            ["version"] => ["--version"],
+            _ => args,
+        };
+
         // A file whose name starts with @ is a file.
-        var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
-        var help = $"See `empathy {(parsed.CommandResult.Command == root ? "" : parsed.CommandResult.Command.Name + " ")}--help`.";
+        var parsed = root.Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
-            if (parsed.Errors.Count > 0)
+            if (UsageFault.Of(parsed) is { } fault)
             {
-                throw new UsageException(parsed.CommandResult.Command == root && parsed.UnmatchedTokens is [var word, ..]
-                    ? $"There is no command '{word}'."
-                    : parsed.Errors[^1].Message);
+                throw new UsageException(fault);
             }
 
             await using var output = new StreamWriter(terminal.Output, leaveOpen: true);
             var configuration = new InvocationConfiguration { Output = output, Error = terminal.Error, EnableDefaultExceptionHandler = false };
 
             // Only a command that can stop in good order is given time to; the others end at once on Ctrl+C.
-            configuration.ProcessTerminationTimeout = parsed.Action is System.CommandLine.Invocation.AsynchronousCommandLineAction
-                ? Timeout.InfiniteTimeSpan
-                : null;
+            configuration.ProcessTerminationTimeout = parsed.Action is AsynchronousCommandLineAction ? Timeout.InfiniteTimeSpan : null;
             return await parsed.InvokeAsync(configuration, cancellation);
         }
         catch (UsageException e)
         {
             terminal.Fail(e.Message);
-            terminal.Say(help);
+            terminal.Say($"See `{NameOf(parsed.CommandResult)} --help`.");
             return ExitCode.Usage;
         }
         catch (OperationCanceledException)
@@ -61,4 +66,7 @@ internal static class EmpathyCommand
             return ExitCode.Failed;
         }
     }
+
+    private static string NameOf(CommandResult command) =>
+        command.Parent is CommandResult parent ? $"{NameOf(parent)} {command.Command.Name}" : "empathy";
 }

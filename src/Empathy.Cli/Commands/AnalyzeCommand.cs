@@ -10,7 +10,7 @@ internal sealed class AnalyzeCommand : Command
     private readonly OutputOptions _output = new();
     private readonly AsnOption _asn = new();
     private readonly ReportOption _report = new();
-    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "What to print: incidents, the events that form them, or every change of a path. [default: incidents]");
     private readonly Option<string> _explain = new("--explain")
     {
         HelpName = "ADDRESS",
@@ -49,9 +49,14 @@ internal sealed class AnalyzeCommand : Command
             : Interner.IsName(text) ? Address.Parse(text)
             : throw new UsageException("--explain needs an address or a host name.");
 
+        if (parsed.GetValue(_method.Instability) is not null && !_method.Learns(parsed))
+        {
+            _terminal.Warn("--instability has no effect without --balancers learn.");
+        }
+
         var traceroutes = inputs.Collect();
         Analysis analysis;
-        using (new ProgressBar(_terminal, () => (null, $"Analysing {Words.Count(inputs.Traceroutes, "traceroute")}")))
+        using (new ProgressBar(_terminal, () => (null, $"Analysing {Wording.Count(inputs.Traceroutes, "traceroute")}")))
         {
             options = _method.Learns(parsed) ? options with { Balancers = _method.Learn(parsed, traceroutes, options.Aliases) } : options;
             analysis = Analysis.Run(traceroutes, options);

@@ -20,8 +20,8 @@ internal sealed class AtlasCommand : Command
     private readonly Option<TimeSpan?> _silence =
         OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
     private readonly ServerOption _server = new() { Url = { Description = "Send the results to this server instead of printing them." } };
-    private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"[default: {Defaults.Api}]" };
-    private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"[default: {Defaults.Stream}]" };
+    private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"The REST API, for a mirror. [default: {Defaults.Api}]" };
+    private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"The result stream, for a mirror. [default: {Defaults.Stream}]" };
 
     public AtlasCommand(Terminal terminal)
         : base("atlas", "Get results from RIPE Atlas. For example: empathy atlas 5001 --from 2024-05-01 --to 2024-05-02 | empathy analyze -")
@@ -61,7 +61,7 @@ internal sealed class AtlasCommand : Command
         try
         {
             using var progress = terminal.HasColour && server is null ? null : new ProgressBar(
-                terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Words.Count(count, "result")));
+                terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Wording.Count(count, "result")));
             var batches = follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation);
             await foreach (var batch in batches)
             {
@@ -85,7 +85,7 @@ internal sealed class AtlasCommand : Command
         }
 
         terminal.Say(count > 0 || follows
-            ? $"{Words.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
+            ? $"{Wording.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
             : $"No results from {Timestamps.Format(from)} to {Timestamps.Format(to)}. Choose another range with --from and --to.");
         return (count > 0 || follows) && delivery?.IsInVain != true ? ExitCode.Done : ExitCode.Failed;
     }

@@ -16,7 +16,7 @@ internal sealed class IncidentsCommand : Command
     private readonly ServerOption _server = new();
     private readonly OutputOptions _output = new();
     private readonly Option<bool> _follow = new("--follow") { Description = "Go on printing incidents as they appear or change, until Ctrl+C." };
-    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "events is the output of the paper's phase 3. [default: incidents]");
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "What to print: incidents, or the events that form them. [default: incidents]");
     private readonly Option<int?> _minImpact = OptionTypes.Count("--min-impact", "Keep reports that hit at least N pairs.");
     private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "Keep reports that this source saw." };
     private readonly Option<IncidentState?> _state = OptionTypes.Choice<IncidentState>("--state", "Keep reports in this state.");
@@ -112,7 +112,7 @@ internal sealed class IncidentsCommand : Command
                 count = writer.Count;
             }
 
-            terminal.Say($"{Words.Count(count, events ? "event" : "incident")}. The server has analysed {Words.Count(status.Traceroutes, "traceroute")}"
+            terminal.Say($"{Wording.Count(count, events ? "event" : "incident")}. The server has analysed {Wording.Count(status.Traceroutes, "traceroute")}"
                 + (status.FinalBefore is { } final ? $"; results are final before {Timestamps.Format(final)}." : "; no result is final yet."));
         }
         catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)

@@ -8,19 +8,19 @@ internal sealed class SimulateCommand : Command
     private const int RoundsPerFailure = 14;
 
     private readonly Option<string> _truth = new("--truth") { HelpName = "FILE", Description = "Write the failures here, for `empathy score`." };
-    private readonly Option<Format?> _format = OptionTypes.Choice<Format>("--format", "[default: plain]");
+    private readonly Option<Format?> _format = OptionTypes.Choice<Format>("--format", "Plain JSON Lines, or RIPE Atlas results. [default: plain]");
     private readonly Option<int?> _seed = OptionTypes.Count("--seed", "The same seed gives the same bytes. [default: 1]");
     private readonly Option<Level?> _noise = OptionTypes.Choice<Level>("--noise", "Rotating flows, silence and slow convergence. [default: mild]");
     private readonly Option<Story?> _scenario = OptionTypes.Choice<Story>(
         "--scenario", "paper repeats the paper's first experiment, and takes none of the options below. [default: random]");
 
-    private readonly Option<int?> _sources = OptionTypes.Count("--sources", "Each measures every destination. [default: 150]", least: 1);
-    private readonly Option<int?> _destinations = OptionTypes.Count("--destinations", "[default: 8]", least: 1);
+    private readonly Option<int?> _sources = OptionTypes.Count("--sources", "How many probes there are. Each measures every destination. [default: 150]", least: 1);
+    private readonly Option<int?> _destinations = OptionTypes.Count("--destinations", "How many addresses are measured. [default: 8]", least: 1);
     private readonly Option<int?> _accessHops = OptionTypes.Count("--access-hops", "Hops that a source has to itself. [default: 1]", least: 1);
-    private readonly Option<DateTime?> _start = OptionTypes.Time("--start", "[default: 2024-01-01]");
+    private readonly Option<DateTime?> _start = OptionTypes.Time("--start", "When the first round begins. [default: 2024-01-01]");
     private readonly Option<TimeSpan?> _interval = OptionTypes.Duration("--interval", "The length of a round. [default: 15m]");
-    private readonly Option<TimeSpan?> _duration = OptionTypes.Duration("--duration", "[default: 36h]");
-    private readonly Option<int?> _failures = OptionTypes.Count("--failures", $"Each is repaired. [default: one for {RoundsPerFailure} rounds]");
+    private readonly Option<TimeSpan?> _duration = OptionTypes.Duration("--duration", "How long the measurements go on. [default: 36h]");
+    private readonly Option<int?> _failures = OptionTypes.Count("--failures", $"How many failures happen. Each is repaired. [default: one for {RoundsPerFailure} rounds]");
 
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Print traceroutes of a made-up network with known failures. For example: empathy simulate | empathy analyze -")
@@ -86,7 +86,7 @@ internal sealed class SimulateCommand : Command
         }
 
         var pairs = simulator.Options.Sources * simulator.Options.Destinations;
-        terminal.Say($"{Words.Count(count, "traceroute")} of {Words.Count(pairs, "pair")} simulated.");
+        terminal.Say($"{Wording.Count(count, "traceroute")} of {Wording.Count(pairs, "pair")} simulated.");
         return ExitCode.Done;
     }
 

@@ -29,7 +29,7 @@ internal sealed class InputSet
     /// <summary>The share of the bytes that has been read, where their number is known.</summary>
     public double? Progress => _totalBytes > 0 ? (double)Interlocked.Read(ref _bytes) / _totalBytes : null;
 
-    public ProgressBar ShowProgress() => new(_terminal, () => (Progress, Words.Count(Traceroutes, "traceroute")));
+    public ProgressBar ShowProgress() => new(_terminal, () => (Progress, Wording.Count(Traceroutes, "traceroute")));
 
     /// <summary>Reads one of <see cref="Files"/>. Different files can be read at the same time.</summary>
     public IEnumerable<IReadOnlyList<Traceroute>> Read(int index)
@@ -83,12 +83,15 @@ internal sealed class InputSet
     public int Report()
     {
         InputLog.Report(_logs, _terminal);
-        if (Traceroutes == 0)
+        var broken = _logs.Count(log => log.Fault is { Fault: not InputFault.NotTraceroutes });
+
+        // When every file failed, their errors already say why there is nothing.
+        if (Traceroutes == 0 && (broken == 0 || broken < _logs.Length))
         {
             _terminal.Fail("The input held no traceroute.");
         }
 
-        return Traceroutes == 0 || Array.Exists(_logs, log => log.Fault is { Fault: not InputFault.NotTraceroutes }) ? ExitCode.Failed : ExitCode.Done;
+        return Traceroutes == 0 || broken > 0 ? ExitCode.Failed : ExitCode.Done;
     }
 
     private bool MoveNext(IEnumerator<ReadBatch> batches, InputLog log)

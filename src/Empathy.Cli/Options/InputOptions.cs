@@ -27,11 +27,6 @@ internal sealed class InputOptions
     public InputSet Open(ParseResult parsed, Terminal terminal)
     {
         var paths = parsed.GetValue(_paths) ?? [];
-        if (Array.Find(paths, path => path is ['-', _, ..] && !Path.Exists(path)) is { } unknown)
-        {
-            throw new UsageException($"There is no option {unknown}.");
-        }
-
         if (paths.Length == 0)
         {
             throw new UsageException("Name at least one file or folder, or - for standard input.");

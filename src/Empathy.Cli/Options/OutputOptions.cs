@@ -15,7 +15,7 @@ internal sealed class OutputOptions
 
     public Option<DateTime?> To { get; } = OptionTypes.Time("--to", "Keep reports that start by this time. A time with no zone is UTC.");
 
-    public Option<OutputFormat?> Format { get; } = OptionTypes.Choice<OutputFormat>("--format", "[default: table]");
+    public Option<OutputFormat?> Format { get; } = OptionTypes.Choice<OutputFormat>("--format", "How to print the reports. [default: table]");
 
     public void AddTo(Command command) => Array.ForEach<Option>([Involving, From, To, Format], command.Options.Add);
 

@@ -96,8 +96,13 @@ public class AnalyzeTests
 
     [Theory]
     [InlineData("analyze", "Name at least one file")]
-    [InlineData("analyse -", "analyse")]
-    [InlineData("analyze - --treshold 3", "no option --treshold")]
+    [InlineData("analyse -", "no command 'analyse'. Did you mean analyze?")]
+    [InlineData(".", "empathy analyze .")]
+    [InlineData("analyze - --treshold 3", "no option --treshold. Did you mean --threshold?")]
+    [InlineData("simulate --port 80", "no option --port.\n")]
+    [InlineData("score -", "TRUTH is missing")]
+    [InlineData("alerts", "Name a command: test.")]
+    [InlineData("alerts tests", "Did you mean test?\nSee `empathy alerts --help`")]
     [InlineData("analyze - --threshold -1", "whole number")]
     [InlineData("analyze - --max-gap 5", "such as 90s")]
     [InlineData("analyze - --format xml", "table, json, jsonl, csv")]
@@ -109,6 +114,18 @@ public class AnalyzeTests
 
         Assert.Equal((2, ""), (run.ExitCode, run.Output));
         Assert.Contains(hint, run.Error, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("help", "Commands:")]
+    [InlineData("help analyze", "--threshold")]
+    [InlineData("score --help", "<TRUTH>")]
+    public void Help_is_given_however_it_is_asked_for(string line, string words)
+    {
+        var run = CommandLine.Run(line.Split(' '));
+
+        Assert.Equal((0, ""), (run.ExitCode, run.Error));
+        Assert.Contains(words, run.Output, StringComparison.Ordinal);
     }
 
     [Theory]
