@@ -24,11 +24,18 @@ public partial class ManualTests
     }
 
     [Fact]
+    public void The_library_example_is_the_program_that_is_compiled() => Assert.Contains(
+        File.ReadAllText(InRepository("tests/Empathy.Libraries.Example/Program.cs")),
+        File.ReadAllText(InRepository("docs/libraries.md")),
+        StringComparison.Ordinal);
+
+    [Fact]
     public void Every_link_between_pages_leads_to_a_file()
     {
-        var targets = Directory.GetFiles(InRepository("docs"), "*.md").Append(InRepository("README.md"))
-            .SelectMany(page => LocalLink().Matches(File.ReadAllText(page)).Select(link => Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value)))
-            .ToArray();
+        var targets = (
+            from page in Directory.GetFiles(InRepository("docs"), "*.md").Append(InRepository("README.md"))
+            from link in LocalLink().Matches(File.ReadAllText(page))
+            select Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value)).ToArray();
 
         Assert.NotEmpty(targets);
         Assert.All(targets, target => Assert.True(Path.Exists(target), target));
