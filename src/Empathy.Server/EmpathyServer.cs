@@ -26,7 +26,14 @@ internal static class EmpathyServer
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
         var options = app.Services.GetRequiredService<ServerOptions>();
         var store = options.Storage.IsAzure ? $"in the Azure container '{options.Cluster.Id}'" : $"in {Path.GetFullPath(options.Data)}";
-        say($"Listening on {string.Join(" and ", app.Urls)} with the data {store}. Ctrl+C stops the server.");
+        var listeners = app.Services.GetRequiredService<Listeners>();
+        var urls = app.Urls.Select(url => BindingAddress.Parse(url).Port == listeners.MetricsPort ? $"{url} (metrics)" : url);
+        say($"Listening on {string.Join(" and ", urls)} with the data {store}. Ctrl+C stops the server.");
+        if (AccessSetup.Warning(app.Services.GetRequiredService<AccessSettings>(), listeners) is { } warning)
+        {
+            say($"warning: {warning}");
+        }
+
         await Task.Delay(Timeout.Infinite, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // Running out of time while stopping loses nothing: all that was acknowledged is stored.
@@ -41,19 +48,23 @@ internal static class EmpathyServer
         var builder = WebApplication.CreateEmptyBuilder(
             new() { ApplicationName = typeof(EmpathyServer).Assembly.GetName().Name, ContentRootPath = AppContext.BaseDirectory });
         AddConfiguration(builder.Configuration, settings, settingsFile);
-        var (options, cluster) = SettingsReader.Read(builder.Configuration);
+        var (options, cluster, listeners, access, tls) = SettingsReader.Read(builder.Configuration);
 
         builder.Logging.AddConfiguration(builder.Configuration.GetSection("Logging"));
         builder.AddTelemetry(options);
         builder.WebHost.UseKestrel((context, kestrel) =>
         {
-            kestrel.Configure(context.Configuration.GetSection("Kestrel"));
+            kestrel.Configure(context.Configuration.GetSection("Kestrel"), reloadOnChange: true);
             kestrel.AddServerHeader = false;
         });
         builder.UseOrleans(silo =>
         {
             (options.Storage.IsAzure ? AzureCluster.Configure : (Action<ISiloBuilder, ServerOptions>)SingleSilo.Configure)(silo, options);
             silo.AddEmpathyGrains(cluster);
+            if (tls is not null)
+            {
+                silo.UseTls(connections => MutualTls.Configure(connections, tls));
+            }
         });
 
         var services = builder.Services;
@@ -64,6 +75,7 @@ internal static class EmpathyServer
         services.AddSingleton<Ingestion>();
         services.AddSingleton<Queries>();
         services.AddSingleton<Readiness>().AddHostedService(provider => provider.GetRequiredService<Readiness>());
+        services.AddAccess(access, listeners);
         services.AddApi();
         builder.AddAsnTable();
         builder.AddAtlasFeed();
@@ -75,6 +87,10 @@ internal static class EmpathyServer
         }
 
         var app = builder.Build();
+        tls?.LogFaults(app.Logger);
+        app.UseStatusCodePages();
+        app.UseMiddleware<Problems>();
+        app.Use(app.Services.GetRequiredService<Guard>().Invoke);
         app.MapApi();
         app.MapPages();
         app.Lifetime.ApplicationStarted.Register(() =>
@@ -124,10 +140,6 @@ internal static class EmpathyServer
         }
 
         configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables().AddInMemoryCollection(settings);
-        if (string.IsNullOrEmpty(configuration["urls"]) && !configuration.GetSection("Kestrel:Endpoints").Exists())
-        {
-            configuration["urls"] = DefaultUrl;
-        }
     }
 
     /// <summary>Leaves Ctrl+C and SIGTERM to whoever runs the server.</summary>

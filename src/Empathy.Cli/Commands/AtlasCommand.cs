@@ -19,7 +19,10 @@ internal sealed class AtlasCommand : Command
     private readonly Option<bool> _follow = new("--follow") { Description = "Go on with new results as they come, until Ctrl+C." };
     private readonly Option<TimeSpan?> _silence =
         OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
-    private readonly ServerOption _server = new() { Url = { Description = "Send the results to this server instead of printing them." } };
+    private readonly ServerOption _server = new()
+    {
+        Url = { Description = $"Send the results to this server instead of printing them. If it needs a key, put that in {ServerKey.Variable}." },
+    };
     private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"The REST API, for a mirror. [default: {Defaults.Api}]" };
     private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"The result stream, for a mirror. [default: {Defaults.Stream}]" };
 

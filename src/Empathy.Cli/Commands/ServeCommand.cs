@@ -5,9 +5,13 @@ namespace Empathy.Cli;
 
 internal sealed class ServeCommand : Command
 {
+    private const string UrlsHelp = $"Where to listen. Beyond loopback it needs keys. [default: {EmpathyServer.DefaultUrl}]";
+
     private readonly Option<string> _config =
         new("--config") { HelpName = "FILE", Description = "Settings as JSON. The environment and these options override them." };
     private readonly Option<bool> _demo = new("--demo") { Description = "Feed it a simulated network, with two days of history and ongoing failures." };
+    private readonly Option<bool> _behindProxy =
+        new("--behind-proxy") { Description = "A proxy checks every request, so the server may listen on any address without keys." };
 
     /// <summary>Each of these stands for a setting, so that an option, a variable and the file mean the same.</summary>
     private readonly Dictionary<Option, string> _settings;
@@ -18,7 +22,11 @@ internal sealed class ServeCommand : Command
         var method = new MethodOptions(canLearn: false);
         _settings = new()
         {
-            [new Option<string>("--urls") { HelpName = "URL", Description = $"Where to listen. [default: {EmpathyServer.DefaultUrl}]" }] = "urls",
+            [new Option<string>("--urls") { HelpName = "URL", Description = UrlsHelp }] = "urls",
+            [new Option<string>("--key-folder") { HelpName = "DIR", Description = "Keys, one a line, in files named read, ingest and admin." }] =
+                "Empathy:Access:KeyFolder",
+            [new Option<string>("--metrics-url") { HelpName = "URL", Description = "Also serve /metrics here, without a key." }] =
+                "Empathy:MetricsUrl",
             [new Option<string>("--data") { HelpName = "DIR", Description = "Where a single server keeps its data. [default: empathy-data]" }] =
                 "Empathy:Data",
             [method.Method] = "Empathy:Method",
@@ -37,7 +45,7 @@ internal sealed class ServeCommand : Command
             [OptionTypes.Count("--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]")] =
                 "Empathy:Cluster:GatewayPort",
         };
-        Array.ForEach([_demo, _config, .. _settings.Keys], Options.Add);
+        Array.ForEach([_demo, _config, .. _settings.Keys, _behindProxy], Options.Add);
         SetAction((parsed, cancellation) => Run(parsed, terminal, cancellation));
     }
 
@@ -48,6 +56,11 @@ internal sealed class ServeCommand : Command
         if (parsed.GetValue(_demo))
         {
             settings["Empathy:Demo"] = "true";
+        }
+
+        if (parsed.GetValue(_behindProxy))
+        {
+            settings["Empathy:Access:BehindProxy"] = "true";
         }
 
         try

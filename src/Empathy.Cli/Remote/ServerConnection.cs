@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Json;
+using System.Security.Authentication;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Empathy.Server;
@@ -81,6 +82,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
             try
             {
                 using var request = create();
+                request.Headers.Authorization = ServerKey.Read() is { } key ? new("Bearer", key) : null;
                 var response = await _http.SendAsync(request, completion, cancellation);
                 _hasAnswered = true;
                 if (response.IsSuccessStatusCode)
@@ -91,6 +93,12 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                 using (response)
                 {
                     fault = $"{url} answered {await Reason(response, cancellation)}";
+                    var wasKeySent = request.Headers.Authorization is not null;
+                    if (response.StatusCode == HttpStatusCode.Unauthorized || (response.StatusCode == HttpStatusCode.Forbidden && wasKeySent))
+                    {
+                        fault += $" {ServerKey.Advice(wasKeySent)}";
+                    }
+
                     asked = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - time.GetUtcNow();
                     if (response.StatusCode is < HttpStatusCode.InternalServerError
                         and not (HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout))
@@ -98,6 +106,11 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                         throw new RefusedException(response.StatusCode, fault);
                     }
                 }
+            }
+            catch (HttpRequestException e) when (e.InnerException is AuthenticationException && !_hasAnswered)
+            {
+                throw new FailureException($"TLS with {url} failed: {e.GetBaseException().Message.TrimEnd('.')}. "
+                    + "If the server's certificate comes from an authority of your own, name that one's certificate in SSL_CERT_FILE.");
             }
             catch (Exception e) when (e is HttpRequestException or (IOException and not RefusedException) or OperationCanceledException
                 && !cancellation.IsCancellationRequested)

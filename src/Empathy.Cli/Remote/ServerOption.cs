@@ -8,12 +8,18 @@ internal sealed class ServerOption
     private readonly Option<TimeSpan?> _retryFor = OptionTypes.Duration(
         "--retry-for", "Give up when a server that was there has been failing for this long. [default: 5m]", allowZero: true);
 
-    public Option<string> Url { get; } = new("--server") { HelpName = "URL", Description = $"[default: {Server.EmpathyServer.DefaultUrl}]" };
+    public Option<string> Url { get; } = new("--server")
+    {
+        HelpName = "URL",
+        Description = $"If it needs a key, put that in {ServerKey.Variable}. [default: {Server.EmpathyServer.DefaultUrl}]",
+    };
 
     public void AddTo(Command command) => Array.ForEach<Option>([Url, _retryFor], command.Options.Add);
 
     public ServerConnection Open(ParseResult parsed, Terminal terminal)
     {
+        // A key that cannot be used is reported before any input is read.
+        _ = ServerKey.Read();
         var text = parsed.GetValue(Url) ?? Server.EmpathyServer.DefaultUrl;
         return Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
             ? new ServerConnection(url, parsed.GetValue(_retryFor) ?? TimeSpan.FromMinutes(5), terminal, TimeProvider.System)

@@ -21,21 +21,20 @@ internal static class ApiSetup
 
     public static void MapApi(this WebApplication app)
     {
-        app.UseStatusCodePages();
-        app.UseMiddleware<Problems>();
-
-        var v1 = app.MapGroup("/v1").ProducesProblem(StatusCodes.Status503ServiceUnavailable);
+        var v1 = app.MapGroup("/v1").ProducesProblem(StatusCodes.Status401Unauthorized).ProducesProblem(StatusCodes.Status403Forbidden)
+            .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         app.Services.GetRequiredService<TracerouteRoutes>().Map(v1.MapGroup("").WithTags("Traceroutes"));
-        app.Services.GetRequiredService<StreamRoute>().Map(v1.MapGroup("").WithTags("Reports"));
-        ReportRoutes.Map(v1.MapGroup("").WithTags("Reports"));
-        v1.MapGet("/status", (Queries queries, CancellationToken cancellation) => queries.Status(cancellation))
+        app.Services.GetRequiredService<StreamRoute>().Map(v1.MapGroup("").WithTags("Reports").Requires(Rights.Read));
+        ReportRoutes.Map(v1.MapGroup("").WithTags("Reports").Requires(Rights.Read));
+        v1.MapGet("/status", (Queries queries, CancellationToken cancellation) => queries.Status(cancellation)).Requires(Rights.Read)
             .WithName("getStatus").WithTags("Operations").WithSummary("Counts, how far results are final, lag and silos.");
 
-        app.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
-        app.MapGet("/readyz", (Readiness readiness) => readiness.IsReady ? "ok\n" : throw Problem.Unavailable("The server is starting or stopping."))
+        var health = app.MapGroup("").WithMetadata(new Need(Rights.None) { IsOnMetricsPort = true });
+        health.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
+        health.MapGet("/readyz", (Readiness readiness) => readiness.IsReady ? "ok\n" : throw Problem.Unavailable("The server is starting or stopping."))
             .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been loaded, and the coordinator answers.")
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
-        app.MapPrometheusScrapingEndpoint();
-        app.MapOpenApi();
+        app.MapPrometheusScrapingEndpoint().WithMetadata(new Need(Rights.Read) { IsOnMetricsPort = true });
+        app.MapOpenApi().Requires(Rights.Read);
     }
 }

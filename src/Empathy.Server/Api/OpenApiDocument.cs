@@ -6,15 +6,29 @@ namespace Empathy.Server;
 /// <summary>What the OpenAPI document cannot tell from the routes' signatures.</summary>
 internal static class OpenApiDocument
 {
+    private const string Scheme = "key";
+
     public static void Describe(OpenApiOptions options)
     {
         options.AddDocumentTransformer((document, _, _) =>
         {
             document.Info = new OpenApiInfo { Title = "Empathy", Version = "v1", Description = "Turns traceroutes into routing incidents." };
+            document.AddComponent<IOpenApiSecurityScheme>(Scheme, new OpenApiSecurityScheme
+            {
+                Type = SecuritySchemeType.Http,
+                Scheme = "bearer",
+                Description = "A read, ingest or admin key. A server that has no keys asks for none.",
+            });
             return Task.CompletedTask;
         });
-        options.AddOperationTransformer((operation, _, _) =>
+        options.AddOperationTransformer((operation, context, _) =>
         {
+            if (Need.Of(context.Description.ActionDescriptor.EndpointMetadata) is { Right: not Rights.None } need)
+            {
+                operation.Description = $"Needs {need.Keys}.";
+                operation.Security = [new() { [new OpenApiSecuritySchemeReference(Scheme, context.Document)] = [] }];
+            }
+
             if (operation.OperationId == TracerouteRoutes.PostName)
             {
                 operation.RequestBody = new OpenApiRequestBody

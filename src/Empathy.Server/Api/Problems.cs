@@ -21,6 +21,8 @@ internal sealed class Problem(int status, string detail) : Exception(detail)
 /// <summary>Turns every exception into RFC 9457 problem details.</summary>
 internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> logger)
 {
+    public const string Challenge = "Bearer realm=\"empathy\"";
+
     public async Task InvokeAsync(HttpContext context)
     {
         try
@@ -47,6 +49,7 @@ internal sealed partial class Problems(RequestDelegate next, ILogger<Problems> l
             }
 
             context.Response.Clear();
+            context.Response.Headers.WWWAuthenticate = problem.Status == StatusCodes.Status401Unauthorized ? Challenge : null;
             context.Response.Headers.RetryAfter = problem.Status switch
             {
                 StatusCodes.Status429TooManyRequests => "1",

@@ -8,7 +8,7 @@ namespace Empathy.Server;
 /// <summary>Server-sent events. An event's id is its revision, which is stored, so a listener can resume at any silo and after any restart.</summary>
 internal sealed class StreamRoute(
     Queries queries, ReportDocuments documents, AddressTestParser parser, ServerOptions options, IHostApplicationLifetime lifetime, TimeProvider time,
-    IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json)
+    IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json, Guard guard)
 {
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -42,6 +42,12 @@ internal sealed class StreamRoute(
             while (true)
             {
                 await ((Task)next.WaitAsync(KeepAlive, time, ending.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                if (!guard.RightsOf(context).HasFlag(Rights.Read))
+                {
+                    // Its key has been removed since it began.
+                    return;
+                }
+
                 if (!next.IsCompletedSuccessfully)
                 {
                     await response.WriteAsync($": waiting\nid: {revision}\n\n", ending.Token);

@@ -18,10 +18,11 @@ internal sealed class TracerouteRoutes(Ingestion ingestion, Queries queries, Ser
     {
         routes.MapPost("/traceroutes", Post).WithName(PostName).WithSummary("Stores traceroutes, and answers once they are durable. Safe to repeat.")
             .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status413PayloadTooLarge)
-            .ProducesProblem(StatusCodes.Status429TooManyRequests);
+            .ProducesProblem(StatusCodes.Status429TooManyRequests).Requires(Rights.Ingest);
         routes.MapGet("/traceroutes", Export).WithName("getTraceroutes").WithSummary("What is stored, as plain JSON Lines by time, without duplicates.")
-            .Produces<string>(contentType: "application/x-ndjson").ProducesProblem(StatusCodes.Status400BadRequest);
-        routes.MapPost("/flush", Flush).WithName("flush").WithSummary("Makes everything received final, and answers with the status when done.");
+            .Produces<string>(contentType: "application/x-ndjson").ProducesProblem(StatusCodes.Status400BadRequest).Requires(Rights.Read);
+        routes.MapPost("/flush", Flush).WithName("flush").WithSummary("Makes everything received final, and answers with the status when done.")
+            .Requires(Rights.Administer);
     }
 
     private async Task<IngestDocument> Post(

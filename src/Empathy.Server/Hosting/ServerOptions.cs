@@ -43,6 +43,11 @@ internal sealed class SiloOptions
     public int? SiloPort { get; set; }
 
     public int? GatewayPort { get; set; }
+
+    public string? TlsFolder { get; set; }
+
+    /// <summary>Allows silo and gateway ports without TLS on an address that is not loopback.</summary>
+    public bool TrustedNetwork { get; set; }
 }
 
 /// <summary>What one request, and all requests together, can ask of a silo.</summary>

@@ -7,6 +7,9 @@ namespace Empathy.Server;
 /// <summary>The server cannot start with these settings. The message lists every fault.</summary>
 internal sealed class SettingsException(string message) : Exception(message);
 
+/// <summary>All that a server is started with, checked.</summary>
+internal sealed record Settings(ServerOptions Options, ClusterSettings Cluster, Listeners Listeners, AccessSettings Access, TlsFolder? Tls);
+
 /// <summary>Reads and checks the section "Empathy".</summary>
 internal sealed partial class SettingsReader
 {
@@ -17,11 +20,13 @@ internal sealed partial class SettingsReader
 
     private SettingsReader(IConfiguration section) => _section = section;
 
-    public static (ServerOptions Options, ClusterSettings Cluster) Read(IConfiguration configuration)
+    public static Settings Read(IConfiguration configuration)
     {
         var reader = new SettingsReader(configuration.GetSection(ServerOptions.Section));
-        var (options, cluster) = (reader.Options(configuration), reader.Cluster());
-        return reader._faults.Count == 0 ? (options, cluster) : throw new SettingsException(string.Join(' ', reader._faults));
+        var faults = reader._faults;
+        var (options, cluster, listeners) = (reader.Options(configuration), reader.Cluster(), new Listeners(configuration, faults));
+        var settings = new Settings(options, cluster, listeners, new AccessSettings(configuration, listeners, faults), SiloTls.Read(options, faults));
+        return faults.Count == 0 ? settings : throw new SettingsException(string.Join(' ', faults));
     }
 
     [GeneratedRegex("^(?=.{3,63}$)[a-z0-9]+(-[a-z0-9]+)*$")]

@@ -7,14 +7,13 @@ internal static class PageRoutes
     public static void AddPages(this IServiceCollection services) =>
         services.AddSingleton<PageWriter>().AddSingleton<IncidentPages>().AddSingleton<PlacePages>().AddSingleton<StatusPages>();
 
-    /// <summary>Returns the group of all pages, for conventions such as authorisation.</summary>
-    public static RouteGroupBuilder MapPages(this WebApplication app)
+    public static void MapPages(this WebApplication app)
     {
         var incidents = app.Services.GetRequiredService<IncidentPages>();
         var places = app.Services.GetRequiredService<PlacePages>();
         var status = app.Services.GetRequiredService<StatusPages>();
         var writer = app.Services.GetRequiredService<PageWriter>();
-        var pages = app.MapGroup("").ExcludeFromDescription();
+        var pages = app.MapGroup("").ExcludeFromDescription().WithMetadata(new Need(Rights.Read) { IsPage = true });
         void Map(string pattern, Func<PageRequest, Task<Page>> make, bool followsRevision = false) =>
             pages.MapMethods(pattern, [HttpMethods.Get, HttpMethods.Head], context => writer.Write(context, make, followsRevision));
 
@@ -23,6 +22,6 @@ internal static class PageRoutes
         Map("/pair", places.Pair);
         Map("/address", places.Address);
         Map("/status", status.Status);
-        return pages;
+        app.Services.GetRequiredService<SignIn>().Map(pages);
     }
 }

@@ -3,7 +3,7 @@ using Empathy.Web;
 namespace Empathy.Server;
 
 /// <summary>Sends a page, or a page that says why there is none.</summary>
-internal sealed partial class PageWriter(Queries queries, TimeProvider time, ILogger<PageWriter> logger, AsnTable? asn = null)
+internal sealed partial class PageWriter(Queries queries, Sessions sessions, TimeProvider time, ILogger<PageWriter> logger, AsnTable? asn = null)
 {
     /// <summary>
     /// An open page asks again every few seconds. One that follows the revision changes only when an incident does, and once
@@ -44,7 +44,11 @@ internal sealed partial class PageWriter(Queries queries, TimeProvider time, ILo
     /// <summary>Sends a page with the status code that the response already has. It asks nothing of the cluster.</summary>
     public async Task Send(HttpContext context, Page page)
     {
-        var site = new Site($"{context.Request.PathBase}/", queries.Options.Threshold, asn) { Now = time.GetUtcNow().UtcDateTime };
+        var site = new Site($"{context.Request.PathBase}/", queries.Options.Threshold, asn)
+        {
+            Now = time.GetUtcNow().UtcDateTime,
+            IsSignedIn = sessions.IsValid(context.Request.Cookies[Sessions.Cookie]),
+        };
         var html = await Html.Document(site, page);
         var headers = context.Response.Headers;
         headers.ContentType = "text/html; charset=utf-8";

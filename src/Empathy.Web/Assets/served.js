@@ -25,6 +25,7 @@ function replace(stale, fresh) {
 async function refresh() {
   const response = await fetch(location.href, { headers: { 'If-None-Match': etag }, cache: 'no-store', signal: AbortSignal.timeout(30000) });
   if (response.status === 304) return;
+  if (response.status === 401) return location.reload(); // The session has ended, and the server shows the sign-in instead.
   if (response.status >= 500) throw new Error(response.statusText);
   const page = new DOMParser().parseFromString(await response.text(), 'text/html');
   if (dragging || !getSelection().isCollapsed) return;

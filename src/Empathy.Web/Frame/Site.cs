@@ -14,6 +14,9 @@ public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
     /// <summary>The links that lead somewhere. Null when all do.</summary>
     public IReadOnlySet<string>? Included { get; init; }
 
+    /// <summary>True when the server has keys, and the reader has given one.</summary>
+    public bool IsSignedIn { get; init; }
+
     public bool IsReport => Root == ReportRoot;
 
     public string? Incident(string id) => IfIncluded($"{Root}incidents/{Uri.EscapeDataString(id)}");

@@ -24,11 +24,11 @@ internal sealed class LocalServer : IAsyncDisposable
 
     public HttpClient Http { get; private set; } = null!;
 
-    public string Url => _app!.Urls.Single();
+    public string Url => _app!.Urls.First();
 
     public string Database => _folder["empathy.db"];
 
-    /// <summary>Each setting is "Name=value", within the section Empathy.</summary>
+    /// <summary>Each setting is "Name=value", within the section Empathy unless it starts with a colon.</summary>
     public static async Task<LocalServer> Start(params string[] settings)
     {
         var server = new LocalServer(settings);
@@ -114,7 +114,9 @@ internal sealed class LocalServer : IAsyncDisposable
     {
         foreach (var setting in settings.Select(setting => setting.Split('=', 2)))
         {
-            _settings[setting[0].StartsWith("OTEL", StringComparison.Ordinal) ? setting[0] : $"Empathy:{setting[0]}"] = setting[1];
+            _settings[setting[0].StartsWith("OTEL", StringComparison.Ordinal) ? setting[0]
+                : setting[0] is [':', .. var outside] ? outside
+                : $"Empathy:{setting[0]}"] = setting[1];
         }
     }
 }

@@ -45,9 +45,11 @@ internal sealed class Child : IDisposable
         return new("dotnet", [program, .. arguments], environment);
     }
 
-    public static async Task<(int Code, string Output, string Error)> Empathy(params string[] arguments)
+    public static Task<(int Code, string Output, string Error)> Empathy(params string[] arguments) => Empathy([], arguments);
+
+    public static async Task<(int Code, string Output, string Error)> Empathy(Dictionary<string, string> environment, params string[] arguments)
     {
-        using var child = Of(Cli, arguments);
+        using var child = Of(Cli, arguments, environment);
         return (await child.Exited(), child.Output, child.Error);
     }
 

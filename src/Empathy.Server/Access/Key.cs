@@ -1,0 +1,22 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Empathy.Server;
+
+/// <summary>A key as the server holds it: only its digest, which has one length whatever the key's, and cannot be printed by accident.</summary>
+internal sealed class Key(string text, Rights rights)
+{
+    public const string Shape = "16 or more printable ASCII characters, without spaces or commas";
+
+    private readonly byte[] _digest = Digest(text);
+
+    public Rights Rights => rights;
+
+    public static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    public static bool IsWellFormed(string text) => text.Length >= 16 && text.All(c => c is > ' ' and <= '~' and not ',');
+
+    public bool Matches(byte[] digest) => CryptographicOperations.FixedTimeEquals(_digest, digest);
+
+    public byte[] Sign(string message) => HMACSHA256.HashData(_digest, Encoding.UTF8.GetBytes(message));
+}

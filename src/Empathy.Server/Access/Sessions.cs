@@ -1,0 +1,33 @@
+using System.Buffers.Text;
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Empathy.Server;
+
+/// <summary>
+/// The cookie of a browser that has signed in: when it ends, signed with the key that was typed. No silo keeps anything,
+/// so all of them accept it, and none does once that key is gone.
+/// </summary>
+internal sealed class Sessions(Keyring keyring, TimeProvider time)
+{
+    public const string Cookie = "empathy-session";
+
+    public static readonly TimeSpan Lifetime = TimeSpan.FromDays(7);
+
+    public string Begin(Key key) => Token(key, (time.GetUtcNow() + Lifetime).ToUnixTimeSeconds());
+
+    public bool IsValid(string? token)
+    {
+        if (!long.TryParse(token?.Split('.')[0], NumberStyles.None, null, out var ends) || ends <= time.GetUtcNow().ToUnixTimeSeconds())
+        {
+            return false;
+        }
+
+        var given = Encoding.UTF8.GetBytes(token!);
+        return keyring.Keys.Where(key => key.Rights.HasFlag(Rights.Read))
+            .Aggregate(false, (found, key) => found | CryptographicOperations.FixedTimeEquals(given, Encoding.UTF8.GetBytes(Token(key, ends))));
+    }
+
+    private static string Token(Key key, long ends) => $"{ends}.{Base64Url.EncodeToString(key.Sign($"read until {ends}"))}";
+}

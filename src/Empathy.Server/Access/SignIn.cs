@@ -1,0 +1,81 @@
+using Empathy.Web;
+using Microsoft.AspNetCore.Http.Extensions;
+using Microsoft.AspNetCore.Http.Features;
+
+namespace Empathy.Server;
+
+/// <summary>Turns a key that is typed into a form into a session. The form is shown in place of the page that was asked for.</summary>
+internal sealed class SignIn(AccessSettings settings, Keyring keyring, Sessions sessions, PageWriter writer)
+{
+    private const int FormBytes = 32 << 10;
+
+    public void Map(RouteGroupBuilder pages)
+    {
+        pages.MapPost("/sign-in", Enter).Requires(Rights.None);
+        pages.MapGet("/sign-in", context => SeeOther(context, null));
+        pages.MapPost("/sign-out", context =>
+        {
+            context.Response.Cookies.Delete(Sessions.Cookie, CookieFor(context.Request));
+            return SeeOther(context, null);
+        });
+    }
+
+    public Task Ask(HttpContext context) =>
+        Ask(context, HttpMethods.IsPost(context.Request.Method) ? "" : context.Request.GetEncodedPathAndQuery(), null);
+
+    /// <summary>Browsers take "//host" and "/\host" for other sites, also with a tab or a line break in between.</summary>
+    private static bool IsOwnPath(string? path) => path is ['/', ..] and not ['/', '/' or '\\', ..] && path.All(c => c is > ' ' and <= '~');
+
+    private static Task SeeOther(HttpContext context, string? path)
+    {
+        context.Response.StatusCode = StatusCodes.Status303SeeOther;
+        context.Response.Headers.Location = IsOwnPath(path) ? path : $"{context.Request.PathBase}/";
+        return Task.CompletedTask;
+    }
+
+    // Lax, so that the link in an alert opens signed in. The origin tells of TLS that a proxy has ended.
+    private static CookieOptions CookieFor(HttpRequest request) => new()
+    {
+        HttpOnly = true,
+        SameSite = SameSiteMode.Lax,
+        Secure = request.IsHttps || request.Headers.Origin.ToString().StartsWith("https:", StringComparison.Ordinal),
+        MaxAge = Sessions.Lifetime,
+    };
+
+    private static async Task<IFormCollection> Form(HttpContext context)
+    {
+        context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = FormBytes;
+        try
+        {
+            return context.Request.HasFormContentType ? await context.Request.ReadFormAsync(context.RequestAborted) : FormCollection.Empty;
+        }
+        catch (Exception e) when (e is InvalidDataException or (IOException and not BadHttpRequestException))
+        {
+            throw Problem.BadRequest("The form cannot be read.");
+        }
+    }
+
+    private async Task Enter(HttpContext context)
+    {
+        var form = await Form(context);
+        var (keys, next) = (keyring.Find(form["key"].ToString().Trim()), form["next"].ToString());
+        if (Array.Find(keys, key => key.Rights.HasFlag(Rights.Read)) is { } reader)
+        {
+            context.Response.Cookies.Append(Sessions.Cookie, sessions.Begin(reader), CookieFor(context.Request));
+        }
+        else if (settings.HasKeys)
+        {
+            await Ask(context, next, keys.Length > 0 ? "That key can only send traceroutes. The pages need a read key." : "That key is not valid here.");
+            return;
+        }
+
+        await SeeOther(context, next);
+    }
+
+    private Task Ask(HttpContext context, string next, string? fault)
+    {
+        context.Response.StatusCode = StatusCodes.Status401Unauthorized;
+        context.Response.Headers.WWWAuthenticate = Problems.Challenge;
+        return writer.Send(context, new SignInPage(next, fault));
+    }
+}

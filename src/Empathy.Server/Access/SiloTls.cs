@@ -1,0 +1,50 @@
+using System.Net;
+
+namespace Empathy.Server;
+
+/// <summary>Whoever can call grains can do everything, so the ports for silos and Orleans clients are never open by accident.</summary>
+internal static partial class SiloTls
+{
+    /// <summary>Null when there is no TLS.</summary>
+    public static TlsFolder? Read(ServerOptions options, List<string> faults)
+    {
+        var cluster = options.Cluster;
+        try
+        {
+            if (!string.IsNullOrEmpty(cluster.TlsFolder))
+            {
+                return new TlsFolder(cluster.TlsFolder, isSilo: true);
+            }
+        }
+        catch (IOException e)
+        {
+            faults.Add(e.Message);
+            return null;
+        }
+
+        if (options.Storage.IsAzure && !cluster.TrustedNetwork && IPAddress.TryParse(cluster.AdvertisedIP, out var address) && !IPAddress.IsLoopback(address))
+        {
+            faults.Add($"Other machines can reach the silo and gateway ports on {address}, which take no keys. For mutual TLS, set "
+                + "EMPATHY__CLUSTER__TLSFOLDER to a folder with tls.crt, tls.key and ca.crt. If only the silos and trusted clients "
+                + "can reach those ports, set EMPATHY__CLUSTER__TRUSTEDNETWORK=true.");
+        }
+
+        return null;
+    }
+
+    /// <summary>Logs each new reason for which renewed certificates cannot be used.</summary>
+    public static void LogFaults(this TlsFolder folder, ILogger logger)
+    {
+        string? last = null;
+        folder.Complain = fault =>
+        {
+            if (Interlocked.Exchange(ref last, fault) != fault)
+            {
+                Unusable(logger, fault);
+            }
+        };
+    }
+
+    [LoggerMessage(31, LogLevel.Warning, "{Fault} The earlier certificates stay in use.")]
+    private static partial void Unusable(ILogger logger, string fault);
+}
