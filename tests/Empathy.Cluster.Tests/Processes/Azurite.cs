@@ -22,19 +22,33 @@ internal sealed class Azurite : IDisposable
     public string ConnectionString { get; }
 
     /// <summary>Null if it is not installed in the checkout.</summary>
+    public static string? Script
+    {
+        get
+        {
+            for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
+            {
+                if (Path.Combine(folder.FullName, "tests/azurite/node_modules/azurite/dist/src/azurite.js") is var script && File.Exists(script))
+                {
+                    return script;
+                }
+            }
+
+            return null;
+        }
+    }
+
+    /// <summary>Null if it is not installed.</summary>
     public static async Task<Azurite?> Start()
     {
-        for (var folder = new DirectoryInfo(AppContext.BaseDirectory); folder is not null; folder = folder.Parent)
+        if (Script is not { } script)
         {
-            if (Path.Combine(folder.FullName, "tests/azurite/node_modules/azurite/dist/src/azurite.js") is var script && File.Exists(script))
-            {
-                var azurite = new Azurite(script);
-                await azurite.Child.Says("Table service is successfully listening");
-                return azurite;
-            }
+            return null;
         }
 
-        return null;
+        var azurite = new Azurite(script);
+        await azurite.Child.Says("Table service is successfully listening");
+        return azurite;
     }
 
     public void Dispose() => Child.Dispose();

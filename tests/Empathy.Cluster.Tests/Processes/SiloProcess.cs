@@ -11,6 +11,9 @@ internal sealed class SiloProcess(params string[] arguments) : IDisposable
 
     public Dictionary<string, string> Environment { get; } = [];
 
+    /// <summary>True when the arguments are the whole command line, and so say where it listens.</summary>
+    public bool IsWholeCommand { get; init; }
+
     public HttpClient Http { get; } = new() { BaseAddress = new Uri($"http://127.0.0.1:{Child.FreePort()}"), Timeout = Limit };
 
     public string Url => Http.BaseAddress!.ToString();
@@ -33,7 +36,7 @@ internal sealed class SiloProcess(params string[] arguments) : IDisposable
     public void Launch()
     {
         _child?.Dispose();
-        _child = Child.Of(Child.Cli, ["serve", "--urls", Url, .. arguments], Environment);
+        _child = Child.Of(Child.Cli, IsWholeCommand ? arguments : ["serve", "--urls", Url, .. arguments], Environment);
     }
 
     /// <summary>Returns once it is ready.</summary>
