@@ -41,7 +41,12 @@ internal static class EmpathyCommand
             }
 
             await using var output = new StreamWriter(terminal.Output, leaveOpen: true);
-            var configuration = new InvocationConfiguration { Output = output, Error = terminal.Error, EnableDefaultExceptionHandler = false };
+            var configuration = new InvocationConfiguration
+            {
+                Output = output,
+                Error = terminal.Error,
+                EnableDefaultExceptionHandler = false,
+            };
 
             // Only a command that can stop in good order is given time to; the others end at once on Ctrl+C.
             configuration.ProcessTerminationTimeout = parsed.Action is AsynchronousCommandLineAction ? Timeout.InfiniteTimeSpan : null;

@@ -43,9 +43,11 @@ internal sealed record SimulationOptions
             (Interval.TotalSeconds is >= 1 and <= 30 * 86_400 && Interval.Ticks % TimeSpan.TicksPerSecond == 0,
                 "The interval must be whole seconds, from 1s to 30d."),
             (Duration > TimeSpan.Zero, "The duration must be above zero."),
-            (Start >= Traceroute.EarliestTime && Duration < Traceroute.LatestTime - Start, "The simulation must lie between 1970 and 5000."),
+            (Start >= Traceroute.EarliestTime && Duration < Traceroute.LatestTime - Start,
+                "The simulation must lie between 1970 and 5000."),
             (Failures >= 0, "The number of failures cannot be negative."),
-            (Duration <= TimeSpan.Zero || Failures <= Duration.TotalSeconds / 10, "Each failure needs at least 10 seconds of the duration."),
+            (Duration <= TimeSpan.Zero || Failures <= Duration.TotalSeconds / 10,
+                "Each failure needs at least 10 seconds of the duration."),
         ];
         return rules.Where(rule => !rule.Holds).Select(rule => rule.Fault);
     }

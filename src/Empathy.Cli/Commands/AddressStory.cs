@@ -5,7 +5,8 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
 {
     private const int LargestShown = 10;
 
-    public Moment[] Moments { get; } = [.. analysis.Explain(address).Where(moment => (filter with { Involving = [] }).Keeps(moment.Window, []))];
+    public Moment[] Moments { get; } =
+        [.. analysis.Explain(address).Where(moment => (filter with { Involving = [] }).Keeps(moment.Window, []))];
 
     /// <summary>The moments that were reported, and the largest of the others, in time order.</summary>
     public IEnumerable<Moment> Notable
@@ -37,7 +38,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
             counts.TryGetValue(Verdict.UsualChurn, out var churn) ? $"{churn:N0} within its usual churn" : null,
         ];
         var naming = analysis.Incidents.Count(incident => incident.Addresses.Any(a => a.Text == standIn.Text));
-        return $"{seen} Pairs left or joined it at {Wording.Count(Moments.Length, "moment")}: {string.Join(", ", reasons.OfType<string>())}. "
-            + $"It is a suspect in {Wording.Count(naming, "incident")}.";
+        return $"{seen} Pairs left or joined it at {Wording.Count(Moments.Length, "moment")}: "
+            + $"{string.Join(", ", reasons.OfType<string>())}. It is a suspect in {Wording.Count(naming, "incident")}.";
     }
 }

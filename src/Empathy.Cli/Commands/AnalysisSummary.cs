@@ -35,19 +35,23 @@ internal sealed class AnalysisSummary(TracerouteSet traceroutes, Analysis analys
 
         if (traceroutes.PairCount <= threshold && analysis.TransitionCount > 0)
         {
-            return $"{Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}. Try --threshold {traceroutes.PairCount / 4}.";
+            return $"{Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}. "
+                + $"Try --threshold {traceroutes.PairCount / 4}.";
         }
 
         if (analysis.TransitionCount == 0)
         {
             var learnt = analysis.Options.Balancers.Sets.Count == 0 ? "" : " other than within load-balancer sets (see --balancers)";
-            var few = traceroutes.PairCount <= threshold ? $" Also, {Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}." : "";
+            var few = traceroutes.PairCount <= threshold
+                ? $" Also, {Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}."
+                : "";
             return $"no path changed{learnt}.{few}";
         }
 
         var (address, pairs) = analysis.LargestMove();
         return pairs <= threshold
-            ? $"at most {Wording.Count(pairs, "pair")} changed together, which is not above the threshold of {threshold}. Try --threshold {pairs - 1}."
+            ? $"at most {Wording.Count(pairs, "pair")} changed together, which is not above the threshold of {threshold}. "
+                + $"Try --threshold {pairs - 1}."
             : $"paths changed only as load balancers and lost replies make them. For the largest case, try --explain {address}";
     }
 }

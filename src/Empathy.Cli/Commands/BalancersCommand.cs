@@ -28,7 +28,8 @@ internal sealed class BalancersCommand : Command
         }
 
         var exitCode = inputs.Report();
-        terminal.Say($"{Wording.Count(traceroutes.Count, "traceroute")}, {Wording.Count(traceroutes.PairCount, "pair")}, {Wording.Count(balancers.Sets.Count, "set")}.");
+        terminal.Say($"{Wording.Count(traceroutes.Count, "traceroute")}, {Wording.Count(traceroutes.PairCount, "pair")}, "
+            + $"{Wording.Count(balancers.Sets.Count, "set")}.");
         return exitCode;
     }
 }

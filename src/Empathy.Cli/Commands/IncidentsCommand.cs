@@ -15,8 +15,12 @@ internal sealed class IncidentsCommand : Command
 
     private readonly ServerOption _server = new();
     private readonly OutputOptions _output = new();
-    private readonly Option<bool> _follow = new("--follow") { Description = "Go on printing incidents as they appear or change, until Ctrl+C." };
-    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "What to print: incidents, or the events that form them. [default: incidents]");
+    private readonly Option<bool> _follow = new("--follow")
+    {
+        Description = "Go on printing incidents as they appear or change, until Ctrl+C.",
+    };
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>(
+        "--show", "What to print: incidents, or the events that form them. [default: incidents]");
     private readonly Option<int?> _minImpact = OptionTypes.Count("--min-impact", "Keep reports that hit at least N pairs.");
     private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "Keep reports that this source saw." };
     private readonly Option<IncidentState?> _state = OptionTypes.Choice<IncidentState>("--state", "Keep reports in this state.");
@@ -50,14 +54,16 @@ internal sealed class IncidentsCommand : Command
 
     /// <summary>Prints what changed after a revision until the stream breaks, and returns the revision to go on from.</summary>
     private static async Task<string> Follow(
-        ServerConnection server, string filter, string revision, ReportWriter<IncidentDocument> writer, Terminal terminal, CancellationToken cancellation)
+        ServerConnection server, string filter, string revision, ReportWriter<IncidentDocument> writer, Terminal terminal,
+        CancellationToken cancellation)
     {
         using var response = await server.Open($"v1/incidents/stream?{filter}&detail=scope&after={revision}", cancellation);
         using var silent = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
         silent.CancelAfter(Silence);
         try
         {
-            await foreach (var item in SseParser.Create(await response.Content.ReadAsStreamAsync(cancellation)).EnumerateAsync(silent.Token))
+            await foreach (var item in SseParser.Create(await response.Content.ReadAsStreamAsync(cancellation))
+                .EnumerateAsync(silent.Token))
             {
                 if (item.EventType == "incident")
                 {
@@ -112,8 +118,11 @@ internal sealed class IncidentsCommand : Command
                 count = writer.Count;
             }
 
-            terminal.Say($"{Wording.Count(count, events ? "event" : "incident")}. The server has analysed {Wording.Count(status.Traceroutes, "traceroute")}"
-                + (status.FinalBefore is { } final ? $"; results are final before {Timestamps.Format(final)}." : "; no result is final yet."));
+            terminal.Say($"{Wording.Count(count, events ? "event" : "incident")}. "
+                + $"The server has analysed {Wording.Count(status.Traceroutes, "traceroute")}"
+                + (status.FinalBefore is { } final
+                    ? $"; results are final before {Timestamps.Format(final)}."
+                    : "; no result is final yet."));
         }
         catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)
         {

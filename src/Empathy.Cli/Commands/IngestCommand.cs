@@ -8,8 +8,12 @@ internal sealed class IngestCommand : Command
 {
     private readonly InputOptions _input = new();
     private readonly ServerOption _server = new();
-    private readonly Option<bool> _flush = new("--flush") { Description = "Then make all results final. Traceroutes with earlier times will be late." };
-    private readonly Option<int?> _batch = OptionTypes.Count("--batch", "How many traceroutes to send in one request. [default: 10000]", least: 1);
+    private readonly Option<bool> _flush = new("--flush")
+    {
+        Description = "Then make all results final. Traceroutes with earlier times will be late.",
+    };
+    private readonly Option<int?> _batch = OptionTypes.Count(
+        "--batch", "How many traceroutes to send in one request. [default: 10000]", least: 1);
 
     public IngestCommand(Terminal terminal)
         : base("ingest", "Merge files of traceroutes by time and send them to a server. Sending the same again does no harm.")
@@ -63,7 +67,9 @@ internal sealed class IngestCommand : Command
 
         private long Sent => _accepted + _late + _rejected;
 
-        /// <summary>One request at a time, because a later batch that overtook could make an earlier one late. The next is prepared meanwhile.</summary>
+        /// <summary>
+        /// One request at a time, because a later batch that overtook could make an earlier one late. The next is prepared meanwhile.
+        /// </summary>
         public async Task Send(IEnumerable<Traceroute[]> batches)
         {
             try
@@ -82,13 +88,16 @@ internal sealed class IngestCommand : Command
             catch (Exception e) when (Sent > 0 && e is FailureException or RefusedException)
             {
                 throw new FailureException(
-                    $"{e.Message} {Sent:N0} of {Wording.Count(total, "traceroute")} are stored. Run the same command again to send the rest.");
+                    $"{e.Message} {Sent:N0} of {Wording.Count(total, "traceroute")} are stored. "
+                        + "Run the same command again to send the rest.");
             }
 
-            terminal.Say($"Sent {Wording.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, {_late:N0} late.");
+            terminal.Say($"Sent {Wording.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, "
+                + $"{_late:N0} late.");
             if (_late > 0)
             {
-                terminal.Warn($"{Wording.Count(_late, "traceroute")} came too late: stored, but not analysed, because the server's time has moved on. "
+                terminal.Warn($"{Wording.Count(_late, "traceroute")} came too late: stored, but not analysed, "
+                    + "because the server's time has moved on. "
                     + "Send older data first and all sources together, or raise the server's --lateness.");
             }
 

@@ -7,20 +7,30 @@ internal sealed class SimulateCommand : Command
 {
     private const int RoundsPerFailure = 14;
 
-    private readonly Option<string> _truth = new("--truth") { HelpName = "FILE", Description = "Write the failures here, for `empathy score`." };
-    private readonly Option<Format?> _format = OptionTypes.Choice<Format>("--format", "Plain JSON Lines, or RIPE Atlas results. [default: plain]");
+    private readonly Option<string> _truth = new("--truth")
+    {
+        HelpName = "FILE",
+        Description = "Write the failures here, for `empathy score`.",
+    };
+    private readonly Option<Format?> _format = OptionTypes.Choice<Format>(
+        "--format", "Plain JSON Lines, or RIPE Atlas results. [default: plain]");
     private readonly Option<int?> _seed = OptionTypes.Count("--seed", "The same seed gives the same bytes. [default: 1]");
-    private readonly Option<Level?> _noise = OptionTypes.Choice<Level>("--noise", "Rotating flows, silence and slow convergence. [default: mild]");
+    private readonly Option<Level?> _noise = OptionTypes.Choice<Level>(
+        "--noise", "Rotating flows, silence and slow convergence. [default: mild]");
     private readonly Option<Story?> _scenario = OptionTypes.Choice<Story>(
         "--scenario", "paper repeats the paper's first experiment, and takes none of the options below. [default: random]");
 
-    private readonly Option<int?> _sources = OptionTypes.Count("--sources", "How many probes there are. Each measures every destination. [default: 150]", least: 1);
-    private readonly Option<int?> _destinations = OptionTypes.Count("--destinations", "How many addresses are measured. [default: 8]", least: 1);
-    private readonly Option<int?> _accessHops = OptionTypes.Count("--access-hops", "Hops that a source has to itself. [default: 1]", least: 1);
+    private readonly Option<int?> _sources = OptionTypes.Count(
+        "--sources", "How many probes there are. Each measures every destination. [default: 150]", least: 1);
+    private readonly Option<int?> _destinations = OptionTypes.Count(
+        "--destinations", "How many addresses are measured. [default: 8]", least: 1);
+    private readonly Option<int?> _accessHops = OptionTypes.Count(
+        "--access-hops", "Hops that a source has to itself. [default: 1]", least: 1);
     private readonly Option<DateTime?> _start = OptionTypes.Time("--start", "When the first round begins. [default: 2024-01-01]");
     private readonly Option<TimeSpan?> _interval = OptionTypes.Duration("--interval", "The length of a round. [default: 15m]");
     private readonly Option<TimeSpan?> _duration = OptionTypes.Duration("--duration", "How long the measurements go on. [default: 36h]");
-    private readonly Option<int?> _failures = OptionTypes.Count("--failures", $"How many failures happen. Each is repaired. [default: one for {RoundsPerFailure} rounds]");
+    private readonly Option<int?> _failures = OptionTypes.Count(
+        "--failures", $"How many failures happen. Each is repaired. [default: one for {RoundsPerFailure} rounds]");
 
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Print traceroutes of a made-up network with known failures. For example: empathy simulate | empathy analyze -")
@@ -54,7 +64,9 @@ internal sealed class SimulateCommand : Command
     {
         var (count, options) = (0L, simulator.Options);
         var now = options.Start;
-        using var progress = terminal.HasColour ? null : new ProgressBar(terminal, () => ((now - options.Start) / options.Duration, "Simulating"));
+        using var progress = terminal.HasColour
+            ? null
+            : new ProgressBar(terminal, () => ((now - options.Start) / options.Duration, "Simulating"));
         foreach (var traceroute in simulator.Traceroutes().TakeWhile(_ => count % 4096 != 0 || !terminal.IsOutputClosed()))
         {
             write(traceroute);

@@ -8,7 +8,9 @@ internal sealed class FileNames(IReadOnlyList<InputFile> files)
         .Select(file => (Name: FileNameFacts.Of(Path.GetFileName(file.Path)).Source, Folder: FileNameFacts.Of(Folder(file)).Source))
         .Distinct().ToLookup(file => file.Name, file => file.Folder));
 
-    /// <summary>With its folder if that tells two hosts apart, as in milan/trace.log and rome/trace.log, or if the name is only a time.</summary>
+    /// <summary>
+    /// With its folder if that tells two hosts apart, as in milan/trace.log and rome/trace.log, or if the name is only a time.
+    /// </summary>
     public string? Of(InputFile file)
     {
         if (!IsNamed(file))

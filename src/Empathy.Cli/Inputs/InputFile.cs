@@ -14,14 +14,15 @@ internal sealed record InputFile(string Path, long? Length)
     {
         if (path == StandardInput || !Directory.Exists(path))
         {
-            return [new InputFile(path, path != StandardInput && File.Exists(path) && new FileInfo(path).Length is var length and > 0 ? length : null)];
+            var length = path != StandardInput && File.Exists(path) ? new FileInfo(path).Length : 0;
+            return [new InputFile(path, length > 0 ? length : null)];
         }
 
         try
         {
             return [.. new DirectoryInfo(path).EnumerateFileSystemInfos()
                 .Where(entry => !entry.Name.StartsWith('.') && !(entry is DirectoryInfo && entry.LinkTarget is not null))
-                .Where(entry => entry is not FileInfo { Length: 0, LinkTarget: null }) // Empty files, but also pipes and sockets, which would block.
+                .Where(entry => entry is not FileInfo { Length: 0, LinkTarget: null }) // Also pipes and sockets, which would block.
                 .OrderBy(entry => entry.Name, StringComparer.Ordinal)
                 .SelectMany(entry => Expand(System.IO.Path.Combine(path, entry.Name)))];
         }
@@ -37,7 +38,8 @@ internal sealed record InputFile(string Path, long? Length)
     {
         try
         {
-            return new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
+            return new FileStream(
+                path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0, FileOptions.SequentialScan);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {

@@ -32,10 +32,12 @@ internal sealed class InputLog
             terminal.Say($"Note: {topic.First()}.{(others > 0 ? $" Likewise in {Wording.Count(others, "more file")}." : "")}");
         }
 
-        foreach (var reason in logs.SelectMany(log => log._skipped).GroupBy(s => s.Key, s => s.Value).OrderBy(g => g.Key.Name, StringComparer.Ordinal))
+        foreach (var reason in logs.SelectMany(log => log._skipped).GroupBy(s => s.Key, s => s.Value)
+            .OrderBy(g => g.Key.Name, StringComparer.Ordinal))
         {
             terminal.Say($"Skipped {Wording.Count(reason.Sum(s => s.Count), "record")}: {reason.Key.Name}");
-            foreach (var record in reason.SelectMany(s => s.First.Take(WantsAnOption(reason.Key) ? 1 : Named)).Take(reason.Key.IsBad ? Named : 1))
+            foreach (var record in reason.SelectMany(s => s.First.Take(WantsAnOption(reason.Key) ? 1 : Named))
+                .Take(reason.Key.IsBad ? Named : 1))
             {
                 terminal.Say($"  {record}");
             }

@@ -73,7 +73,8 @@ internal sealed class InputSet
 
         // One at a time when strict, so that the first bad record is the first in the input.
         var others = Enumerable.Range(0, _strict ? 0 : Math.Max(0, Math.Min(Files.Count, Environment.ProcessorCount) - 1))
-            .Select(_ => Task.Factory.StartNew(ReadFiles, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)).ToArray();
+            .Select(_ => Task.Factory.StartNew(ReadFiles, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default))
+            .ToArray();
         ReadFiles();
         Task.WaitAll(others);
         return set;

@@ -13,10 +13,22 @@ internal sealed class InputOptions
 
     private readonly Option<bool> _strict = new("--strict") { Description = "Fail at the first bad record instead of skipping it." };
     private readonly Option<string> _source = new("--source") { HelpName = "NAME", Description = "The source, for inputs that name none." };
-    private readonly Option<string> _destination = new("--destination") { HelpName = "ADDRESS", Description = "The destination, for inputs that name none." };
+    private readonly Option<string> _destination = new("--destination")
+    {
+        HelpName = "ADDRESS",
+        Description = "The destination, for inputs that name none.",
+    };
     private readonly Option<string> _time = new("--time") { HelpName = "TIME", Description = "The time, for inputs that have none." };
-    private readonly Option<string> _zone = new("--zone") { HelpName = "TZ", Description = "The zone of times that name none: UTC, Europe/Rome or +02:00." };
-    private readonly Option<string> _dateOrder = new("--date-order") { HelpName = "dmy|mdy", Description = "Whether 01/02/2024 starts with the day or the month." };
+    private readonly Option<string> _zone = new("--zone")
+    {
+        HelpName = "TZ",
+        Description = "The zone of times that name none: UTC, Europe/Rome or +02:00.",
+    };
+    private readonly Option<string> _dateOrder = new("--date-order")
+    {
+        HelpName = "dmy|mdy",
+        Description = "Whether 01/02/2024 starts with the day or the month.",
+    };
 
     public void AddTo(Command command)
     {
@@ -33,7 +45,8 @@ internal sealed class InputOptions
         }
 
         var fault = ReadOptionsText.Parse(
-            parsed.GetValue(_source), parsed.GetValue(_time), parsed.GetValue(_zone), out var options, parsed.GetValue(_destination), parsed.GetValue(_dateOrder));
+            parsed.GetValue(_source), parsed.GetValue(_time), parsed.GetValue(_zone), out var options, parsed.GetValue(_destination),
+            parsed.GetValue(_dateOrder));
         return fault is not null
             ? throw new UsageException($"--{fault}.")
             : new InputSet(paths, options, parsed.GetValue(_strict), terminal);

@@ -7,16 +7,19 @@ namespace Empathy.Cli;
 internal sealed class MethodOptions(bool canLearn)
 {
     public Option<Method?> Method { get; } = OptionTypes.Choice<Method>(
-        "--method", "robust copes with load balancers and silence, and merges events. paper follows the paper to the letter. [default: robust]");
+        "--method",
+        "robust copes with load balancers and silence, and merges events. paper follows the paper to the letter. [default: robust]");
 
     public Option<int?> Threshold { get; } = OptionTypes.Count("--threshold", "Report only what hits more than N pairs. [default: 10]");
 
-    public Option<TimeSpan?> MaxGap { get; } = OptionTypes.Duration("--max-gap", "Do not compare two traceroutes that are further apart. [default: 24h]");
+    public Option<TimeSpan?> MaxGap { get; } = OptionTypes.Duration(
+        "--max-gap", "Do not compare two traceroutes that are further apart. [default: 24h]");
 
     public Option<string> Balancers { get; } = new("--balancers")
     {
         HelpName = canLearn ? "learn|off|FILE" : "off|FILE",
-        Description = $"Load balancers, whose next hops count as one; a file has one set a line. [default: {(canLearn ? "learn for paper, else " : "")}off]",
+        Description = "Load balancers, whose next hops count as one; a file has one set a line. "
+            + $"[default: {(canLearn ? "learn for paper, else " : "")}off]",
     };
 
     public Option<double?> Instability { get; } = OptionTypes.Of(
@@ -28,10 +31,15 @@ internal sealed class MethodOptions(bool canLearn)
             return isNumber && share <= 1 ? null : "is not a share such as 0.2 or 20%";
         });
 
-    public Option<string> Aliases { get; } = new("--aliases") { HelpName = "FILE", Description = "Addresses of one router, one router a line." };
+    public Option<string> Aliases { get; } = new("--aliases")
+    {
+        HelpName = "FILE",
+        Description = "Addresses of one router, one router a line.",
+    };
 
     public Option<PrivateAddresses?> Private { get; } = OptionTypes.Choice<PrivateAddresses>(
-        "--private", "Which private addresses are a different device behind each source. edge: 192.168/16, link-local and first hops. [default: edge]");
+        "--private",
+        "Which private addresses are a different device behind each source. edge: 192.168/16, link-local and first hops. [default: edge]");
 
     public void AddTo(Command command)
     {
@@ -39,7 +47,9 @@ internal sealed class MethodOptions(bool canLearn)
         Array.ForEach(options, command.Options.Add);
     }
 
-    /// <summary>The options, with the files read. What is not given comes from the defaults. Balancers to be learnt are left empty.</summary>
+    /// <summary>
+    /// The options, with the files read. What is not given comes from the defaults. Balancers to be learnt are left empty.
+    /// </summary>
     public AnalysisOptions Read(ParseResult parsed, AnalysisOptions? defaults = null)
     {
         defaults ??= new AnalysisOptions();
@@ -53,14 +63,16 @@ internal sealed class MethodOptions(bool canLearn)
             Balancers = parsed.GetValue(Balancers) switch
             {
                 "learn" when !canLearn => throw new UsageException(
-                    "--balancers: learning needs all traceroutes in advance. Run `empathy balancers` on a sample and give its output as a file."),
+                    "--balancers: learning needs all traceroutes in advance. "
+                        + "Run `empathy balancers` on a sample and give its output as a file."),
                 "learn" or "off" => AddressSets.Empty,
                 _ => ReadSets(parsed, Balancers) ?? defaults.Balancers,
             },
         };
     }
 
-    public bool Learns(ParseResult parsed) => (parsed.GetValue(Balancers) ?? (parsed.GetValue(Method) == Core.Method.Paper ? "learn" : "off")) == "learn";
+    public bool Learns(ParseResult parsed) =>
+        (parsed.GetValue(Balancers) ?? (parsed.GetValue(Method) == Core.Method.Paper ? "learn" : "off")) == "learn";
 
     public AddressSets Learn(ParseResult parsed, TracerouteSet traceroutes, AddressSets? aliases) =>
         BalancerHeuristic.Learn(traceroutes, aliases, parsed.GetValue(Instability) ?? BalancerHeuristic.DefaultInstability);

@@ -12,7 +12,8 @@ internal static class OptionTypes
 
     /// <summary>An option that is null unless given. Put its default in the description.</summary>
     public static Option<T?> Of<T>(string name, string helpName, string description, Parser<T> parse)
-        where T : struct => new(name) { HelpName = helpName, Description = description, CustomParser = result => Parse(result, name, parse) };
+        where T : struct =>
+            new(name) { HelpName = helpName, Description = description, CustomParser = result => Parse(result, name, parse) };
 
     public static Option<T?> Choice<T>(string name, string description)
         where T : struct, Enum
@@ -26,12 +27,17 @@ internal static class OptionTypes
         });
     }
 
-    public static Option<int?> Count(string name, string description, int least = 0) => Of(name, "N", description, (string text, out int value) =>
-        int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value) && value >= least ? null : $"is not a whole number of {least} or more");
+    public static Option<int?> Count(string name, string description, int least = 0) =>
+        Of(name, "N", description, (string text, out int value) =>
+            int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out value) && value >= least
+                ? null
+                : $"is not a whole number of {least} or more");
 
     public static Option<TimeSpan?> Duration(string name, string description, bool allowZero = false) =>
         Of(name, "DURATION", description, (string text, out TimeSpan value) =>
-            Durations.TryParse(text, out value) && (allowZero || value > TimeSpan.Zero) ? null : "is not a duration such as 90s, 15m, 1h30m or 7d");
+            Durations.TryParse(text, out value) && (allowZero || value > TimeSpan.Zero)
+                ? null
+                : "is not a duration such as 90s, 15m, 1h30m or 7d");
 
     /// <summary>A time that names no zone is UTC, like all output.</summary>
     public static Option<DateTime?> Time(string name, string description) =>

@@ -11,11 +11,13 @@ internal sealed class OutputOptions
         Description = "Keep reports with an address in this prefix or AS (such as AS64500), or with this host name. Can be repeated.",
     };
 
-    public Option<DateTime?> From { get; } = OptionTypes.Time("--from", "Keep reports that end after this time: RFC 3339, a date, or Unix seconds.");
+    public Option<DateTime?> From { get; } = OptionTypes.Time(
+        "--from", "Keep reports that end after this time: RFC 3339, a date, or Unix seconds.");
 
     public Option<DateTime?> To { get; } = OptionTypes.Time("--to", "Keep reports that start by this time. A time with no zone is UTC.");
 
-    public Option<OutputFormat?> Format { get; } = OptionTypes.Choice<OutputFormat>("--format", "How to print the reports. [default: table]");
+    public Option<OutputFormat?> Format { get; } = OptionTypes.Choice<OutputFormat>(
+        "--format", "How to print the reports. [default: table]");
 
     public void AddTo(Command command) => Array.ForEach<Option>([Involving, From, To, Format], command.Options.Add);
 
@@ -33,11 +35,27 @@ internal sealed class OutputOptions
     public ReportWriter<T> OpenWriter<T>(ParseResult parsed, Terminal terminal, IReportLayout<T> layout) =>
         new(terminal.Output, layout, parsed.GetValue(Format) ?? OutputFormat.Table, terminal.HasColour);
 
-    private static Func<Address, bool> Involves(string text, AsnTable? asn) =>
-        Prefix.TryParse(text.Trim(), out var prefix) ? prefix.Contains
-        : AutonomousSystem.TryParse(text.Trim(), out var number)
-            ? asn is null ? throw new UsageException($"--involving {text} needs a table of AS numbers: add --asn FILE.") : address => asn.IsIn(address, number)
-        : text.Contains('.', StringComparison.Ordinal) && Uri.CheckHostName(text) == UriHostNameType.Dns && text.Any(char.IsLetter) && Address.Parse(text) is var name
-            ? address => address.Text == name.Text
-        : throw new UsageException($"--involving: '{text}' is neither a prefix such as 192.0.2.0/24, an AS such as AS64500, nor a host name.");
+    private static Func<Address, bool> Involves(string text, AsnTable? asn)
+    {
+        if (Prefix.TryParse(text.Trim(), out var prefix))
+        {
+            return prefix.Contains;
+        }
+
+        if (AutonomousSystem.TryParse(text.Trim(), out var number))
+        {
+            return asn is null
+                ? throw new UsageException($"--involving {text} needs a table of AS numbers: add --asn FILE.")
+                : address => asn.IsIn(address, number);
+        }
+
+        if (!text.Contains('.', StringComparison.Ordinal) || Uri.CheckHostName(text) != UriHostNameType.Dns || !text.Any(char.IsLetter))
+        {
+            throw new UsageException(
+                $"--involving: '{text}' is neither a prefix such as 192.0.2.0/24, an AS such as AS64500, nor a host name.");
+        }
+
+        var name = Address.Parse(text);
+        return address => address.Text == name.Text;
+    }
 }

@@ -25,7 +25,9 @@ internal sealed class ReportOption : Option<string>
         File.WriteAllText(path, report.Render().GetAwaiter().GetResult());
     }
 
-    /// <summary>The file to write, checked before the long work begins. Nothing is written yet, so a failed run keeps an older report.</summary>
+    /// <summary>
+    /// The file to write, checked before the long work begins. Nothing is written yet, so a failed run keeps an older report.
+    /// </summary>
     public string? Read(ParseResult parsed)
     {
         if (parsed.GetValue(this) is not { } path)

@@ -22,7 +22,8 @@ internal sealed class AtlasDelivery(ServerConnection server, Terminal terminal)
             var answer = await server.Post(server.IsLocal ? batch.Lines : Pack(batch.Lines), cancellation);
             if (answer.Late > 0 && _late == 0)
             {
-                terminal.Warn("Some results come too late: stored, but not analysed, because the server's time has moved on. See its --lateness.");
+                terminal.Warn(
+                    "Some results come too late: stored, but not analysed, because the server's time has moved on. See its --lateness.");
             }
 
             (_accepted, _late) = (_accepted + answer.Accepted, _late + answer.Late);

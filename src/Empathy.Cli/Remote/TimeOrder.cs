@@ -33,7 +33,8 @@ internal sealed class TimeOrder(int inMemory = 4_000_000) : IDisposable
     public IEnumerable<Traceroute> Read()
     {
         var heads = new PriorityQueue<IEnumerator<Traceroute>, DateTime>();
-        foreach (var run in _runs.Select(file => TracerouteReader.Read(file, file.Name).SelectMany(batch => batch.Traceroutes)).Append(Sorted()))
+        var spilled = _runs.Select(file => TracerouteReader.Read(file, file.Name).SelectMany(batch => batch.Traceroutes));
+        foreach (var run in spilled.Append(Sorted()))
         {
             Advance(run.GetEnumerator());
         }

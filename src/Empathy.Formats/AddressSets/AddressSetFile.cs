@@ -14,10 +14,12 @@ public static class AddressSetFile
         var sets = new List<AddressSet>();
         for (var number = 1; reader.ReadLine() is { } line; number++)
         {
-            var words = line.Split('#')[0].Split([' ', '\t', ',', ';', '\u00a0'], StringSplitOptions.RemoveEmptyEntries).Select(w => w.Trim('"')).ToArray();
+            var words = line.Split('#')[0].Split([' ', '\t', ',', ';', '\u00a0'], StringSplitOptions.RemoveEmptyEntries)
+                .Select(w => w.Trim('"')).ToArray();
             if (Array.Find(words, word => !IsAddress(word.TrimStart('@'))) is { } bad)
             {
-                throw new InputException(InputFault.Broken, $"{name}:{number}: '{Refusal.Quote(bad)}' is neither an address nor a host name");
+                throw new InputException(
+                    InputFault.Broken, $"{name}:{number}: '{Refusal.Quote(bad)}' is neither an address nor a host name");
             }
 
             Address[] members = [.. words.Where(word => word[0] != '@').Select(Address.Parse)];
@@ -36,9 +38,11 @@ public static class AddressSetFile
         ArgumentNullException.ThrowIfNull(sets);
         foreach (var set in sets.Sets)
         {
-            writer.Write(SafeText.ForTerminal(string.Join(' ', set.Members) + (set.Destination is null ? "" : $" @{set.Destination}")) + "\n");
+            writer.Write(
+                SafeText.ForTerminal(string.Join(' ', set.Members) + (set.Destination is null ? "" : $" @{set.Destination}")) + "\n");
         }
     }
 
-    private static bool IsAddress(string word) => Interner.IsName(word) && !word.Any(c => char.IsControl(c) || c is '/' or '{' or '[' or '"' or '\uFFFD');
+    private static bool IsAddress(string word) =>
+        Interner.IsName(word) && !word.Any(c => char.IsControl(c) || c is '/' or '{' or '[' or '"' or '\uFFFD');
 }

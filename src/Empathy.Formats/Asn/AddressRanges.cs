@@ -5,7 +5,8 @@ internal readonly record struct AddressRange(UInt128 First, UInt128 Last, int Wi
 {
     /// <summary>A range comes before those within it.</summary>
     public int CompareTo(AddressRange other) =>
-        First != other.First ? First.CompareTo(other.First) : Last != other.Last ? other.Last.CompareTo(Last) : Origin.CompareTo(other.Origin);
+        First != other.First ? First.CompareTo(other.First) : Last != other.Last ? other.Last.CompareTo(Last)
+            : Origin.CompareTo(other.Origin);
 }
 
 /// <summary>Longest-prefix match by binary search: nested ranges are cut into adjoining pieces, each owned by the innermost.</summary>

@@ -23,7 +23,8 @@ internal static class MaxMindAsnTable
         var reader = Guard(name, () => new Reader(content));
         return hasNumbers
             ? new AsnTable(address => Guard(name, () => Find(reader, address)))
-            : throw new InputException(InputFault.Broken, $"{name}: a MaxMind {reader.Metadata.DatabaseType} database, which has no AS numbers");
+            : throw new InputException(
+                InputFault.Broken, $"{name}: a MaxMind {reader.Metadata.DatabaseType} database, which has no AS numbers");
     }
 
     private static AutonomousSystem? Find(Reader reader, Address address) =>

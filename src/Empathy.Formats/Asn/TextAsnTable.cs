@@ -39,7 +39,9 @@ internal static class TextAsnTable
         return new AsnTable(address =>
             (address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits)) is { } at ? Origin(text.Span[at..]) : null)
         {
-            Warning = bad == 0 ? null : $"{name}: skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
+            Warning = bad == 0
+                ? null
+                : $"{name}: skipped {bad:N0} unreadable {(bad == 1 ? "line" : "lines")}, the first at line {firstBad}",
         };
     }
 

@@ -6,7 +6,8 @@ namespace Empathy.Formats;
 /// <summary>RIPE Atlas results, read with System.Text.Json. This is the definition; <see cref="AtlasScanner"/> only hurries.</summary>
 internal sealed class AtlasFormat : IJsonFormat
 {
-    public bool Recognizes(JsonElement record) => record.Has("prb_id") || (record.Has("msm_id") && record.Field("result").ValueKind == JsonValueKind.Array);
+    public bool Recognizes(JsonElement record) =>
+        record.Has("prb_id") || (record.Has("msm_id") && record.Field("result").ValueKind == JsonValueKind.Array);
 
     public Refusal? Read(JsonElement record, RecordContext context)
     {
@@ -83,12 +84,17 @@ internal sealed class AtlasFormat : IJsonFormat
             var addresses = Array.ConvertAll(replies, reply => context.Interner.Address(reply.Field("from").GetString()!));
             if (replies.Length > 0)
             {
-                var rtts = replies.Where((_, i) => addresses[i] == traceroute.Pair.Target).Select(reply => reply.Field("rtt").AsNumber() ?? -1);
-                traceroute = traceroute with { Rtt = RoundTrips.Median(CollectionsMarshal.AsSpan(rtts.Where(RoundTrips.IsValid).ToList())) };
+                var rtts = replies.Where((_, i) => addresses[i] == traceroute.Pair.Target)
+                    .Select(reply => reply.Field("rtt").AsNumber() ?? -1);
+                traceroute = traceroute with
+                {
+                    Rtt = RoundTrips.Median(CollectionsMarshal.AsSpan(rtts.Where(RoundTrips.IsValid).ToList())),
+                };
             }
 
             var number = hop.Field("hop").AsNumber();
-            if ((number is not null || !list.IsAbsent()) && !path.Add((long)Math.Clamp(number ?? 0, 0, int.MaxValue), context.Interner.Hop(addresses)))
+            if ((number is not null || !list.IsAbsent())
+                && !path.Add((long)Math.Clamp(number ?? 0, 0, int.MaxValue), context.Interner.Hop(addresses)))
             {
                 return Refusal.TooManyHops;
             }

@@ -46,7 +46,8 @@ internal sealed unsafe class AtlasScanner(Interner interner) : IJsonScanner
                 : SkipValue(p);
         }
 
-        if (p == null || (seen & Required) != Required || (seen & Type) == 0 || flow > int.MaxValue || Timestamps.FromUnix(time) is not { } instant)
+        if (p == null || (seen & Required) != Required || (seen & Type) == 0 || flow > int.MaxValue
+            || Timestamps.FromUnix(time) is not { } instant)
         {
             return null;
         }
@@ -88,7 +89,8 @@ internal sealed unsafe class AtlasScanner(Interner interner) : IJsonScanner
             }
 
             _replyCount = count > 0 ? count : _replyCount;
-            if (p == null || number < 0 || !_path.Add(number, count <= 0 ? default : _uniform ? new Hop(_replies[0]) : interner.Hop(_replies.AsSpan(0, count))))
+            if (p == null || number < 0
+                || !_path.Add(number, count <= 0 ? default : _uniform ? new Hop(_replies[0]) : interner.Hop(_replies.AsSpan(0, count))))
             {
                 return null;
             }
@@ -196,7 +198,9 @@ internal sealed unsafe class AtlasScanner(Interner interner) : IJsonScanner
         _replies[index] = address;
     }
 
-    /// <summary>Passes a field, unless it is one of two that the caller needs but found spaced oddly. Tells of a late or repeated reply.</summary>
+    /// <summary>
+    /// Passes a field, unless it is one of two that the caller needs but found spaced oddly. Tells of a late or repeated reply.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private static byte* OtherField(byte* p, ReadOnlySpan<byte> needed, ReadOnlySpan<byte> alsoNeeded, out bool isStray)
     {
@@ -212,7 +216,8 @@ internal sealed unsafe class AtlasScanner(Interner interner) : IJsonScanner
         var count = 0;
         for (var i = 0; i < _replyCount; i++)
         {
-            if (_rtts[i] != 0 && _replies[_uniform ? 0 : i] == destination && NumberAt((byte*)_rtts[i]) is var rtt && RoundTrips.IsValid(rtt))
+            if (_rtts[i] != 0 && _replies[_uniform ? 0 : i] == destination && NumberAt((byte*)_rtts[i]) is var rtt
+                && RoundTrips.IsValid(rtt))
             {
                 rtts[count++] = rtt;
             }

@@ -15,7 +15,8 @@ internal static class AtlasText
         log.End();
         if (first is not Run { Destination: { } destination } run)
         {
-            return (first as Refused)?.Refusal ?? new Refusal(SkipReason.FailedMeasurement, $"probe {probe} gave no traceroute: {Refusal.Quote(text)}");
+            return (first as Refused)?.Refusal
+                ?? new Refusal(SkipReason.FailedMeasurement, $"probe {probe} gave no traceroute: {Refusal.Quote(text)}");
         }
 
         var pair = context.Interner.Pair(probe, destination, measurement);

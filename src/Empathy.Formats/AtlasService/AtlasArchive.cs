@@ -38,7 +38,8 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
             }
 
             var bytes = chunk.Sum(result => (long)result.Json.Length);
-            length = Math.Clamp(bytes > ChunkBytes ? length / 2 : bytes < ChunkBytes / 4 ? length * 2 : length, ShortestChunk, LongestChunk);
+            length = Math.Clamp(
+                bytes > ChunkBytes ? length / 2 : bytes < ChunkBytes / 4 ? length * 2 : length, ShortestChunk, LongestChunk);
             start = end;
         }
     }
@@ -54,7 +55,8 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
                 return await Fetch(measurement, start, stop, cancellation);
             }
             catch (Exception error) when (!cancellation.IsCancellationRequested && error is
-                HttpRequestException or IOException or InvalidDataException or OperationCanceledException or AtlasException { IsPermanent: false })
+                HttpRequestException or IOException or InvalidDataException or OperationCanceledException
+                or AtlasException { IsPermanent: false })
             {
                 var cause = error is OperationCanceledException
                     ? $"no answer for {options.Patience.TotalSeconds:0.#} s"
@@ -102,7 +104,8 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
         var (results, unreadable) = await ResultLines.Read(body, () => patience.CancelAfter(options.Patience), either.Token);
         if (unreadable > 0)
         {
-            warn($"measurement {measurement}: skipped {unreadable:N0} {(unreadable == 1 ? "line that is no result" : "lines that are no results")}");
+            warn($"measurement {measurement}: "
+                + $"skipped {unreadable:N0} {(unreadable == 1 ? "line that is no result" : "lines that are no results")}");
         }
 
         return results.FindAll(result => start <= result.Timestamp && result.Timestamp < stop);
@@ -110,11 +113,15 @@ internal sealed class AtlasArchive(AtlasOptions options, TimeProvider clock, Act
 
     private AtlasException Refusal(HttpResponseMessage response, long measurement) => (int)response.StatusCode switch
     {
-        401 or 403 => new($"measurement {measurement} is private, or the key was refused; put a key that can read it in {AtlasOptions.KeyVariable}")
+        401 or 403 => new(
+            $"measurement {measurement} is private, or the key was refused; put a key that can read it in {AtlasOptions.KeyVariable}")
         { IsPermanent = true },
         404 => new($"measurement {measurement} does not exist at {options.Api.Host}") { IsPermanent = true },
         (408 or 429 or >= 500) and var status => new($"{options.Api.Host} answered {status}")
-        { RetryAfter = response.Headers.RetryAfter?.Delta ?? (response.Headers.RetryAfter?.Date - (response.Headers.Date ?? clock.GetUtcNow())) },
+        {
+            RetryAfter = response.Headers.RetryAfter?.Delta
+                ?? (response.Headers.RetryAfter?.Date - (response.Headers.Date ?? clock.GetUtcNow())),
+        },
         var status => new($"measurement {measurement}: {options.Api.Host} answered {status}") { IsPermanent = true },
     };
 }

@@ -6,14 +6,17 @@ namespace Empathy.Formats;
 /// <summary>Some results as Atlas JSON Lines, and the latest time among them.</summary>
 internal sealed record AtlasBatch(byte[] Lines, int Count, DateTime Latest);
 
-/// <summary>Gets results from RIPE Atlas. Trouble that it overcomes goes to <c>warn</c>, and the rest is an <see cref="AtlasException"/>.</summary>
+/// <summary>
+/// Gets results from RIPE Atlas. Trouble that it overcomes goes to <c>warn</c>, and the rest is an <see cref="AtlasException"/>.
+/// </summary>
 internal sealed class AtlasClient(AtlasOptions options, TimeProvider clock, Action<string> warn)
 {
     private const int BatchCount = 2000;
     private const int BatchBytes = 4 << 20;
 
     /// <summary>The results from one time up to and including another, in time order.</summary>
-    public IAsyncEnumerable<AtlasBatch> Download(IEnumerable<long> measurements, DateTime from, DateTime to, CancellationToken cancellation) =>
+    public IAsyncEnumerable<AtlasBatch> Download(
+        IEnumerable<long> measurements, DateTime from, DateTime to, CancellationToken cancellation) =>
         InBatches(async (archive, output, token) =>
         {
             await foreach (var result in archive.Download([.. measurements.Distinct()], Seconds(from), Seconds(to) + 1, token))
@@ -24,14 +27,16 @@ internal sealed class AtlasClient(AtlasOptions options, TimeProvider clock, Acti
 
     /// <summary>The results from a time on, and then new ones as they come, until cancelled.</summary>
     public IAsyncEnumerable<AtlasBatch> Follow(IEnumerable<long> measurements, DateTime from, CancellationToken cancellation) => InBatches(
-        (archive, output, token) => new AtlasFollower([.. measurements.Distinct()], Seconds(from), output, options, clock, warn).Run(archive, token),
+        (archive, output, token) =>
+            new AtlasFollower([.. measurements.Distinct()], Seconds(from), output, options, clock, warn).Run(archive, token),
         cancellation);
 
     private static long Seconds(DateTime time) => Math.Max(0, (time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond);
 
     /// <summary>A batch is whatever has arrived while the caller was busy, so none waits to fill up.</summary>
     private async IAsyncEnumerable<AtlasBatch> InBatches(
-        Func<AtlasArchive, ChannelWriter<AtlasResult>, CancellationToken, Task> produce, [EnumeratorCancellation] CancellationToken cancellation)
+        Func<AtlasArchive, ChannelWriter<AtlasResult>, CancellationToken, Task> produce,
+        [EnumeratorCancellation] CancellationToken cancellation)
     {
         using var archive = new AtlasArchive(options, clock, warn);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -51,7 +56,8 @@ internal sealed class AtlasClient(AtlasOptions options, TimeProvider clock, Acti
                     latest = Math.Max(latest, result.Timestamp);
                 }
 
-                yield return new AtlasBatch(lines.ToArray(), count, DateTime.UnixEpoch.AddSeconds(Math.Min(latest, Seconds(Traceroute.LatestTime))));
+                yield return new AtlasBatch(
+                    lines.ToArray(), count, DateTime.UnixEpoch.AddSeconds(Math.Min(latest, Seconds(Traceroute.LatestTime))));
             }
 
             await producer;

@@ -7,13 +7,15 @@ namespace Empathy.Formats;
 /// for all that may have been missed: what arrives later comes by the stream, and what arrived earlier is in the archive.
 /// </summary>
 internal sealed class AtlasFollower(
-    IReadOnlyList<long> measurements, long from, ChannelWriter<AtlasResult> output, AtlasOptions options, TimeProvider clock, Action<string> warn)
+    IReadOnlyList<long> measurements, long from, ChannelWriter<AtlasResult> output, AtlasOptions options,
+    TimeProvider clock, Action<string> warn)
 {
     /// <summary>The archive goes by the time of measuring, and a probe may upload this much later.</summary>
     public static readonly TimeSpan UploadDelay = TimeSpan.FromMinutes(30);
 
     // For each measurement, when we last knew that nothing was missing.
-    private readonly Dictionary<long, DateTimeOffset> _current = measurements.ToDictionary(id => id, _ => DateTimeOffset.FromUnixTimeSeconds(from));
+    private readonly Dictionary<long, DateTimeOffset> _current = measurements.ToDictionary(
+        id => id, _ => DateTimeOffset.FromUnixTimeSeconds(from));
     private readonly HashSet<(long Measurement, long Probe, long Timestamp)> _delivered = [];
     private readonly PriorityQueue<(long, long, long), long> _deliveredByAge = new();
     private int _failures;

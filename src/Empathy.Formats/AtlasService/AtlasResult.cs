@@ -40,5 +40,7 @@ internal sealed record AtlasResult(long Measurement, long Probe, long Timestamp,
     }
 
     private static long? Number(JsonElement result, string name) =>
-        result.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number) ? number : null;
+        result.TryGetProperty(name, out var value) && value.ValueKind == JsonValueKind.Number && value.TryGetInt64(out var number)
+            ? number
+            : null;
 }

@@ -4,7 +4,8 @@ namespace Empathy.Formats;
 internal static class ResultLines
 {
     /// <summary>Throws when the body was cut off, or is something else altogether, such as a proxy's page.</summary>
-    public static async Task<(List<AtlasResult> Results, int Unreadable)> Read(Stream body, Action progressed, CancellationToken cancellation)
+    public static async Task<(List<AtlasResult> Results, int Unreadable)> Read(
+        Stream body, Action progressed, CancellationToken cancellation)
     {
         var buffer = new byte[AtlasResult.MaxLength];
         var results = new List<AtlasResult>();

@@ -1,6 +1,8 @@
 namespace Empathy.Formats;
 
-/// <summary>Encoders that descend from bzip2 0.9.0, such as SharpZipLib, flip some bits of a block that is too repetitive to sort.</summary>
+/// <summary>
+/// Encoders that descend from bzip2 0.9.0, such as SharpZipLib, flip some bits of a block that is too repetitive to sort.
+/// </summary>
 internal static class Bzip2Randomising
 {
     /// <summary>The distances between flipped bytes, as the format fixes them.</summary>

@@ -16,7 +16,8 @@ internal sealed class Bzip2Reader : ForwardStream
 
     public Bzip2Reader(Stream packed) => _blocks = Blocks(packed).GetEnumerator();
 
-    public static bool StartsStream(ReadOnlySpan<byte> bytes) => bytes is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
+    public static bool StartsStream(ReadOnlySpan<byte> bytes) =>
+        bytes is [(byte)'B', (byte)'Z', (byte)'h', >= (byte)'1' and <= (byte)'9', ..];
 
     public override int Read(Span<byte> buffer)
     {
@@ -44,7 +45,8 @@ internal sealed class Bzip2Reader : ForwardStream
     private static IEnumerable<Bzip2Block> Blocks(Stream packed)
     {
         packed.ReadExactly(new byte[4]);
-        using var pieces = OrderedWork.Select(Bzip2Pieces.Cut(packed), piece => (Piece: piece, Block: Bzip2Block.Decode(piece))).GetEnumerator();
+        using var pieces = OrderedWork.Select(
+            Bzip2Pieces.Cut(packed), piece => (Piece: piece, Block: Bzip2Block.Decode(piece))).GetEnumerator();
         uint checksum = 0;
         while (pieces.MoveNext())
         {
@@ -66,7 +68,8 @@ internal sealed class Bzip2Reader : ForwardStream
                 block = Bzip2Block.Decode(piece = piece.Join(pieces.Current.Piece));
             }
 
-            yield return block ?? throw (pieces.Current.Piece == piece && piece.IsLast ? PackedData.CutOff(Method) : PackedData.Damaged(Method));
+            yield return block
+                ?? throw (pieces.Current.Piece == piece && piece.IsLast ? PackedData.CutOff(Method) : PackedData.Damaged(Method));
             ArrayPool<byte>.Shared.Return(block.Bytes);
             checksum = BitOperations.RotateLeft(checksum, 1) ^ piece.Checksum;
             if (block.End != piece.End || piece.IsLast)

@@ -56,7 +56,8 @@ internal struct Bzip2Runs(ReadOnlyMemory<byte> packed)
         var i = 0;
         for (; i + 17 <= bytes.Length; i += 14)
         {
-            var same = Vector128.Equals(Vector128.Create(bytes.Slice(i, 16)), Vector128.Create(bytes.Slice(i + 1, 16))).ExtractMostSignificantBits();
+            var same = Vector128.Equals(Vector128.Create(bytes.Slice(i, 16)), Vector128.Create(bytes.Slice(i + 1, 16)))
+                .ExtractMostSignificantBits();
             if ((same & (same >> 1) & (same >> 2)) is var fours and not 0)
             {
                 return i + (int)uint.TrailingZeroCount(fours) + 4;

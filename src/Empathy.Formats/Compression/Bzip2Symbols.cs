@@ -93,7 +93,8 @@ internal static class Bzip2Symbols
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int ReadSymbols(
-        ref BitReader reader, byte[] selectors, HuffmanCode[] codes, scoped Span<byte> front, int endSymbol, Span<byte> output, scoped Span<int> counts)
+        ref BitReader reader, byte[] selectors, HuffmanCode[] codes, scoped Span<byte> front, int endSymbol, Span<byte> output,
+        scoped Span<int> counts)
     {
         var bits = reader;
         int length = 0, run = 0, weight = 1;

@@ -64,7 +64,9 @@ internal sealed class GzipReader : ForwardStream
         }
     }
 
-    /// <summary>The input and then the probe. Zeros at the end of a read are handed over by themselves, so that padding can be told.</summary>
+    /// <summary>
+    /// The input and then the probe. Zeros at the end of a read are handed over by themselves, so that padding can be told.
+    /// </summary>
     private sealed class Feed(Stream packed) : ForwardStream
     {
         private readonly byte[] _buffer = GC.AllocateUninitializedArray<byte>(64 << 10);

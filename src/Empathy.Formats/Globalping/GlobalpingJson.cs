@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Empathy.Formats;
 
-/// <summary>A traceroute or mtr measurement from Globalping's API, with a result for each probe; or one result as a probe reports it.</summary>
+/// <summary>
+/// A traceroute or mtr measurement from Globalping's API, with a result for each probe; or one result as a probe reports it.
+/// </summary>
 internal sealed class GlobalpingJson : IJsonFormat
 {
     public bool Recognizes(JsonElement record) =>
@@ -49,13 +51,17 @@ internal sealed class GlobalpingJson : IJsonFormat
     }
 
     private static string Place(JsonElement probe) =>
-        string.Join('-', new[] { probe.Field("city").AsName(), probe.Field("country").AsName(), probe.Field("asn").AsName() is { } asn ? $"AS{asn}" : null }.OfType<string>());
+        string.Join('-', new[]
+        {
+            probe.Field("city").AsName(), probe.Field("country").AsName(), probe.Field("asn").AsName() is { } asn ? $"AS{asn}" : null,
+        }.OfType<string>());
 
     private static Refusal? ReadResult(JsonElement result, RunBuilder run, RecordContext context)
     {
         if (result.Field("status").AsText() is { } status and not "finished")
         {
-            return new Refusal(SkipReason.FailedMeasurement, $"the probe's status is {Refusal.Quote(status)}: {Refusal.Quote(result.Field("rawOutput").AsText() ?? "")}");
+            return new Refusal(SkipReason.FailedMeasurement,
+                $"the probe's status is {Refusal.Quote(status)}: {Refusal.Quote(result.Field("rawOutput").AsText() ?? "")}");
         }
 
         run.Destination = result.Field("resolvedAddress").AsName() ?? run.Destination;

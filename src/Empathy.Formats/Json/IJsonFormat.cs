@@ -5,7 +5,10 @@ namespace Empathy.Formats;
 /// <summary>One kind of JSON record. Register it in <see cref="JsonRecords"/>.</summary>
 internal interface IJsonFormat
 {
-    /// <summary>Must be false for the items of lists inside any format's records, apart from the first: it is also how a record's start is found after damage.</summary>
+    /// <summary>
+    /// Must be false for the items of lists inside any format's records, apart from the first: it is also how a record's start is
+    /// found after damage.
+    /// </summary>
     bool Recognizes(JsonElement record);
 
     /// <summary>Adds the record's traceroutes to the context, or says why there are none.</summary>
@@ -22,7 +25,9 @@ internal unsafe interface IJsonScanner
 /// <summary>What a format needs to read a record, and where it puts the result.</summary>
 internal sealed record RecordContext(string Input, ReadOptions Options, Interner Interner, List<Traceroute> Traceroutes)
 {
-    /// <summary>Runs that may lack a source, destination or time, and the date lines among them. They are completed later, in order.</summary>
+    /// <summary>
+    /// Runs that may lack a source, destination or time, and the date lines among them. They are completed later, in order.
+    /// </summary>
     public List<Entry> Entries { get; } = [];
 
     /// <summary>The line on which the record starts.</summary>
@@ -32,7 +37,9 @@ internal sealed record RecordContext(string Input, ReadOptions Options, Interner
 
     public Refusal? Add(RunBuilder run)
     {
-        var entry = run.Length == 0 && run.Refusal is null ? new Refused(new Refusal(SkipReason.FailedMeasurement, "the run has no hops")) : run.Finish();
+        var entry = run.Length == 0 && run.Refusal is null
+            ? new Refused(new Refusal(SkipReason.FailedMeasurement, "the run has no hops"))
+            : run.Finish();
         Entries.Add(entry with { Line = Line });
         return null;
     }

@@ -38,8 +38,12 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             }
         }
 
-        InputNote[] notes = context.HasLegacyText ? [new(context.Input, "code page", "text that is not UTF-8 is read as Windows-1252")] : [];
-        return new ParsedChunk(new ReadBatch(context.Traceroutes, _skipped) { Notes = notes }, _opened, _damaged, _cutOffAt) { Entries = context.Entries };
+        InputNote[] notes =
+            context.HasLegacyText ? [new(context.Input, "code page", "text that is not UTF-8 is read as Windows-1252")] : [];
+        return new ParsedChunk(new ReadBatch(context.Traceroutes, _skipped) { Notes = notes }, _opened, _damaged, _cutOffAt)
+        {
+            Entries = context.Entries,
+        };
     }
 
     private byte* Scan(byte* p)
@@ -96,8 +100,10 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             }
         }
 
-        var refusal = document is null ? null : length > context.Options.MaxRecordBytes ? Oversized() : JsonRecords.Read(document.RootElement, context);
-        if ((document is null || refusal?.Reason == SkipReason.Unknown) && Text[position] == '{' && PassWrapper(position + 1, isStart: true) is { } inside)
+        var refusal = document is null ? null : length > context.Options.MaxRecordBytes ? Oversized()
+            : JsonRecords.Read(document.RootElement, context);
+        if ((document is null || refusal?.Reason == SkipReason.Unknown) && Text[position] == '{'
+            && PassWrapper(position + 1, isStart: true) is { } inside)
         {
             return inside;
         }
@@ -148,7 +154,8 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
                 return chunk.Length - rest.Length;
             }
 
-            if (rest is [(byte)'{', ..] && depth < JsonRecords.MaxWrapping && PassWrapper(chunk.Length - rest.Length + 1, isStart: true, depth + 1) is { } deeper)
+            if (rest is [(byte)'{', ..] && depth < JsonRecords.MaxWrapping
+                && PassWrapper(chunk.Length - rest.Length + 1, isStart: true, depth + 1) is { } deeper)
             {
                 return deeper;
             }
@@ -160,7 +167,9 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
         }
 
         var end = chunk.Length - rest.Length + 1;
-        return isStart || rest is not [(byte)'}', ..] ? null : (depth < JsonRecords.MaxWrapping ? PassWrapper(end, isStart: false, depth + 1) : null) ?? end;
+        return isStart || rest is not [(byte)'}', ..]
+            ? null
+            : (depth < JsonRecords.MaxWrapping ? PassWrapper(end, isStart: false, depth + 1) : null) ?? end;
     }
 
     /// <summary>A chunk that is not the last ends where a record starts.</summary>
@@ -204,7 +213,8 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
     }
 
     private static bool StartsSibling(ReadOnlySpan<byte> line, int indent) =>
-        line.TrimStart(" \t"u8) is var content and [not ((byte)'}' or (byte)']' or (byte)'\r' or (byte)'\n'), ..] && line.Length - content.Length <= indent;
+        line.TrimStart(" \t"u8) is var content and [not ((byte)'}' or (byte)']' or (byte)'\r' or (byte)'\n'), ..]
+            && line.Length - content.Length <= indent;
 
     private long LineAt(int position) => (_counted = (position, _counted.Line + Text[_counted.Position..position].Count((byte)'\n'))).Line;
 
@@ -216,6 +226,9 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
         }
 
         var startsLine = Text[..position].TrimEnd(" \t"u8) is [] or [.., (byte)'\n'];
-        _skipped.Add(new SkippedRecord(context.Input, LineAt(position), refusal.Reason, refusal.Detail) { Offset = startsLine ? null : chunk.Offset + position });
+        _skipped.Add(new SkippedRecord(context.Input, LineAt(position), refusal.Reason, refusal.Detail)
+        {
+            Offset = startsLine ? null : chunk.Offset + position,
+        });
     }
 }

@@ -2,7 +2,9 @@ using System.Buffers;
 
 namespace Empathy.Formats;
 
-/// <summary>A piece of JSON input that holds whole records, in a rented buffer, followed by <see cref="JsonCursor.Padding"/> zeros.</summary>
+/// <summary>
+/// A piece of JSON input that holds whole records, in a rented buffer, followed by <see cref="JsonCursor.Padding"/> zeros.
+/// </summary>
 /// <param name="Buffer">The bytes. Whoever parses the chunk returns them to the shared pool.</param>
 /// <param name="Length">How many are input.</param>
 /// <param name="Line">The line number of the first byte.</param>
@@ -43,7 +45,9 @@ internal static class JsonChunker
             if (cut == 0 && filled > maxRecordBytes && filled == size)
             {
                 cut = text.LastIndexOf((byte)'\n') + 1;
-                (cut, edges) = cut > 0 && filled - cut <= maxRecordBytes ? (cut, edges) : (filled, edges | ChunkEdges.EndsInOversizedRecord);
+                (cut, edges) = cut > 0 && filled - cut <= maxRecordBytes
+                    ? (cut, edges)
+                    : (filled, edges | ChunkEdges.EndsInOversizedRecord);
             }
 
             size = Math.Max(chunkSize, (filled - cut) * 2);

@@ -170,7 +170,8 @@ internal static unsafe class JsonCursor
     {
         for (long done = 0; ; done += Vector128<byte>.Count)
         {
-            var same = BitOperations.TrailingZeroCount(~Vector128.Equals(Vector128.Load(p + done), Vector128.Load(accepted + done)).ExtractMostSignificantBits());
+            var same = BitOperations.TrailingZeroCount(
+                ~Vector128.Equals(Vector128.Load(p + done), Vector128.Load(accepted + done)).ExtractMostSignificantBits());
             if (same < Vector128<byte>.Count || done + same >= length)
             {
                 return done + same >= length;

@@ -16,7 +16,8 @@ internal static class JsonFields
     /// <summary>True even if the field is null.</summary>
     public static bool Mentions(this JsonElement record, string name) => record.Field(name).ValueKind != JsonValueKind.Undefined;
 
-    public static IEnumerable<JsonElement> Items(this JsonElement value) => value.ValueKind == JsonValueKind.Array ? value.EnumerateArray() : [];
+    public static IEnumerable<JsonElement> Items(this JsonElement value) =>
+        value.ValueKind == JsonValueKind.Array ? value.EnumerateArray() : [];
 
     public static string? AsText(this JsonElement value) => value.ValueKind == JsonValueKind.String ? value.GetString() : null;
 
@@ -35,9 +36,16 @@ internal static class JsonFields
     /// <summary>As <see cref="AsNumber"/>, if it is whole.</summary>
     public static int? AsInt(this JsonElement value) => value.AsNumber() is <= int.MaxValue and var n && n % 1 == 0 ? (int)n : null;
 
-    /// <summary>A string, or a number as it is written, that can serve as a name. Data frames turn the id 7 into 7.0, which is still 7.</summary>
-    public static string? AsName(this JsonElement value) =>
-        (value.ValueKind != JsonValueKind.Number ? value.AsText() : value.GetRawText() is [.. var whole, '.', '0'] ? whole : value.GetRawText()) is var text && Interner.IsName(text) ? text : null;
+    /// <summary>
+    /// A string, or a number as it is written, that can serve as a name. Data frames turn the id 7 into 7.0, which is still 7.
+    /// </summary>
+    public static string? AsName(this JsonElement value)
+    {
+        var text = value.ValueKind != JsonValueKind.Number ? value.AsText()
+            : value.GetRawText() is [.. var whole, '.', '0'] ? whole
+            : value.GetRawText();
+        return Interner.IsName(text) ? text : null;
+    }
 
     /// <summary>Says that a field is missing, or is not what it must be.</summary>
     public static Refusal Refuse(this JsonElement record, string name, string expected) =>

@@ -35,7 +35,8 @@ internal sealed class JsonInput : IInputFormat
         var (opened, damaged, isFirst, isNoted) = (0, false, true, false);
         long? cutOffAt = null;
         var chunks = JsonChunker.Cut(input.Content, input.Options.MaxRecordBytes);
-        foreach (var (parsed, isLast) in OrderedWork.Select(chunks, chunk => (Parse(chunk, input.Name, input.Options, fast: true), chunk.Edges.HasFlag(ChunkEdges.EndsInput))))
+        foreach (var (parsed, isLast) in OrderedWork.Select(
+            chunks, chunk => (Parse(chunk, input.Name, input.Options, fast: true), chunk.Edges.HasFlag(ChunkEdges.EndsInput))))
         {
             if (isFirst && isLast && IsForeign(parsed))
             {
@@ -62,7 +63,9 @@ internal sealed class JsonInput : IInputFormat
         }
     }
 
-    /// <summary>Parses a chunk and returns its buffer to the pool. Without <paramref name="fast"/>, only System.Text.Json reads it.</summary>
+    /// <summary>
+    /// Parses a chunk and returns its buffer to the pool. Without <paramref name="fast"/>, only System.Text.Json reads it.
+    /// </summary>
     internal static ParsedChunk Parse(JsonChunk chunk, string name, ReadOptions options, bool fast)
     {
         using var interner = Interner.Rent();
@@ -76,5 +79,6 @@ internal sealed class JsonInput : IInputFormat
 
     /// <summary>True for a file of sound JSON that is about something else, such as the settings kept beside the traceroutes.</summary>
     private static bool IsForeign(ParsedChunk parsed) =>
-        parsed is { Entries: [], Batch: { Traceroutes: [], Skipped: [_, ..] skipped } } && skipped.All(record => record.Reason == SkipReason.Unknown);
+        parsed is { Entries: [], Batch: { Traceroutes: [], Skipped: [_, ..] skipped } }
+            && skipped.All(record => record.Reason == SkipReason.Unknown);
 }

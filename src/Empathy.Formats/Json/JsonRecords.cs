@@ -12,7 +12,10 @@ internal static class JsonRecords
 
     // The first that recognises a record reads it.
     private static readonly IJsonFormat[] Formats =
-        [new PlainFormat(), new AtlasFormat(), new ScamperJson(), new MtrJson(), new GlobalpingJson(), new EsmondJson(), new PSchedulerJson()];
+    [
+        new PlainFormat(), new AtlasFormat(), new ScamperJson(), new MtrJson(),
+        new GlobalpingJson(), new EsmondJson(), new PSchedulerJson(),
+    ];
 
     private static readonly Refusal Unknown = new(SkipReason.Unknown, "JSON, but not a traceroute in any known format");
     private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true };
@@ -79,7 +82,9 @@ internal static class JsonRecords
         }
     }
 
-    /// <summary>Reads the records inside something else, such as {"results":[...]} or a message of the Atlas stream. False if there are none.</summary>
+    /// <summary>
+    /// Reads the records inside something else, such as {"results":[...]} or a message of the Atlas stream. False if there are none.
+    /// </summary>
     private static bool ReadWrapped(JsonElement value, RecordContext context, int depth)
     {
         var (found, unknown) = (false, 0);
@@ -92,7 +97,8 @@ internal static class JsonRecords
             }
 
             var isRead = format is not null || (depth > 1 && ReadWrapped(part, context, depth - 1));
-            (found, unknown) = (found || isRead, unknown + (!isRead && (value.ValueKind, part.ValueKind) is (JsonValueKind.Array, JsonValueKind.Object) ? 1 : 0));
+            found |= isRead;
+            unknown += !isRead && (value.ValueKind, part.ValueKind) is (JsonValueKind.Array, JsonValueKind.Object) ? 1 : 0;
         }
 
         for (; found && unknown > 0; unknown--)

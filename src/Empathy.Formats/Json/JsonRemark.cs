@@ -10,7 +10,9 @@ internal static class JsonRemark
     {
         text = text[..Math.Min(text.Length, MaxLength)];
         var line = text.IndexOfAny("\r\n"u8) is var end and >= 0 ? text[..end] : text;
-        line = line.IndexOf((byte)'{') is var brace and >= 0 && line[(brace + 1)..].TrimStart((byte)' ') is [] or [(byte)'"', ..] ? line[..brace] : line;
+        line = line.IndexOf((byte)'{') is var brace and >= 0 && line[(brace + 1)..].TrimStart((byte)' ') is [] or [(byte)'"', ..]
+            ? line[..brace]
+            : line;
         if (line.Length is < 2 or MaxLength || line[0] == '"' || line.IndexOf("\":"u8) >= 0)
         {
             return 0;

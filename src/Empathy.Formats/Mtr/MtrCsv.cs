@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Empathy.Formats;
 
-/// <summary>`mtr --csv`: a row for each hop. Old versions use semicolons and print no header, and a spreadsheet may have saved it again.</summary>
+/// <summary>
+/// `mtr --csv`: a row for each hop. Old versions use semicolons and print no header, and a spreadsheet may have saved it again.
+/// </summary>
 internal sealed partial class MtrCsv : ITextFormat
 {
     private static readonly string[] UsualColumns = ["mtr_version", "start_time", "status", "host", "hop", "ip"];
@@ -27,7 +29,8 @@ internal sealed partial class MtrCsv : ITextFormat
             return true;
         }
 
-        string? Cell(string column) => Array.IndexOf(_columns, column) is var index and >= 0 && index < cells.Length && cells[index] != "" ? cells[index] : null;
+        string? Cell(string column) =>
+            Array.IndexOf(_columns, column) is var index and >= 0 && index < cells.Length && cells[index] != "" ? cells[index] : null;
         var hop = (long)Math.Min(HopNumber.Measure(Cell("hop")) ?? 0, int.MaxValue);
         var run = log.RunOf(this);
         if (run is null && hop == 0)
@@ -59,7 +62,9 @@ internal sealed partial class MtrCsv : ITextFormat
         return [.. line.Split(separator).Select(cell => cell.Replace('\0', separator).Trim())];
     }
 
-    [GeneratedRegex(@"(^|[,;| ""])(MTR\.[0-9][^,;| ""]{0,40}|Mtr[_ ]Version)([,;| ""]|$)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"(^|[,;| ""])(MTR\.[0-9][^,;| ""]{0,40}|Mtr[_ ]Version)([,;| ""]|$)",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant | RegexOptions.ExplicitCapture)]
     private static partial Regex Signature();
 
     [GeneratedRegex(@"""[^""]{0,600}""")]

@@ -11,7 +11,9 @@ internal sealed class MtrReport : ITextFormat
     public bool Read(string line, TextLog log)
     {
         var hop = HopNumber.Read(line, out var rest);
-        return hop > 0 && rest is ['.', ' ' or '|', ..] ? ReadRow(hop, Words(rest[1..]), log) : ReadHeader(line, log) || ReadFurtherHost(line, log);
+        return hop > 0 && rest is ['.', ' ' or '|', ..]
+            ? ReadRow(hop, Words(rest[1..]), log)
+            : ReadHeader(line, log) || ReadFurtherHost(line, log);
     }
 
     /// <summary>Without the strokes that draw the tree, and the AS number that -z puts before the host.</summary>
@@ -31,7 +33,8 @@ internal sealed class MtrReport : ITextFormat
         }
 
         var words = line.Replace("Loss%", " Loss%", StringComparison.Ordinal).Split(' ', StringSplitOptions.RemoveEmptyEntries);
-        var first = Array.FindIndex(words, word => word is "Loss%" or "Snt" or "Last" or "Avg" or "Best" or "Drop" or "Rcv" or "Wrst" or "StDev");
+        var first = Array.FindIndex(
+            words, word => word is "Loss%" or "Snt" or "Last" or "Avg" or "Best" or "Drop" or "Rcv" or "Wrst" or "StDev");
         if (first is not (1 or 2))
         {
             return false;
@@ -62,7 +65,8 @@ internal sealed class MtrReport : ITextFormat
         }
 
         var (address, name) = HostText.Split(host);
-        var average = _averageColumn >= 0 && _averageColumn < figures ? HopNumber.Measure(words[words.Length - figures + _averageColumn]) : null;
+        var average =
+            _averageColumn >= 0 && _averageColumn < figures ? HopNumber.Measure(words[words.Length - figures + _averageColumn]) : null;
         run.Add(hop, isSilent ? null : address, average, name);
         log.IsUnfinished = figures < _columns && !(isSilent && figures == 0);
         return true;
@@ -70,14 +74,16 @@ internal sealed class MtrReport : ITextFormat
 
     private bool ReadFurtherHost(string line, TextLog log)
     {
-        if (line[0] != ' ' || log.Prose.Any(prose => !prose.Contains("MPLS", StringComparison.Ordinal)) || log.RunOf(this) is not { Length: > 0 } run)
+        if (line[0] != ' ' || log.Prose.Any(prose => !prose.Contains("MPLS", StringComparison.Ordinal))
+            || log.RunOf(this) is not { Length: > 0 } run)
         {
             return false;
         }
 
         var words = Words(line);
         var (host, name) = HostText.Split(string.Join(' ', words));
-        if (words is not ([_] or [_, ['(', ..]]) || !(HostText.IsAddress(host) || (host.Contains('.', StringComparison.Ordinal) && Uri.CheckHostName(host) == UriHostNameType.Dns)))
+        if (words is not ([_] or [_, ['(', ..]])
+            || !(HostText.IsAddress(host) || (host.Contains('.') && Uri.CheckHostName(host) == UriHostNameType.Dns)))
         {
             return false;
         }

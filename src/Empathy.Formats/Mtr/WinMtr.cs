@@ -1,6 +1,8 @@
 namespace Empathy.Formats;
 
-/// <summary>The text that WinMTR exports: "| host - loss | sent | received | best | average | worst | last |", with no hop numbers.</summary>
+/// <summary>
+/// The text that WinMTR exports: "| host - loss | sent | received | best | average | worst | last |", with no hop numbers.
+/// </summary>
 internal sealed class WinMtr : ITextFormat
 {
     public bool Read(string line, TextLog log)
@@ -22,7 +24,8 @@ internal sealed class WinMtr : ITextFormat
             // The host of a silent hop is a message, in the user's language.
             run ??= log.Begin(this, isCertain: false);
             var (host, name) = HostText.Split(cells[0][..dash]);
-            run.Add(run.Length + 1, host.Contains(' ', StringComparison.Ordinal) || (cells[2] == "0" && !HostText.IsAddress(host)) ? null : host, HopNumber.Measure(cells[4]), name);
+            var isSilent = host.Contains(' ', StringComparison.Ordinal) || (cells[2] == "0" && !HostText.IsAddress(host));
+            run.Add(run.Length + 1, isSilent ? null : host, HopNumber.Measure(cells[4]), name);
         }
         else if (run is null)
         {

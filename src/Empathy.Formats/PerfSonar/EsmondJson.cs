@@ -12,7 +12,8 @@ internal sealed class EsmondJson : IJsonFormat
         if (record.Has("metadata-key"))
         {
             context.Entries.Add(new Heading(null, record.Field("source").AsName(), record.Field("destination").AsName()));
-            return new Refusal(SkipReason.OtherType("esmond metadata"), "it names the source and destination of packet traces that follow in the same input");
+            return new Refusal(SkipReason.OtherType("esmond metadata"),
+                "it names the source and destination of packet traces that follow in the same input");
         }
 
         var replies = record.Field("val");

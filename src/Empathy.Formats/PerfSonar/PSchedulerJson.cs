@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Empathy.Formats;
 
-/// <summary>pScheduler's trace test: a bare result, a run from its API, what its archivers send, and that as perfSONAR 5 stores it.</summary>
+/// <summary>
+/// pScheduler's trace test: a bare result, a run from its API, what its archivers send, and that as perfSONAR 5 stores it.
+/// </summary>
 internal sealed class PSchedulerJson : IJsonFormat
 {
     public bool Recognizes(JsonElement record) =>
@@ -24,13 +26,15 @@ internal sealed class PSchedulerJson : IJsonFormat
         var paths = result.Has("paths") ? result.Field("paths") : result.Field("json");
         if (result.Field("succeeded").ValueKind == JsonValueKind.False || paths.ValueKind != JsonValueKind.Array)
         {
-            return new Refusal(SkipReason.FailedMeasurement, $"the run gave no path: {Refusal.Quote(result.Field("error").AsText() ?? "no cause is given")}");
+            return new Refusal(SkipReason.FailedMeasurement,
+                $"the run gave no path: {Refusal.Quote(result.Field("error").AsText() ?? "no cause is given")}");
         }
 
         var meta = record.Field("meta");
         var run = new RunBuilder(context.Interner, context.Line)
         {
-            Source = spec.Field("source").AsName() ?? meta.Field("source").Field("ip").AsName() ?? record.Field("participants").Items().FirstOrDefault().AsName(),
+            Source = spec.Field("source").AsName() ?? meta.Field("source").Field("ip").AsName()
+                ?? record.Field("participants").Items().FirstOrDefault().AsName(),
             Destination = meta.Field("destination").Field("ip").AsName() ?? spec.Field("dest").AsName(),
             IsOfOnePair = record.Has("start-time"),
         };
@@ -56,5 +60,6 @@ internal sealed class PSchedulerJson : IJsonFormat
     }
 
     /// <summary>Reads an ISO 8601 duration such as PT0.0015S.</summary>
-    private static double? Milliseconds(string? duration) => duration is ['P', 'T', .. var seconds, 'S'] ? HopNumber.Measure(seconds) * 1000 : null;
+    private static double? Milliseconds(string? duration) =>
+        duration is ['P', 'T', .. var seconds, 'S'] ? HopNumber.Measure(seconds) * 1000 : null;
 }

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Empathy.Formats;
 
-/// <summary>Empathy's own JSON Lines, read with System.Text.Json. This is the definition; <see cref="PlainScanner"/> only hurries.</summary>
+/// <summary>
+/// Empathy's own JSON Lines, read with System.Text.Json. This is the definition; <see cref="PlainScanner"/> only hurries.
+/// </summary>
 internal sealed class PlainFormat : IJsonFormat
 {
     /// <summary>Two of its three keys are enough, so that a record without the third gets a message that names it.</summary>
@@ -15,7 +17,9 @@ internal sealed class PlainFormat : IJsonFormat
     {
         if ((record.Has("source") ? record.Field("source").AsName() : context.Options.Source) is not { } source)
         {
-            return record.Has("source") ? record.Refuse("source", "a name") : new Refusal(SkipReason.NoSource, "\"source\" is missing; name one with --source");
+            return record.Has("source")
+                ? record.Refuse("source", "a name")
+                : new Refusal(SkipReason.NoSource, "\"source\" is missing; name one with --source");
         }
 
         if ((record.Has("destination") ? record.Field("destination").AsName() : context.Options.Destination) is not { } destination)
@@ -45,7 +49,8 @@ internal sealed class PlainFormat : IJsonFormat
         }
 
         var rtt = record.Field("rtt").AsNumber() is { } value && RoundTrips.IsValid(value) ? (float?)value : null;
-        context.Traceroutes.Add(new Traceroute(context.Interner.Pair(source, destination, series), time, path, rtt, record.Field("flow").AsInt()));
+        context.Traceroutes.Add(
+            new Traceroute(context.Interner.Pair(source, destination, series), time, path, rtt, record.Field("flow").AsInt()));
         return null;
     }
 
@@ -70,7 +75,8 @@ internal sealed class PlainFormat : IJsonFormat
 
             if (!Array.TrueForAll(replies, reply => Interner.IsName(reply.AsText())))
             {
-                return Refusal.Invalid($"hop {hops.Count + 1} must be an address, a name, null or a list of those, not {Refusal.Quote(hop.GetRawText())}");
+                return Refusal.Invalid(
+                    $"hop {hops.Count + 1} must be an address, a name, null or a list of those, not {Refusal.Quote(hop.GetRawText())}");
             }
 
             hops.Add(interner.Hop(Array.ConvertAll(replies, reply => interner.Address(reply.GetString()!))));

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Empathy.Formats;
 
-/// <summary>A hash table from short byte strings to objects. A key of up to 16 bytes is compared as two words, with no pointer to follow.</summary>
+/// <summary>
+/// A hash table from short byte strings to objects. A key of up to 16 bytes is compared as two words, with no pointer to follow.
+/// </summary>
 internal sealed class ByteTable<T>(int capacity)
     where T : class
 {
@@ -19,13 +21,15 @@ internal sealed class ByteTable<T>(int capacity)
         get
         {
             var (first, last) = Words(key);
-            var hash = (int)((((first ^ _seed) * 0x9E3779B97F4A7C15) ^ ulong.RotateLeft((last + _seed) * 0xD6E8FEB86659FD93, 29)) * 0x9E3779B97F4A7C15 >> 33);
+            var mixed = ((first ^ _seed) * 0x9E3779B97F4A7C15) ^ ulong.RotateLeft((last + _seed) * 0xD6E8FEB86659FD93, 29);
+            var hash = (int)(mixed * 0x9E3779B97F4A7C15 >> 33);
             hash = key.Length <= 16 ? hash : hash ^ HashOfLong(key);
             var entries = _entries;
             for (var i = hash; ; i++)
             {
                 ref var entry = ref entries[i & (entries.Length - 1)];
-                if (entry.First == first && entry.Last == last && entry.Size == key.Length + 1 && (key.Length <= 16 || key.SequenceEqual(entry.LongKey)))
+                if (entry.First == first && entry.Last == last && entry.Size == key.Length + 1
+                    && (key.Length <= 16 || key.SequenceEqual(entry.LongKey)))
                 {
                     return ref entry.Value;
                 }

@@ -18,7 +18,9 @@ public sealed record ReadOptions
     /// <summary>How to read a date such as 01/02/2024, where the input itself does not settle it.</summary>
     public DateOrder? DateOrder { get; init; }
 
-    /// <summary>Gives the name of the file, to stand in for a source or time that nothing else gives. Null for a pipe or a request.</summary>
+    /// <summary>
+    /// Gives the name of the file, to stand in for a source or time that nothing else gives. Null for a pipe or a request.
+    /// </summary>
     public Func<string?>? FileName { get; init; }
 
     /// <summary>Reading stops with <see cref="InputFault.Broken"/> after about this many bad records with no good one among them.</summary>

@@ -4,7 +4,8 @@ namespace Empathy.Formats;
 internal static class ReadOptionsText
 {
     /// <summary>Returns what is wrong, starting with the name of the value, or null.</summary>
-    public static string? Parse(string? source, string? time, string? zone, out ReadOptions options, string? destination = null, string? dateOrder = null)
+    public static string? Parse(
+        string? source, string? time, string? zone, out ReadOptions options, string? destination = null, string? dateOrder = null)
     {
         options = new ReadOptions
         {
@@ -13,7 +14,8 @@ internal static class ReadOptionsText
             Zone = zone is null ? null : FindZone(zone),
             DateOrder = dateOrder?.ToLowerInvariant() switch { "dmy" => DateOrder.DayFirst, "mdy" => DateOrder.MonthFirst, _ => null },
         };
-        var badName = source is not null && !Interner.IsName(source) ? "source" : destination is not null && !Interner.IsName(destination) ? "destination" : null;
+        var badName = source is not null && !Interner.IsName(source) ? "source"
+            : destination is not null && !Interner.IsName(destination) ? "destination" : null;
         if (badName is not null)
         {
             return $"{badName} must be a name of 1 to {Interner.MaxNameLength} characters";

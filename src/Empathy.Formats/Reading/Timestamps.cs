@@ -12,12 +12,14 @@ internal static class Timestamps
     // As seconds this is in the year 5138, and as milliseconds in 1973.
     private const decimal FirstMilliseconds = 100_000_000_000;
 
-    private static readonly string[] Layouts = ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-ddK", "yyyyMMdd'T'HHmmssK"];
+    private static readonly string[] Layouts =
+        ["yyyy-MM-dd'T'HH:mm:ss.FFFFFFFK", "yyyy-MM-dd'T'HH:mmK", "yyyy-MM-ddK", "yyyyMMdd'T'HHmmssK"];
 
     /// <summary>Unix seconds or milliseconds. Null when out of range.</summary>
     public static DateTime? FromUnix(decimal value) =>
         value is < 0 or >= FirstMilliseconds * 1000 ? null
-        : InRange(DateTime.UnixEpoch.AddTicks((long)(value * (value < FirstMilliseconds ? TimeSpan.TicksPerSecond : TimeSpan.TicksPerMillisecond))));
+        : InRange(DateTime.UnixEpoch.AddTicks(
+            (long)(value * (value < FirstMilliseconds ? TimeSpan.TicksPerSecond : TimeSpan.TicksPerMillisecond))));
 
     /// <summary>Reads a Unix time or RFC 3339. Returns what is wrong with the text, or null.</summary>
     public static string? Parse(string text, TimeZoneInfo? zone, out DateTime time)
@@ -29,12 +31,14 @@ internal static class Timestamps
             return Check(FromUnix(number), out time);
         }
 
-        if (text.Length > MaxLength || !DateTime.TryParseExact(Tidy(text), Layouts, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var parsed))
+        if (text.Length > MaxLength
+            || !DateTime.TryParseExact(Tidy(text), Layouts, CultureInfo.InvariantCulture, DateTimeStyles.AdjustToUniversal, out var parsed))
         {
             return "is neither Unix seconds nor an RFC 3339 time such as 2024-05-02T03:00:00Z";
         }
 
-        return parsed.Kind == DateTimeKind.Utc ? Check(InRange(parsed), out time) : zone is null ? LacksZone : FromLocal(parsed, zone, out time);
+        return parsed.Kind == DateTimeKind.Utc ? Check(InRange(parsed), out time) : zone is null ? LacksZone
+            : FromLocal(parsed, zone, out time);
     }
 
     /// <summary>Returns why a zone's clocks never showed this time, or showed it twice, or null.</summary>
@@ -42,7 +46,8 @@ internal static class Timestamps
     {
         time = default;
         return zone.IsInvalidTime(local) ? $"does not exist in the zone {zone.Id}"
-            : zone.IsAmbiguousTime(local) ? $"happened twice in the zone {zone.Id}, as the clocks went back; give the offset instead, as in --zone +01:00"
+            : zone.IsAmbiguousTime(local)
+                ? $"happened twice in the zone {zone.Id}, as the clocks went back; give the offset instead, as in --zone +01:00"
             : FromOffset(local, zone.GetUtcOffset(local), out time);
     }
 

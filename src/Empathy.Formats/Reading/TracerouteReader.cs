@@ -38,7 +38,8 @@ public static class TracerouteReader
                 badInARow = batch.Traceroutes.Count > 0 ? 0 : badInARow + batch.Skipped.Count(record => record.Reason.IsBad);
                 if (badInARow > options.MaxBadRecordsInARow)
                 {
-                    throw new InputException(InputFault.Broken, $"{name}: given up after more than {options.MaxBadRecordsInARow:N0} bad records in a row");
+                    throw new InputException(
+                        InputFault.Broken, $"{name}: given up after more than {options.MaxBadRecordsInARow:N0} bad records in a row");
                 }
             }
         }

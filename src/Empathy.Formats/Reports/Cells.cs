@@ -16,7 +16,8 @@ internal static class Cells
     ];
 
     public static string ScopeOf(ReportDocument report) =>
-        string.Join(' ', (report.Scope ?? []).Select(pair => $"{pair.Source}>{pair.Destination}{(pair.Series is null ? "" : $"/{pair.Series}")}"));
+        string.Join(
+            ' ', (report.Scope ?? []).Select(pair => $"{pair.Source}>{pair.Destination}{(pair.Series is null ? "" : $"/{pair.Series}")}"));
 
     public static string Number(IFormattable? value) => value?.ToString(null, CultureInfo.InvariantCulture) ?? "";
 

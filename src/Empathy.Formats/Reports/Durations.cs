@@ -13,7 +13,8 @@ internal static class Durations
     public static bool TryParse(string text, out TimeSpan duration)
     {
         duration = TimeSpan.Zero;
-        var rest = text.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant().Replace("min", "m", StringComparison.Ordinal).AsSpan();
+        var rest = text.Replace(" ", "", StringComparison.Ordinal).ToLowerInvariant()
+            .Replace("min", "m", StringComparison.Ordinal).AsSpan();
         if (rest is "" or "0")
         {
             return rest is "0";
@@ -23,7 +24,8 @@ internal static class Durations
         while (!rest.IsEmpty)
         {
             var unitStart = rest.IndexOfAnyInRange('a', 'z');
-            if (unitStart < 0 || !double.TryParse(rest[..unitStart], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var count))
+            if (unitStart < 0
+                || !double.TryParse(rest[..unitStart], NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var count))
             {
                 return false;
             }
@@ -31,7 +33,8 @@ internal static class Durations
             rest = rest[unitStart..];
             var name = (rest.IndexOfAnyExceptInRange('a', 'z') is var end and >= 0 ? rest[..end] : rest).ToString();
             rest = rest[name.Length..];
-            seconds += Array.Find(Units, unit => unit.Name == name) is { Name: not null } found ? count * found.Length.TotalSeconds : double.NaN;
+            seconds +=
+                Array.Find(Units, unit => unit.Name == name) is { Name: not null } found ? count * found.Length.TotalSeconds : double.NaN;
         }
 
         var isValid = seconds <= AnalysisOptions.LongestGap.TotalSeconds;

@@ -63,7 +63,8 @@ public sealed record IncidentDocument : ReportDocument
             Changes = incident.Kind == IncidentKind.Flapping ? incident.Changes : null,
             RttBefore = Rounded(incident.RttBefore),
             RttAfter = Rounded(incident.RttAfter),
-            Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still) { As = asn?.Find(s.Address) })],
+            Suspects = [.. incident.Suspects.Select(
+                s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still) { As = asn?.Find(s.Address) })],
             AsPaths = asn is null ? null : AsPathDocument.Commonest(incident.Transitions, asn),
             Events = incident.Events,
             Scope = ScopeOf(incident, detail),

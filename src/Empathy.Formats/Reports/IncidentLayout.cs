@@ -31,7 +31,8 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
     public IEnumerable<TableLine> TableLines(IncidentDocument incident)
     {
         var sources = incident.Local ? "local" : Cells.Number(incident.Sources);
-        var head = $"{Cells.When(incident.Start, incident.End)} {ReportJson.Name(incident.Kind),-9} {incident.Impact,7} {sources,8}  {incident.Id}";
+        var head = $"{Cells.When(incident.Start, incident.End)} {ReportJson.Name(incident.Kind),-9} {incident.Impact,7} {sources,8}  "
+            + $"{incident.Id}";
         if (incident.Local)
         {
             var named = incident.Addresses.Take(SuspectsShown).Select((a, i) => i == 0 ? $"at {a}" : a);
@@ -55,7 +56,8 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
 
     private static IEnumerable<TableLine> AsPath(IncidentDocument incident)
     {
-        static IEnumerable<string> Words(IReadOnlyList<uint> path) => path.Count == 0 ? ["none"] : path.Select(number => Cells.Number(number));
+        static IEnumerable<string> Words(IReadOnlyList<uint> path) =>
+            path.Count == 0 ? ["none"] : path.Select(number => Cells.Number(number));
 
         if (incident.AsPaths is not [var path, ..])
         {
@@ -66,7 +68,8 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
         return Cells.Wrap("    AS path ", [.. Words(path.Before), .. change, $"for {path.Pairs} of the pairs."]);
     }
 
-    private static IEnumerable<string> Source(IncidentDocument incident) => incident.Scope is [var pair, ..] ? [$"from {pair.Source}."] : [];
+    private static IEnumerable<string> Source(IncidentDocument incident) =>
+        incident.Scope is [var pair, ..] ? [$"from {pair.Source}."] : [];
 
     private static IEnumerable<TableLine> Evidence(SuspectDocument suspect) => Cells.Wrap(
         "    ",
@@ -87,7 +90,9 @@ internal sealed class IncidentLayout : IReportLayout<IncidentDocument>
             incident is { RttBefore: { } before, RttAfter: { } after }
                 ? string.Create(CultureInfo.InvariantCulture, $"RTT {before:0.#} ms, then {after:0.#} ms.")
                 : null,
-            !incident.Local && incident.Suspects.Count - SuspectsShown is var more and > 0 ? $"{more} more suspect{(more == 1 ? "" : "s")}." : null,
+            !incident.Local && incident.Suspects.Count - SuspectsShown is var more and > 0
+                ? $"{more} more suspect{(more == 1 ? "" : "s")}."
+                : null,
         ];
         return notes.OfType<string>();
     }

@@ -9,7 +9,8 @@ namespace Empathy.Formats;
 /// <param name="Against">How many moved the other way at the same time.</param>
 /// <param name="Verdict">Why it was or was not reported.</param>
 /// <param name="Incident">The id of the incident that it is part of.</param>
-public sealed record MomentDocument(string Address, Side Side, DateTime Start, DateTime End, int Pairs, int Against, Verdict Verdict, string? Incident = null)
+public sealed record MomentDocument(
+    string Address, Side Side, DateTime Start, DateTime End, int Pairs, int Against, Verdict Verdict, string? Incident = null)
 {
     /// <summary>Describes a moment.</summary>
     public static MomentDocument From(Moment moment)

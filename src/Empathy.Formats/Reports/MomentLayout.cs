@@ -21,7 +21,8 @@ internal sealed class MomentLayout : IReportLayout<MomentDocument>
 
     public IEnumerable<string> CsvCells(MomentDocument m) =>
     [
-        m.Address, ReportJson.Name(m.Side), Timestamps.Format(m.Start), Timestamps.Format(m.End), Cells.Number(m.Pairs), Cells.Number(m.Against),
+        m.Address, ReportJson.Name(m.Side), Timestamps.Format(m.Start), Timestamps.Format(m.End), Cells.Number(m.Pairs),
+        Cells.Number(m.Against),
         ReportJson.Name(m.Verdict), m.Incident ?? "",
     ];
 
@@ -29,6 +30,10 @@ internal sealed class MomentLayout : IReportLayout<MomentDocument>
     {
         var (left, joined) = m.Side == Side.Pre ? (m.Pairs, m.Against) : (m.Against, m.Pairs);
         var reported = m.Verdict == Verdict.Reported;
-        return [new($"{(reported ? '*' : ' ')} {Cells.When(m.Start, m.End)} {left,6} {joined,6}  {Outcome(m)}", reported ? Emphasis.Strong : Emphasis.None)];
+        return
+        [
+            new($"{(reported ? '*' : ' ')} {Cells.When(m.Start, m.End)} {left,6} {joined,6}  {Outcome(m)}",
+                reported ? Emphasis.Strong : Emphasis.None),
+        ];
     }
 }

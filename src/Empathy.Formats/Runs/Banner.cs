@@ -18,15 +18,19 @@ internal static partial class Banner
     public static string? TargetOf(string line) =>
         line.Length <= MaxLength && Command().Match(line) is { Success: true } command
         && command.Groups["arguments"].Value.Split(' ', StringSplitOptions.RemoveEmptyEntries) is var words
-            ? words.Where((word, i) => HostText.IsAddress(word) && (i == 0 || words[i - 1] is not ("-s" or "-S" or "-a" or "-g" or "--address" or "--source" or "source")))
+            ? words.Where((word, i) => HostText.IsAddress(word)
+                && (i == 0 || words[i - 1] is not ("-s" or "-S" or "-a" or "-g" or "--address" or "--source" or "source")))
                 .LastOrDefault()
             : null;
 
-    [GeneratedRegex(@"^(\([\w.-]+\) )?([$%>❯]|\[[^\]""{]+\][$#]|[\w.-]+@[\w.-]+[^""{$#%>]*[$#%>]|(PS )?[a-z]:\\[^>]*>|PS [/~][^>]*>|[a-z][\w./:()-]*[#>$])", Options)]
+    [GeneratedRegex(
+        @"^(\([\w.-]+\) )?([$%>❯]|\[[^\]""{]+\][$#]|[\w.-]+@[\w.-]+[^""{$#%>]*[$#%>]"
+        + @"|(PS )?[a-z]:\\[^>]*>|PS [/~][^>]*>|[a-z][\w./:()-]*[#>$])", Options)]
     private static partial Regex Prompt();
 
     [GeneratedRegex(
-        @"^(#|//|[-=*_~+]{3}|last login|welcome |script (started|done)|linux \S+ [0-9]|(microsoft )?windows |\(c\) |copyright |connection to \S+ closed)",
+        @"^(#|//|[-=*_~+]{3}|last login|welcome |script (started|done)|linux \S+ [0-9]"
+        + @"|(microsoft )?windows |\(c\) |copyright |connection to \S+ closed)",
         Options)]
     private static partial Regex Ornament();
 

@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Empathy.Formats;
 
-/// <summary>A line that gives the time of the runs after it, and may name their ends: "2024-05-02T03:00:00Z from: milan to: 203.0.113.9".</summary>
+/// <summary>
+/// A line that gives the time of the runs after it, and may name their ends: "2024-05-02T03:00:00Z from: milan to: 203.0.113.9".
+/// </summary>
 internal static partial class DateLine
 {
     private const int MaxLength = 300;
@@ -34,13 +36,16 @@ internal static partial class DateLine
 
     /// <summary>Banners have dates too, and so has the line with which a script says that it is done.</summary>
     [GeneratedRegex(
-        @"(?<![\w.@-]|(from|to|host|source|target)[:=]? )(last|login|smp|compiled|copyright|buil[dt]|version|updated|expire[sd]?|since|until"
+        @"(?<![\w.@-]|(from|to|host|source|target)[:=]? )"
+        + @"(last|login|smp|compiled|copyright|buil[dt]|version|updated|expire[sd]?|since|until"
         + @"|maintenance|uptime|as of|putty|script (started|done)|end(s|ed)?|finished|completed?|done|stop(ped)?)(?![\w@-]|\.\w)",
         Options)]
     private static partial Regex OfSomethingElse();
 
     /// <summary>The top of mtr's screen: "milan (192.0.2.7) -> example.net (203.0.113.9)".</summary>
-    [GeneratedRegex(@"^\s*(?<source>[\w.-]{1,255}) \([0-9a-f]*[.:][0-9a-f.:]+\)( -> (?<destination>[^\s(]{1,255})( \((?<destination>[0-9a-f.:]+)\))?)?\s", Options)]
+    [GeneratedRegex(
+        @"^\s*(?<source>[\w.-]{1,255}) \([0-9a-f]*[.:][0-9a-f.:]+\)"
+        + @"( -> (?<destination>[^\s(]{1,255})( \((?<destination>[0-9a-f.:]+)\))?)?\s", Options)]
     private static partial Regex MtrTitle();
 
     [GeneratedRegex(@"(?<![\w.-])((from|source|src|host(name)?)\s*[:=]\s*|from\s+)(?<name>\w[\w.:@/-]*)", Options)]

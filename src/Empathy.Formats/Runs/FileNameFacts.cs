@@ -8,7 +8,8 @@ internal sealed partial record FileNameFacts(string? Source, Stamp? Stamp)
     public static FileNameFacts Of(string name)
     {
         var stamp = StampText.InName(name, out var rest);
-        var parts = Endings().Replace(rest, "").Split('/').Select(part => Separators().Replace(part, "$1").Trim('-', '_', '.', ' ')).Where(part => part != "");
+        var parts = Endings().Replace(rest, "").Split('/').Select(part => Separators().Replace(part, "$1").Trim('-', '_', '.', ' '))
+            .Where(part => part != "");
         var source = string.Join('/', parts);
         return new FileNameFacts(Interner.IsName(source) ? source : null, stamp);
     }

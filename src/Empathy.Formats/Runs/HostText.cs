@@ -11,7 +11,9 @@ internal static class HostText
     public static string? AsAddress(ReadOnlySpan<char> text)
     {
         text = text.IndexOf('%') is var scope and > 0 && text.Contains(':') ? text[..scope] : text;
-        return text.Length is >= 2 and <= 45 && !text.ContainsAnyExcept(AddressCharacters) && Address.TryParseIP(text) is not null ? text.ToString() : null;
+        return text.Length is >= 2 and <= 45 && !text.ContainsAnyExcept(AddressCharacters) && Address.TryParseIP(text) is not null
+            ? text.ToString()
+            : null;
     }
 
     public static bool IsAddress(string text) => AsAddress(text) is not null;

@@ -1,6 +1,8 @@
 namespace Empathy.Formats;
 
-/// <summary>Something in an input whose meaning depends on what stands around it. <see cref="RunCompleter"/> reads these in order.</summary>
+/// <summary>
+/// Something in an input whose meaning depends on what stands around it. <see cref="RunCompleter"/> reads these in order.
+/// </summary>
 internal abstract record Entry
 {
     /// <summary>Where it starts, from 1. Zero in a binary file.</summary>

@@ -54,7 +54,9 @@ internal sealed class RunBuilder(Interner interner, long line)
 
         if (!Interner.IsName(host) || _replies.Count == MaxReplies)
         {
-            var excess = _replies.Count == MaxReplies ? $"more than {MaxReplies:N0} replies" : $"a name of more than {Interner.MaxNameLength} characters";
+            var excess = _replies.Count == MaxReplies
+                ? $"more than {MaxReplies:N0} replies"
+                : $"a name of more than {Interner.MaxNameLength} characters";
             Refusal = new Refusal(SkipReason.TooLarge, excess);
             return;
         }
@@ -90,7 +92,9 @@ internal sealed class RunBuilder(Interner interner, long line)
         }
 
         var target = Target;
-        var resolved = target is { IsIP: false } ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address : null;
+        var resolved = target is { IsIP: false }
+            ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address
+            : null;
         target = resolved ?? target;
         var end = target is not null && _addresses.Contains(target) ? target : Array.FindLast(hops, hop => !hop.IsSilent).Address;
         var rtts = _replies.Where(reply => reply.Address == end).Select(reply => reply.Rtt).Where(RoundTrips.IsValid).ToList();

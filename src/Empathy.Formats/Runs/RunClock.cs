@@ -31,12 +31,14 @@ internal sealed class RunClock(ReadOptions options, Action<string, string> note)
         if (stamp.MaySwap && order is null && stamp.Date(DateOrder.MonthFirst) is not null)
         {
             var also = noZone is null ? "" : $". It also {noZone}";
-            return new Refusal(SkipReason.AmbiguousDate, $"in {text} day and month are ambiguous; say which is first with --date-order dmy or mdy{also}");
+            return new Refusal(
+                SkipReason.AmbiguousDate, $"in {text} day and month are ambiguous; say which is first with --date-order dmy or mdy{also}");
         }
 
         if ((stamp.Year is null ? NearestYear(stamp, options.Time!.Value) : stamp.Date(order ?? DateOrder.MonthFirst)) is not { } day)
         {
-            return Refusal.Invalid($"{text} does not exist{(stamp.MaySwap && options.DateOrder is not null ? " in the order of --date-order" : "")}");
+            return Refusal.Invalid(
+                $"{text} does not exist{(stamp.MaySwap && options.DateOrder is not null ? " in the order of --date-order" : "")}");
         }
 
         if (noZone is not null)
@@ -53,7 +55,9 @@ internal sealed class RunClock(ReadOptions options, Action<string, string> note)
             (stamp, zone) = (stamp with { Offset = local - passes.Max() > previous ? passes.Max() : passes.Min() }, null);
         }
 
-        var wrong = zone is null ? Timestamps.FromOffset(local, stamp.Offset!.Value, out time) : Timestamps.FromLocal(local, zone, out time);
+        var wrong = zone is null
+            ? Timestamps.FromOffset(local, stamp.Offset!.Value, out time)
+            : Timestamps.FromLocal(local, zone, out time);
         return wrong is null ? null : Refusal.Invalid($"{text} {wrong}");
     }
 
@@ -61,8 +65,10 @@ internal sealed class RunClock(ReadOptions options, Action<string, string> note)
     private DateTime? NearestYear(Stamp stamp, DateTime near)
     {
         note("year", "the date lines have no year, which is taken from --time");
-        return Enumerable.Range(near.Year - 1, 3).Select(year => (stamp with { Year = year }).Date(DateOrder.MonthFirst)).Where(day => day is not null)
-            .OrderBy(day => stamp.Weekday is not null && day!.Value.DayOfWeek != stamp.Weekday).ThenBy(day => (day!.Value - near).Duration())
+        return Enumerable.Range(near.Year - 1, 3).Select(year => (stamp with { Year = year }).Date(DateOrder.MonthFirst))
+            .Where(day => day is not null)
+            .OrderBy(day => stamp.Weekday is not null && day!.Value.DayOfWeek != stamp.Weekday)
+            .ThenBy(day => (day!.Value - near).Duration())
             .FirstOrDefault();
     }
 }

@@ -70,7 +70,8 @@ internal sealed class RunCompleter
         source is "localhost" or "localhost.localdomain"
         || Address.TryParseIP(source) is { } address && System.Net.IPAddress.Parse(address.Text).GetAddressBytes() switch
         {
-            { Length: 4 } bytes => bytes is [0 or 10 or 127, ..] or [172, >= 16 and < 32, ..] or [192, 168, ..] or [100, >= 64 and < 128, ..],
+            { Length: 4 } bytes =>
+                bytes is [0 or 10 or 127, ..] or [172, >= 16 and < 32, ..] or [192, 168, ..] or [100, >= 64 and < 128, ..],
             var bytes => bytes is [0 or >= 0xFC, ..],
         };
 

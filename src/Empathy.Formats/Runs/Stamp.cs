@@ -33,7 +33,8 @@ internal sealed record Stamp(string Text)
         {
             (not null, null) => DateOrder.MonthFirst,
             (null, not null) => DateOrder.DayFirst,
-            ({ } x, { } y) when (x.DayOfWeek == Weekday) != (y.DayOfWeek == Weekday) => x.DayOfWeek == Weekday ? DateOrder.MonthFirst : DateOrder.DayFirst,
+            ({ } x, { } y) when (x.DayOfWeek == Weekday) != (y.DayOfWeek == Weekday) =>
+                x.DayOfWeek == Weekday ? DateOrder.MonthFirst : DateOrder.DayFirst,
             _ => null,
         };
 

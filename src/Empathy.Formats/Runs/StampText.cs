@@ -36,7 +36,10 @@ internal static partial class StampText
         var rest = Blank(Blank(line, time.Groups["time"]), time.Groups["zone"]);
         if (WithDate(stamp, rest) is { } dated)
         {
-            return dated with { Text = $"{dated.Text} {time.Groups["time"].Value.Trim()}{(dated.ZoneName is null ? "" : " ")}{dated.ZoneName}" };
+            return dated with
+            {
+                Text = $"{dated.Text} {time.Groups["time"].Value.Trim()}{(dated.ZoneName is null ? "" : " ")}{dated.ZoneName}",
+            };
         }
 
         // A date in a language that is not known must not pass for prose, or its runs would get the date line before it.
@@ -44,7 +47,8 @@ internal static partial class StampText
     }
 
     /// <summary>True for a line such as cmd's `time /t` prints.</summary>
-    public static bool IsOnlyTime(string line) => Time().Match(line) is { Success: true } time && time.Value.Trim().Length == line.Trim().Length;
+    public static bool IsOnlyTime(string line) =>
+        Time().Match(line) is { Success: true } time && time.Value.Trim().Length == line.Trim().Length;
 
     /// <summary>Finds the first time in a file name, and returns the name without any.</summary>
     public static Stamp? InName(string name, out string rest)
@@ -58,7 +62,9 @@ internal static partial class StampText
     }
 
     private static Stamp FromCompact(Match match) =>
-        WithTime(new Stamp(match.Value) { Year = Number(match, "year"), Month = Number(match, "month") ?? 0, Day = Number(match, "day") ?? 0 }, match);
+        WithTime(
+            new Stamp(match.Value) { Year = Number(match, "year"), Month = Number(match, "month") ?? 0, Day = Number(match, "day") ?? 0 },
+            match);
 
     private static Stamp FromUnix(string text)
     {
@@ -118,11 +124,15 @@ internal static partial class StampText
         match.Groups[group] is { Success: true } digits ? int.Parse(digits.ValueSpan, CultureInfo.InvariantCulture) : null;
 
     private static string Blank(string line, Group group) =>
-        group.Success ? string.Concat(line.AsSpan(0, group.Index), new string(' ', group.Length), line.AsSpan(group.Index + group.Length)) : line;
+        group.Success
+            ? string.Concat(line.AsSpan(0, group.Index), new string(' ', group.Length), line.AsSpan(group.Index + group.Length))
+            : line;
 
     [GeneratedRegex(
-        @"(?<![0-9]:?)(?<time>(?<hour>[01]?[0-9]|2[0-3]):(?<minute>[0-5][0-9])(:(?<second>[0-5][0-9]|60)([.,](?<fraction>[0-9]+))?)?(?!:?[0-9])"
-        + @"(\s*(?<half>[ap])\.?m\b\.?)?)((\s+[0-9]{4})?\s*\(?(?<zone>(utc|gmt)?[+-][0-9]{1,2}(:?[0-9]{2})?|z|utc|gmt|(?-i:[A-Z]{1,4}[TKZ]))\b)?",
+        @"(?<![0-9]:?)(?<time>(?<hour>[01]?[0-9]|2[0-3]):(?<minute>[0-5][0-9])"
+        + @"(:(?<second>[0-5][0-9]|60)([.,](?<fraction>[0-9]+))?)?(?!:?[0-9])"
+        + @"(\s*(?<half>[ap])\.?m\b\.?)?)((\s+[0-9]{4})?\s*\(?"
+        + @"(?<zone>(utc|gmt)?[+-][0-9]{1,2}(:?[0-9]{2})?|z|utc|gmt|(?-i:[A-Z]{1,4}[TKZ]))\b)?",
         Options)]
     private static partial Regex Time();
 
@@ -145,10 +155,12 @@ internal static partial class StampText
     [GeneratedRegex(@"(?<![0-9.])(?<year>[0-9]{4})[-/.年] ?(?<month>[0-9]{1,2})[-/.月] ?(?<day>[0-9]{1,2})(?![0-9])", Options)]
     private static partial Regex YearFirst();
 
-    [GeneratedRegex(@"(?<![\w.-])(?<month>[0-9]{1,2})(?<mark>[-/.])(?<day>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?!\.?[0-9])", Options)]
+    [GeneratedRegex(
+        @"(?<![\w.-])(?<month>[0-9]{1,2})(?<mark>[-/.])(?<day>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?!\.?[0-9])", Options)]
     private static partial Regex YearLast();
 
-    [GeneratedRegex(@"(?<![\w.-])(?<day>[0-9]{1,2})(st|nd|rd|th|\.)?(\s+(de\s+)?|[-/])(" + Months + @")\p{L}{0,6}\b([-/](?<year>[0-9]{4}|[0-9]{2}))?", Options)]
+    [GeneratedRegex(@"(?<![\w.-])(?<day>[0-9]{1,2})(st|nd|rd|th|\.)?(\s+(de\s+)?|[-/])(" + Months
+        + @")\p{L}{0,6}\b([-/](?<year>[0-9]{4}|[0-9]{2}))?", Options)]
     private static partial Regex DayThenName();
 
     [GeneratedRegex(@"\b(" + Months + @")\p{L}{0,6}\.?\s+(?<day>[0-9]{1,2})(?![0-9])", Options)]

@@ -5,7 +5,9 @@ internal static class ScamperRun
 {
     /// <summary>Says why a record of another type is skipped.</summary>
     public static Refusal OtherType(string type) =>
-        new(SkipReason.OtherType(type), type == "tracelb" ? "a tracelb record is a graph of many paths, not one path" : $"a scamper record of type {Refusal.Quote(type)}");
+        new(SkipReason.OtherType(type), type == "tracelb"
+            ? "a tracelb record is a graph of many paths, not one path"
+            : $"a scamper record of type {Refusal.Quote(type)}");
 
     /// <summary>Silent hops are not listed, so those at the end are known only from the number of hops that were probed.</summary>
     public static void AddTrailingSilence(RunBuilder run, long hopCount)
@@ -17,5 +19,6 @@ internal static class ScamperRun
     }
 
     /// <summary>Converters leave the start at zero. Then the first probe tells when it was.</summary>
-    public static DateTime? Start(decimal? seconds, decimal? firstProbe) => (seconds > 0 ? seconds : firstProbe ?? seconds) is { } start ? Timestamps.FromUnix(start) : null;
+    public static DateTime? Start(decimal? seconds, decimal? firstProbe) =>
+        (seconds > 0 ? seconds : firstProbe ?? seconds) is { } start ? Timestamps.FromUnix(start) : null;
 }

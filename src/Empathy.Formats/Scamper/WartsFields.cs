@@ -18,7 +18,9 @@ internal ref struct WartsFields(ReadOnlySpan<byte> bytes)
 
     public uint UInt32() => BinaryPrimitives.TryReadUInt32BigEndian(Take(4), out var value) ? value : default;
 
-    public string Text() => _rest.IndexOf((byte)0) is var end and >= 0 ? Encoding.UTF8.GetString(Take(end + 1)[..end]) : Encoding.UTF8.GetString(Take(_rest.Length + 1));
+    public string Text() => _rest.IndexOf((byte)0) is var end and >= 0
+        ? Encoding.UTF8.GetString(Take(end + 1)[..end])
+        : Encoding.UTF8.GetString(Take(_rest.Length + 1));
 
     public ReadOnlySpan<byte> Take(int count)
     {
@@ -28,7 +30,9 @@ internal ref struct WartsFields(ReadOnlySpan<byte> bytes)
         return taken;
     }
 
-    /// <summary>Reads a set of flags, seven to a byte, and returns the parameters that they announce. Those that are not read are passed.</summary>
+    /// <summary>
+    /// Reads a set of flags, seven to a byte, and returns the parameters that they announce. Those that are not read are passed.
+    /// </summary>
     public WartsFields Parameters()
     {
         ulong flags = 0;

@@ -2,7 +2,9 @@ using System.Buffers.Binary;
 
 namespace Empathy.Formats;
 
-/// <summary>scamper's binary format: records of a magic number, a type and a length. Those that are not traces are passed and counted.</summary>
+/// <summary>
+/// scamper's binary format: records of a magic number, a type and a length. Those that are not traces are passed and counted.
+/// </summary>
 internal sealed class WartsInput : IInputFormat
 {
     private const int HeaderLength = 8;
@@ -10,7 +12,8 @@ internal sealed class WartsInput : IInputFormat
     private const int List = 1, OldAddress = 5, Trace = 6;
 
     // From type 7 on.
-    private static readonly string[] OtherTypes = ["ping", "tracelb", "dealias", "neighbourdisc", "tbit", "sting", "sniff", "host", "http", "udpprobe"];
+    private static readonly string[] OtherTypes =
+        ["ping", "tracelb", "dealias", "neighbourdisc", "tbit", "sting", "sniff", "host", "http", "udpprobe"];
 
     public bool Recognizes(ReadOnlySpan<byte> head) => head is [0x12, 0x05, 0, ..];
 
@@ -25,10 +28,12 @@ internal sealed class WartsInput : IInputFormat
         string? fault = null;
         while (stream.ReadAtLeast(header, HeaderLength, throwOnEndOfStream: false) is var read and > 0)
         {
-            var (type, length) = (BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(2)), BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4)));
+            var (type, length) =
+                (BinaryPrimitives.ReadUInt16BigEndian(header.AsSpan(2)), BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(4)));
             var isKept = type is List or OldAddress or Trace && length <= input.Options.MaxRecordBytes;
             fault = read == HeaderLength && header is not [0x12, 0x05, ..] ? "no warts record starts here, so the rest cannot be read"
-                : read < HeaderLength || !(isKept ? Fill(stream, ref body, (int)length) : Pass(stream, body, length)) ? "the file is cut off in the middle of a record"
+                : read < HeaderLength || !(isKept ? Fill(stream, ref body, (int)length) : Pass(stream, body, length))
+                    ? "the file is cut off in the middle of a record"
                 : null;
             if (fault is not null)
             {

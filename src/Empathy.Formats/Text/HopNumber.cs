@@ -27,7 +27,8 @@ internal static class HopNumber
         }
 
         return word is [>= '0' and <= '9', ..] and { Length: < 24 }
-            && double.TryParse(word.Contains(',') ? word.ToString().Replace(',', '.') : word, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var value)
+            && double.TryParse(word.Contains(',') ? word.ToString().Replace(',', '.') : word, NumberStyles.AllowDecimalPoint,
+                CultureInfo.InvariantCulture, out var value)
             ? value
             : null;
     }

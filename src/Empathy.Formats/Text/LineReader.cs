@@ -26,7 +26,8 @@ internal static partial class LineReader
             {
                 if (length > 0 || isTooLong)
                 {
-                    yield return new TextLine(number, isTooLong || length > maxLength ? null : Decode(buffer.AsSpan(start, length)), IsEnded: true);
+                    yield return new TextLine(
+                        number, isTooLong || length > maxLength ? null : Decode(buffer.AsSpan(start, length)), IsEnded: true);
                 }
 
                 var ending = buffer[start + length];

@@ -96,6 +96,7 @@ internal sealed partial class RouterXml : ITextFormat
     [GeneratedRegex(@"<(?<end>/)?(?<name>traceroute-results|traceroute-response|TraceRoute)[\s>]", RegexOptions.ExplicitCapture)]
     private static partial Regex Root();
 
-    [GeneratedRegex(@"(?<name>date-determined)=""(?<value>[0-9]{1,13})""|<(?<name>[A-Za-z-]{1,20})>\s*(?<value>[^<\s]*)", RegexOptions.ExplicitCapture)]
+    [GeneratedRegex(
+        @"(?<name>date-determined)=""(?<value>[0-9]{1,13})""|<(?<name>[A-Za-z-]{1,20})>\s*(?<value>[^<\s]*)", RegexOptions.ExplicitCapture)]
     private static partial Regex Element();
 }

@@ -46,7 +46,8 @@ internal sealed class TextInput : IInputFormat
 
             if (isHopeless)
             {
-                throw new InputException(InputFault.Broken, $"{input.Name}:{line.Number}: given up after {idleLines:N0} lines without a run");
+                throw new InputException(
+                    InputFault.Broken, $"{input.Name}:{line.Number}: given up after {idleLines:N0} lines without a run");
             }
         }
 

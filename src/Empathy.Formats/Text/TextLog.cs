@@ -100,7 +100,9 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
         }
     }
 
-    /// <summary>Returns the line at which the text is cut off, if it is. The run there is refused: half a path would pass for an outage.</summary>
+    /// <summary>
+    /// Returns the line at which the text is cut off, if it is. The run there is refused: half a path would pass for an outage.
+    /// </summary>
     public long? Finish(bool isBroken)
     {
         var isCut = IsReal && ((IsUnfinished && (!_line.IsEnded || _owner is RouterXml)) || (isBroken && !Run!.HasReachedDestination));
@@ -110,7 +112,8 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
         }
 
         End();
-        return isCut || (!_line.IsEnded && _line.Text is { Length: > 2 } last && "traceroute to ".StartsWith(last, StringComparison.Ordinal))
+        return isCut
+            || (!_line.IsEnded && _line.Text is { Length: > 2 } last && "traceroute to ".StartsWith(last, StringComparison.Ordinal))
             ? _line.Number
             : null;
     }
@@ -168,8 +171,10 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit)
 
     private void Skip(Refusal refusal) => emit(new Refused(refusal) { Line = _line.Number });
 
-    private string Cause() => Prose.FirstOrDefault(line => line.Contains(": ", StringComparison.Ordinal)) is { } line ? $": {Refusal.Quote(line.Trim())}" : "";
+    private string Cause() =>
+        Prose.FirstOrDefault(line => line.Contains(": ", StringComparison.Ordinal)) is { } line ? $": {Refusal.Quote(line.Trim())}" : "";
 
-    [GeneratedRegex("Name or service not known|failure in name resolution|unknown host|(Unable|Failed) to resolve", RegexOptions.CultureInvariant)]
+    [GeneratedRegex(
+        "Name or service not known|failure in name resolution|unknown host|(Unable|Failed) to resolve", RegexOptions.CultureInvariant)]
     private static partial Regex Unresolved();
 }

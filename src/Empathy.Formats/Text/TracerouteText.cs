@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Empathy.Formats;
 
-/// <summary>traceroute on Linux, BSD and macOS and on routers, Windows tracert, paris-traceroute, scamper's text and pScheduler's.</summary>
+/// <summary>
+/// traceroute on Linux, BSD and macOS and on routers, Windows tracert, paris-traceroute, scamper's text and pScheduler's.
+/// </summary>
 internal sealed partial class TracerouteText : ITextFormat
 {
     private const int MaxHeaderLength = 1000;
@@ -20,7 +22,8 @@ internal sealed partial class TracerouteText : ITextFormat
 
     private bool ReadHeader(string line, TextLog log)
     {
-        if (line.Length > MaxHeaderLength || !line.Contains("trac", StringComparison.OrdinalIgnoreCase) || Header().Match(line) is not { Success: true } header)
+        if (line.Length > MaxHeaderLength || !line.Contains("trac", StringComparison.OrdinalIgnoreCase)
+            || Header().Match(line) is not { Success: true } header)
         {
             return false;
         }
@@ -58,7 +61,8 @@ internal sealed partial class TracerouteText : ITextFormat
         var probes = ProbeLine.Parse(text);
         var run = log.RunOf(this);
         var isNext = run is not null && hop == Math.Max(_hop, 0) + 1;
-        var hasReplyOrStar = probes.Probes > 0 && (probes.Replies.Count > 0 || probes.StartsWithProbe || text.Contains("P(", StringComparison.Ordinal));
+        var hasReplyOrStar = probes.Probes > 0
+            && (probes.Replies.Count > 0 || probes.StartsWithProbe || text.Contains("P(", StringComparison.Ordinal));
         if (probes.IsProse || !(hasReplyOrStar || isNext || (hop == 1 && text.Trim() is "No Response")))
         {
             return false;
@@ -117,9 +121,11 @@ internal sealed partial class TracerouteText : ITextFormat
         run.Probe(_hop);
         probes.Replies.ForEach(reply => run.Add(_hop, reply.Host, reply.Rtt, reply.Name));
         _probes += probes.Probes;
-        var isWhole = probes.EndsWhole || (probes.HasTimesFirst && run.HasReachedDestination) || line.EndsWith("Response", StringComparison.Ordinal);
+        var isWhole = probes.EndsWhole || (probes.HasTimesFirst && run.HasReachedDestination)
+            || line.EndsWith("Response", StringComparison.Ordinal);
         var lacksProbes = probes.Probes > 0 && _probes < _fewestProbes && _fewestProbes != int.MaxValue;
-        log.IsUnfinished = (!isWhole || lacksProbes || (probes.HasTimesFirst && probes.Replies.Count == 0)) && !line.EndsWith("^C", StringComparison.Ordinal);
+        log.IsUnfinished = (!isWhole || lacksProbes || (probes.HasTimesFirst && probes.Replies.Count == 0))
+            && !line.EndsWith("^C", StringComparison.Ordinal);
     }
 
     private RunBuilder Begin(TextLog log, bool isCertain)
@@ -131,7 +137,8 @@ internal sealed partial class TracerouteText : ITextFormat
     /// <summary>tracert's header is translated, but in every language it is the line with an address before the first hop.</summary>
     private static string? AddressIn(string line) =>
         line.Length > MaxHeaderLength || Banner.Matches(line) ? null
-        : AddressLike().Matches(line).Select(match => HostText.AsAddress(match.ValueSpan) ?? HostText.AsAddress(match.ValueSpan.TrimEnd(".:")))
+        : AddressLike().Matches(line)
+            .Select(match => HostText.AsAddress(match.ValueSpan) ?? HostText.AsAddress(match.ValueSpan.TrimEnd(".:")))
             .LastOrDefault(address => address is not null);
 
     [GeneratedRegex(

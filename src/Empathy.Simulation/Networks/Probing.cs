@@ -14,7 +14,9 @@ internal sealed class Probing(Network network, int seed)
 
     public Routes RoutesAfter(Step step) => step.Down.Count == 0 ? Healthy : new Routes(network, step.Down);
 
-    /// <summary>Fills in the arcs that a flow takes. With no route it goes the usual way as far as the break, and the result is false.</summary>
+    /// <summary>
+    /// Fills in the arcs that a flow takes. With no route it goes the usual way as far as the break, and the result is false.
+    /// </summary>
     public bool Follow(Routes routes, int pair, int flow, List<Arc> path)
     {
         var (from, to) = (network.Sources[SourceOf(pair)], DestinationOf(pair).Router);

@@ -58,7 +58,8 @@ internal sealed class Routes(Network network, IReadOnlySet<int> down)
             }
         }
 
-        Arc[] arcs = [.. tried.Where(arc => distance[arc.From] == distance[arc.To] + arc.Cost).OrderBy(arc => ((long)arc.From << 32) + arc.Link)];
+        Arc[] arcs =
+            [.. tried.Where(arc => distance[arc.From] == distance[arc.To] + arc.Cost).OrderBy(arc => ((long)arc.From << 32) + arc.Link)];
         var starts = new int[network.RouterCount + 1];
         for (int router = 0, next = 0; router < network.RouterCount; starts[++router] = next)
         {

@@ -60,6 +60,7 @@ internal static class PaperExperiment
         int[] all = [.. upstreams, mix, namex, amsix];
         int[][] announcements = [upstreams, [mix, namex], [namex], [mix], [amsix], all];
         var first = Options.Start.AddMinutes(82);
-        return new(network, [.. announcements.Select((to, i) => new Step(first.AddHours(4 * i), all.Except(to).ToHashSet(), "announcement"))]);
+        return new(
+            network, [.. announcements.Select((to, i) => new Step(first.AddHours(4 * i), all.Except(to).ToHashSet(), "announcement"))]);
     }
 }

@@ -94,8 +94,10 @@ internal static class ScoringFiles
         ? DateTime.UnixEpoch.AddSeconds(time.GetDouble())
         : DateTimeOffset.Parse(time.GetString()!, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal).UtcDateTime;
 
-    private static Address[] Addresses(JsonElement list) => [.. list.EnumerateArray().Select(address => Address.Parse(address.GetString()!))];
+    private static Address[] Addresses(JsonElement list) =>
+        [.. list.EnumerateArray().Select(address => Address.Parse(address.GetString()!))];
 
     private static Pair[] Scope(JsonElement list) =>
-        [.. list.EnumerateArray().Select(pair => new Pair(Optional(pair, "source")!, Optional(pair, "destination")!, Optional(pair, "series")))];
+        [.. list.EnumerateArray()
+            .Select(pair => new Pair(Optional(pair, "source")!, Optional(pair, "destination")!, Optional(pair, "series")))];
 }

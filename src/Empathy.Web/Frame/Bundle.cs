@@ -13,7 +13,8 @@ internal sealed class Bundle
     {
         Style = Read("frame.css") + Read("charts.css");
         Script = Read("common.js") + Read(script);
-        Policy = $"default-src 'none'; script-src '{Hash(Script)}'; style-src '{Hash(Style)}'; img-src data:; base-uri 'none'; {permissions}";
+        Policy =
+            $"default-src 'none'; script-src '{Hash(Script)}'; style-src '{Hash(Style)}'; img-src data:; base-uri 'none'; {permissions}";
     }
 
     public static string Icon { get; } = $"data:image/svg+xml,{Uri.EscapeDataString(Read("icon.svg"))}";

@@ -14,6 +14,7 @@ public sealed record OverviewFilter(
             || (address.Any(char.IsLetter) && !address.AsSpan().ContainsAny("/, ") && !AutonomousSystem.TryParse(address, out _));
 
     public string Link(Site site) => site.Link(
-        "", ("from", From), ("to", To), ("last", Last), ("minImpact", MinImpact), ("kind", Kind), ("involving", Involving), ("source", Source),
+        "", ("from", From), ("to", To), ("last", Last), ("minImpact", MinImpact), ("kind", Kind),
+        ("involving", Involving), ("source", Source),
         ("local", Local));
 }

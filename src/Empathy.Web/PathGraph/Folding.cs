@@ -45,7 +45,8 @@ internal sealed class Folding
             if (likeness < Alike)
             {
                 var drawing = Layout.Of(links, _impact);
-                var spare = _waypoints.LastOrDefault(w => w.Rank is 0 or > Waypoints.SureSuspects && _groups.Exists(group => group.Contains(w)));
+                var spare = _waypoints.LastOrDefault(
+                    w => w.Rank is 0 or > Waypoints.SureSuspects && _groups.Exists(group => group.Contains(w)));
                 if ((drawing.Width <= MostWidth && drawing.Height <= MostHeight && links.Length <= MostLinks)
                     || (spare is null && likeness < AlikeEnough))
                 {
@@ -89,7 +90,8 @@ internal sealed class Folding
             var (before, after) = (route.Before.Steps(route.Source, boxOf), route.After.Steps(route.Source, boxOf));
             foreach (var (step, isDirect) in before.UnionBy(after, step => step.Key))
             {
-                var key = (step.From, step.To, !after.ContainsKey(step) ? Shift.Left : before.ContainsKey(step) ? Shift.Kept : Shift.Joined);
+                var key =
+                    (step.From, step.To, !after.ContainsKey(step) ? Shift.Left : before.ContainsKey(step) ? Shift.Kept : Shift.Joined);
                 var (pairs, direct) = counts.GetValueOrDefault(key);
                 counts[key] = (pairs + route.Pairs, direct + (isDirect ? route.Pairs : 0));
             }

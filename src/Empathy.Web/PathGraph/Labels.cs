@@ -34,7 +34,8 @@ internal sealed class Labels(IncidentDocument incident, Waypoint[] waypoints)
     }
 
     private bool Answers(string destination) =>
-        incident.Scope!.Any(pair => pair.Destination == destination && (Route.Reaches(pair, pair.Before!) || Route.Reaches(pair, pair.After!)));
+        incident.Scope!.Any(
+            pair => pair.Destination == destination && (Route.Reaches(pair, pair.Before!) || Route.Reaches(pair, pair.After!)));
 
     /// <summary>A long host name loses its domain, unless another name would then look the same.</summary>
     private static string Label(string text, IEnumerable<string> neighbours)

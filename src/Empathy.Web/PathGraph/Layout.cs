@@ -85,7 +85,8 @@ internal sealed class Layout
     private void Measure(Box box)
     {
         var ranks = box.Rows.Any(row => row.Rank > 0) ? RankWidth : 0;
-        var rows = box.Rows.Select(row => ranks + ((row.Label.Length + row.Figure.Length + (row.Figure.Length > 0 ? 1 : 0)) * CharacterWidth));
+        var rows = box.Rows.Select(
+            row => ranks + ((row.Label.Length + row.Figure.Length + (row.Figure.Length > 0 ? 1 : 0)) * CharacterWidth));
         var ports = Math.Max(_wires.Where(w => w.Slots[0] == box).Sum(w => w.Room), _wires.Where(w => w.Slots[^1] == box).Sum(w => w.Room));
         box.Width = Math.Ceiling(rows.Append((box.Heading?.Length ?? 0) * CharacterWidth).Max() + (2 * Padding));
         box.Height = Math.Ceiling(Math.Max(ports, ((box.Rows.Length + (box.Heading is null ? 0 : 1)) * RowHeight) + 4) + Padding);
@@ -116,7 +117,8 @@ internal sealed class Layout
         {
             foreach (var column in sweep % 2 == 0 ? _columns : _columns.Reverse())
             {
-                Array.ForEach(column, slot => slot.Y = pulls[slot].Sum(pull => pull.Other.Y * pull.Width) / pulls[slot].Sum(pull => pull.Width));
+                Array.ForEach(
+                    column, slot => slot.Y = pulls[slot].Sum(pull => pull.Other.Y * pull.Width) / pulls[slot].Sum(pull => pull.Width));
                 Stack([.. column.OrderBy(slot => slot.Shift).ThenBy(slot => slot.Y)]);
             }
         }

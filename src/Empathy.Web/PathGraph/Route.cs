@@ -70,7 +70,8 @@ internal sealed record Route(Box Source, Course Before, Course After, int Pairs)
 
             // Many destinations never answer. That is no break, unless the path is what an outage left of a longer one.
             var isBroken = Reaches(pair, other)
-                || (incident.Kind == (side == Side.Pre ? IncidentKind.Recovery : IncidentKind.Outage) && path.Addresses().All(other.Contains));
+                || (incident.Kind == (side == Side.Pre ? IncidentKind.Recovery : IncidentKind.Outage)
+                    && path.Addresses().All(other.Contains));
             return isBroken
                 ? new Course([.. stops], unreached, isDirect)
                 : new Course([.. stops], destinations[pair.Destination], EndsDirectly: false);

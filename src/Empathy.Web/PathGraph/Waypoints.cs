@@ -28,7 +28,9 @@ internal sealed class Waypoint(Address address)
     public int Weight => Math.Abs(Left - Joined) + Junctions;
 }
 
-/// <summary>Chooses the addresses that tell an incident's story: its suspects, what most pairs moved off and onto, and the junctions.</summary>
+/// <summary>
+/// Chooses the addresses that tell an incident's story: its suspects, what most pairs moved off and onto, and the junctions.
+/// </summary>
 internal static class Waypoints
 {
     /// <summary>So many of the first suspects are drawn however crowded it gets.</summary>
@@ -53,7 +55,8 @@ internal static class Waypoints
         }
 
         var least = Folding.LeastPairs(incident.Impact);
-        var moved = Best(all.Values.Where(waypoint => waypoint.Shift != Shift.Kept), least).Select(waypoint => waypoint.Address).ToHashSet();
+        var moved = Best(all.Values.Where(waypoint => waypoint.Shift != Shift.Kept), least)
+            .Select(waypoint => waypoint.Address).ToHashSet();
         foreach (var pair in incident.Scope!)
         {
             foreach (var junction in Junctions(pair.Before!, pair.After!, moved).Union(Junctions(pair.After!, pair.Before!, moved)))

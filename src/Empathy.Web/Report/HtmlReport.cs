@@ -26,7 +26,8 @@ internal sealed class HtmlReport(TracerouteSet traceroutes, Analysis analysis, I
     public async Task<string> Render()
     {
         // With too many to hold, what several sources saw comes first, and then what hit most pairs.
-        var chosen = incidents.OrderBy(incident => incident.IsLocal).ThenByDescending(incident => incident.Impact).Take(MostIncidents).ToArray();
+        var chosen = incidents.OrderBy(incident => incident.IsLocal).ThenByDescending(incident => incident.Impact)
+            .Take(MostIncidents).ToArray();
         var listed = Listed.Link(
             chosen.Select(incident => IncidentDocument.From(incident, ReportDetail.Paths, asn)),
             analysis.Incidents.Where(incident => incident.Recovers is not null)

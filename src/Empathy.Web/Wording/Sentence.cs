@@ -28,13 +28,15 @@ internal sealed class Sentence
 
     public override string ToString() => string.Concat(_parts.Select(part => part.Text));
 
-    private static SuspectDocument? First(IncidentDocument incident, SuspectRole role) => incident.Suspects.FirstOrDefault(s => s.Role == role);
+    private static SuspectDocument? First(IncidentDocument incident, SuspectRole role) =>
+        incident.Suspects.FirstOrDefault(s => s.Role == role);
 
     private Sentence Outage(IncidentDocument incident)
     {
         var destinations = incident.Scope?.Select(pair => pair.Destination).Distinct().Take(2).ToArray();
         _ = destinations is [var only] ? Say(" stopped reaching ").Name(only) : Say(" stopped reaching their destinations");
-        var lost = First(incident, SuspectRole.Left) is { } first && !(destinations is [var named] && named == first.Address) ? first : null;
+        var lost =
+            First(incident, SuspectRole.Left) is { } first && !(destinations is [var named] && named == first.Address) ? first : null;
         var last = First(incident, SuspectRole.LastAnswering);
         var ending = last is null ? 0 : last.Still + last.Joined;
         return ending * 2 > incident.Impact

@@ -35,7 +35,8 @@ public sealed class AsnOptionTests : IDisposable
         Assert.Contains("    AS path 64500 64501 64503 became 64500 64502 64503 for 15 of the pairs.", table);
         Assert.StartsWith("64501 64502", row["asns"]);
         Assert.Equal(
-            (@"'=Old\u001b[2J Transit", "64500 64501 64503", "64500 64502 64503"), (row["asName"], row["asPathBefore"], row["asPathAfter"]));
+            (@"'=Old\u001b[2J Transit", "64500 64501 64503", "64500 64502 64503"),
+            (row["asName"], row["asPathBefore"], row["asPathAfter"]));
     }
 
     [Fact]
@@ -50,7 +51,8 @@ public sealed class AsnOptionTests : IDisposable
 
         Assert.Equal(
             ["3457 3467 2", "1345 13 1", "9 9 3"],
-            Formats.AsPathDocument.Commonest(transitions, table).Select(path => $"{string.Concat(path.Before)} {string.Concat(path.After)} {path.Pairs}"));
+            Formats.AsPathDocument.Commonest(transitions, table)
+                .Select(path => $"{string.Concat(path.Before)} {string.Concat(path.After)} {path.Pairs}"));
     }
 
     [Theory]

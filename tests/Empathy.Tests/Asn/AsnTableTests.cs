@@ -21,13 +21,16 @@ public sealed class AsnTableTests
     public void The_text_formats_agree_however_they_are_saved(string text)
     {
         string[] addresses =
-            ["192.0.1.255", "192.0.2.0", "192.0.2.127", "::ffff:192.0.2.128", "192.0.2.192", "192.0.3.0", "2001:db8::1", "::c000:201", "name"];
-        byte[][] files = [Encoding.UTF8.GetBytes(text), Gzip(text), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text.ReplaceLineEndings("\r\n"))]];
+            ["192.0.1.255", "192.0.2.0", "192.0.2.127", "::ffff:192.0.2.128", "192.0.2.192", "192.0.3.0", "2001:db8::1",
+                "::c000:201", "name"];
+        byte[][] files =
+            [Encoding.UTF8.GetBytes(text), Gzip(text), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(text.ReplaceLineEndings("\r\n"))]];
 
         Assert.All(files.Select(Read), table =>
         {
             Assert.Equal(
-                [null, 64500, 64500, 64501, 64500, null, 4200000000, null, null], addresses.Select(a => table.Find(Address.Parse(a))?.Number));
+                [null, 64500, 64500, 64501, 64500, null, 4200000000, null, null],
+                addresses.Select(a => table.Find(Address.Parse(a))?.Number));
             Assert.Null(table.Warning);
         });
     }
@@ -40,14 +43,16 @@ public sealed class AsnTableTests
         {
             var (stem, width) = round % 2 == 0 ? ("255.255.255.", 32) : ("ffff:ffff:ffff:ffff:ffff:ffff:255.255.255.", 128);
             var lines = Enumerable.Range(1, 1 + random.Next(20))
-                .Select(number => (Number: (uint?)number, Host: random.Next(256), Length: random.Next(20) == 0 ? 0 : width - random.Next(9))).ToArray();
+                .Select(number =>
+                    (Number: (uint?)number, Host: random.Next(256), Length: random.Next(20) == 0 ? 0 : width - random.Next(9))).ToArray();
             var table = Read(string.Concat(lines.Select(line => $"{stem}{line.Host}/{line.Length}\t{line.Number}\n")));
             var prefixes = lines.OrderBy(line => line.Length)
                 .Select(line => (line.Number, Prefix: Prefix.Parse($"{stem}{line.Host}/{line.Length}"))).ToArray();
             var addresses = Enumerable.Range(0, 256).Select(host => Address.Parse($"{stem}{host}")).ToArray();
 
             Assert.Equal(
-                addresses.Select(a => prefixes.LastOrDefault(p => p.Prefix.Contains(a)).Number), addresses.Select(a => table.Find(a)?.Number));
+                addresses.Select(a => prefixes.LastOrDefault(p => p.Prefix.Contains(a)).Number),
+                addresses.Select(a => table.Find(a)?.Number));
         }
     }
 
@@ -56,7 +61,8 @@ public sealed class AsnTableTests
     {
         var table = Read(Pfx2As);
 
-        Assert.Equal([64501, 64502, 64503], Enumerable.Range(64500, 5).Where(number => table.IsIn(Address.Parse("192.0.2.130"), (uint)number)));
+        Assert.Equal(
+            [64501, 64502, 64503], Enumerable.Range(64500, 5).Where(number => table.IsIn(Address.Parse("192.0.2.130"), (uint)number)));
     }
 
     [Fact]
@@ -67,7 +73,8 @@ public sealed class AsnTableTests
     [Fact]
     public void Bad_lines_are_counted_and_the_rest_is_used()
     {
-        var table = Read($"{Pfx2As}198.51.100.0\t33\t1\n198.51.100.0/24\tx\n198.51\n198.51.100.9\t198.51.100.1\t1\tIT\tX\n203.0.113.0/24 7");
+        var table = Read(
+            $"{Pfx2As}198.51.100.0\t33\t1\n198.51.100.0/24\tx\n198.51\n198.51.100.9\t198.51.100.1\t1\tIT\tX\n203.0.113.0/24 7");
 
         Assert.Equal("table: skipped 4 unreadable lines, the first at line 4", table.Warning);
         Assert.Equal(7u, table.Find(Address.Parse("203.0.113.1"))?.Number);
@@ -95,7 +102,8 @@ public sealed class AsnTableTests
     public void A_mutated_table_is_read_or_refused()
     {
         var random = new Random(2);
-        byte[][] originals = [.. new[] { Pfx2As, PyAsn, IpToAsn }.Select(Encoding.UTF8.GetBytes), Gzip(IpToAsn), MaxMind("autonomous_system_number")];
+        byte[][] originals =
+            [.. new[] { Pfx2As, PyAsn, IpToAsn }.Select(Encoding.UTF8.GetBytes), Gzip(IpToAsn), MaxMind("autonomous_system_number")];
         var errors = Enumerable.Range(0, 2000).Select(round => Record.Exception(() =>
         {
             var bytes = originals[round % originals.Length].ToArray();
@@ -153,7 +161,8 @@ public sealed class AsnTableTests
     private static byte[] MaxMind(string numberField)
     {
         static byte[] Text(string text) =>
-            [.. text.Length < 29 ? [(byte)(0x40 + text.Length)] : new byte[] { 0x5D, (byte)(text.Length - 29) }, .. Encoding.ASCII.GetBytes(text)];
+            [.. text.Length < 29 ? [(byte)(0x40 + text.Length)] : new byte[] { 0x5D, (byte)(text.Length - 29) },
+                .. Encoding.ASCII.GetBytes(text)];
 
         return
         [
@@ -162,7 +171,8 @@ public sealed class AsnTableTests
             0xAB, 0xCD, 0xEF, .. "MaxMind.com"u8, 0xE9,
             .. Text("binary_format_major_version"), 0xA1, 2, .. Text("binary_format_minor_version"), 0xA0,
             .. Text("build_epoch"), 0x01, 0x02, 1, .. Text("database_type"), .. Text("Test"), .. Text("description"), 0xE0,
-            .. Text("ip_version"), 0xA1, 4, .. Text("languages"), 0x00, 0x04, .. Text("node_count"), 0xC1, 1, .. Text("record_size"), 0xA1, 24,
+            .. Text("ip_version"), 0xA1, 4, .. Text("languages"), 0x00, 0x04, .. Text("node_count"), 0xC1, 1,
+            .. Text("record_size"), 0xA1, 24,
         ];
     }
 }

@@ -43,7 +43,8 @@ public sealed class DownloadTests : IAsyncLifetime
         _atlas.Faults.Enqueue(async (response, body) =>
         {
             response.StatusCode = fault == "overload" ? 503 : 200;
-            await response.WriteAsync(fault switch { "page" => "<html>\n</html>\n", "endless line" => new string('x', 2 << 20), _ => body[..^20] });
+            await response.WriteAsync(
+                fault switch { "page" => "<html>\n</html>\n", "endless line" => new string('x', 2 << 20), _ => body[..^20] });
             await response.Body.FlushAsync();
             await Task.Delay(fault == "stall" ? Timeout.Infinite : 0, response.HttpContext.RequestAborted);
             if (fault == "reset")

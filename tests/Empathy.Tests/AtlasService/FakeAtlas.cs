@@ -96,7 +96,8 @@ internal sealed class FakeAtlas : IAsyncDisposable
 
         var start = long.Parse(request.Query["start"]!, CultureInfo.InvariantCulture);
         var stop = long.Parse(request.Query["stop"]!, CultureInfo.InvariantCulture);
-        var body = string.Concat(_stored.Where(r => $"{r.Measurement}" == id && start <= r.Time && r.Time <= stop).Select(r => r.Json + "\n"));
+        var body = string.Concat(
+            _stored.Where(r => $"{r.Measurement}" == id && start <= r.Time && r.Time <= stop).Select(r => r.Json + "\n"));
         Requests.Enqueue((start, stop));
         await (Faults.TryDequeue(out var fault) ? fault(response, body) : response.WriteAsync(body));
     }

@@ -7,7 +7,8 @@ namespace Empathy.Tests.Commands;
 
 public class AnalyzeTests
 {
-    private static readonly Traceroute[] Detour = [.. Mesh.Of(12, 9, (_, round) => round is >= 3 and < 6 ? "a 198.51.100.1 d" : "a 192.0.2.1 d")];
+    private static readonly Traceroute[] Detour =
+        [.. Mesh.Of(12, 9, (_, round) => round is >= 3 and < 6 ? "a 198.51.100.1 d" : "a 192.0.2.1 d")];
 
     [Theory]
     [InlineData("robust")]
@@ -18,7 +19,8 @@ public class AnalyzeTests
         var traceroutes = RandomTraceroutes.Stormy(random, 60);
         traceroutes.AddRange(traceroutes.Take(50).Select(t => t with { Path = TracePath.Parse("rival d0") }).ToArray());
         string[] options = ["--method", method, "--threshold", "2", "--format", "json"];
-        var parts = traceroutes.Concat(traceroutes.Take(100)).OrderBy(_ => random.Next()).Chunk((traceroutes.Count / 3) + 40).Select(Mesh.ToLines).ToArray();
+        var parts = traceroutes.Concat(traceroutes.Take(100)).OrderBy(_ => random.Next()).Chunk((traceroutes.Count / 3) + 40)
+            .Select(Mesh.ToLines).ToArray();
         using var folder = new ScratchFolder();
         folder.Write("a/b/packed", Gzip(parts[0]));
         folder.Write("a/notes.txt", "Measured in May.");
@@ -45,7 +47,8 @@ public class AnalyzeTests
             run.Lines[0],
             StringComparison.Ordinal);
         Assert.Equal("""{"source":"s0","destination":"d"}""", first.GetProperty("scope")[0].GetRawText());
-        Assert.Equal((first.GetProperty("id").GetString(), 2700), (second.GetProperty("recovers").GetString(), second.GetProperty("duration").GetInt32()));
+        Assert.Equal((first.GetProperty("id").GetString(), 2700),
+            (second.GetProperty("recovers").GetString(), second.GetProperty("duration").GetInt32()));
         Assert.Equal("108 traceroutes, 12 pairs, 24 transitions, 2 events, 2 incidents.\n", run.Error);
     }
 
@@ -55,7 +58,8 @@ public class AnalyzeTests
     [InlineData(2, "--involving", "203.0.113.0/24", "--involving", "198.51.100.1")]
     [InlineData(1, "--from", "2023-11-14T23:10:00Z")]
     [InlineData(1, "--to", "1700003000")]
-    public void Filters_keep_the_matching_reports(int count, params string[] filter) => Assert.Equal(count, Analyze(["--format", "jsonl", .. filter]).Lines.Length);
+    public void Filters_keep_the_matching_reports(int count, params string[] filter) =>
+        Assert.Equal(count, Analyze(["--format", "jsonl", .. filter]).Lines.Length);
 
     [Theory]
     [InlineData(4, 2, "", "4 pairs cannot pass a threshold of 10")]
@@ -76,12 +80,14 @@ public class AnalyzeTests
     public void A_bad_record_is_skipped_and_named_unless_strict()
     {
         using var folder = new ScratchFolder();
-        var file = folder.Write("in.jsonl", Detour[..2].ToLines() + "{\"source\":\"s\",\"destination\":\"d\",\"time\":1,\"hops\":7}\n" + Detour[2..].ToLines());
+        var file = folder.Write(
+            "in.jsonl", Detour[..2].ToLines() + "{\"source\":\"s\",\"destination\":\"d\",\"time\":1,\"hops\":7}\n" + Detour[2..].ToLines());
 
         var (lenient, strict) = (CommandLine.Run("analyze", file), CommandLine.Run("analyze", file, "--strict"));
 
         Assert.Equal((0, Analyze().Output, 1, ""), (lenient.ExitCode, lenient.Output, strict.ExitCode, strict.Output));
-        Assert.All([lenient, strict], run => Assert.Contains("in.jsonl:3: \"hops\" must be a list, not 7", run.Error, StringComparison.Ordinal));
+        Assert.All(
+            [lenient, strict], run => Assert.Contains("in.jsonl:3: \"hops\" must be a list, not 7", run.Error, StringComparison.Ordinal));
     }
 
     [Fact]
@@ -134,9 +140,11 @@ public class AnalyzeTests
     [InlineData("transitions")]
     public void Tables_fit_80_columns_and_names_stay_text(string show)
     {
-        var input = Mesh.Of(12, 2, (_, round) => round == 0 ? "a =cmd(\"x\"),\e[2J d" : "a 2001:db8:1111:2222:3333:4444:5555:6666 d").ToLines();
+        var input = Mesh.Of(
+            12, 2, (_, round) => round == 0 ? "a =cmd(\"x\"),\e[2J d" : "a 2001:db8:1111:2222:3333:4444:5555:6666 d").ToLines();
 
-        var (table, csv) = (CommandLine.Pipe(input, "analyze", "-", "--show", show), CommandLine.Pipe(input, "analyze", "-", "--show", show, "--format", "csv"));
+        var (table, csv) = (CommandLine.Pipe(input, "analyze", "-", "--show", show),
+            CommandLine.Pipe(input, "analyze", "-", "--show", show, "--format", "csv"));
 
         Assert.Contains("\\u001b[2J", table.Output, StringComparison.Ordinal);
         Assert.All(table.Lines, line => Assert.InRange(line.Length, 1, 80));
@@ -155,7 +163,8 @@ public class AnalyzeTests
     [Fact]
     public void Convert_writes_the_canonical_form_which_reads_back_unchanged()
     {
-        const string Canonical = """{"source":"Milan","destination":"2001:db8::9","series":"7","time":1700000000.25,"flow":3,"rtt":1.5,"hops":["192.0.2.1",null,["b.example","A"]]}""";
+        const string Canonical =
+            """{"source":"Milan","destination":"2001:db8::9","series":"7","time":1700000000.25,"flow":3,"rtt":1.5,"hops":["192.0.2.1",null,["b.example","A"]]}""";
         const string Input = """
             {"hops":["::FFFF:192.0.2.1","*",["A","B.example","b.example"]],"x":1,"rtt":1.5,"flow":3,"series":7,"time":"2023-11-14T23:13:20.25+01:00","destination":"2001:DB8:0::9","source":"Milan"}
             """;

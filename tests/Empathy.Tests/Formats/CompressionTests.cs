@@ -36,7 +36,8 @@ public sealed class CompressionTests
     [InlineData("gzip")]
     [InlineData("bzip2")]
     public void Zeros_after_the_last_stream_are_padding(string method) =>
-        Assert.All([1, 512, 100_000], zeros => Assert.Equal(Samples.Path, Reading.Of([.. Packing.Pack(method, Samples.Bytes("plain.jsonl")), .. new byte[zeros]]).Only.Path.ToString()));
+        Assert.All([1, 512, 100_000], zeros => Assert.Equal(
+            Samples.Path, Reading.Of([.. Packing.Pack(method, Samples.Bytes("plain.jsonl")), .. new byte[zeros]]).Only.Path.ToString()));
 
     [Theory]
     [InlineData("gzip")]
@@ -76,7 +77,8 @@ public sealed class CompressionTests
     [Fact]
     public void An_input_of_nothing_but_bad_records_is_given_up()
     {
-        var reading = Reading.Of(Samples.Text("plain.jsonl") + string.Concat(Enumerable.Repeat("{\"id\":123456789}\n", 500_000)), new ReadOptions { MaxBadRecordsInARow = 1000 });
+        var reading = Reading.Of(Samples.Text("plain.jsonl") + string.Concat(Enumerable.Repeat("{\"id\":123456789}\n", 500_000)),
+            new ReadOptions { MaxBadRecordsInARow = 1000 });
         Assert.Equal("in: given up after more than 1,000 bad records in a row", reading.Fault?.Message);
         Assert.InRange(reading.Skipped.Length, 1000, 100_000);
     }
@@ -85,7 +87,8 @@ public sealed class CompressionTests
     public void Endless_prose_after_a_run_is_given_up()
     {
         var text = Samples.Text("linux.txt") + string.Concat(Enumerable.Repeat("and so on\n", 5000));
-        Assert.Equal("in:1001: given up after 1,001 lines without a run", Reading.Of(text, new ReadOptions { MaxBadRecordsInARow = 1000 }).Fault?.Message);
+        Assert.Equal("in:1001: given up after 1,001 lines without a run",
+            Reading.Of(text, new ReadOptions { MaxBadRecordsInARow = 1000 }).Fault?.Message);
     }
 
     [Fact]
@@ -117,7 +120,8 @@ public sealed class CompressionTests
     [Fact]
     public void A_bzip2_block_may_contain_the_marker_of_a_block()
     {
-        byte[] bytes = [.. Enumerable.Range(0, 48).Where(bit => ((0x314159265359 >> (47 - bit)) & 1) == 1).Select(bit => (byte)(0x40 + bit))];
+        byte[] bytes =
+            [.. Enumerable.Range(0, 48).Where(bit => ((0x314159265359 >> (47 - bit)) & 1) == 1).Select(bit => (byte)(0x40 + bit))];
         var packed = Packing.Pack("bzip2", bytes);
         Assert.Equal(3, Bzip2Pieces.Cut(new MemoryStream(packed[4..])).Count());
         Assert.Equal([.. bytes, .. bytes], Packing.Unpack([.. packed, .. packed]));

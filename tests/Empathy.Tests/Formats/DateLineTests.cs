@@ -53,22 +53,27 @@ public sealed class DateLineTests
         var log = $"01/02/2024 12:00 UTC\n{Run}";
         var refused = CommandLine.Pipe(log, "convert", "-", "--source", "milan");
         Assert.Equal((1, ""), (refused.ExitCode, refused.Output));
-        Assert.Contains(":2: in the date '01/02/2024 12:00' day and month are ambiguous; say which is first with --date-order", refused.Error, StringComparison.Ordinal);
-        Assert.Contains("1706788800", CommandLine.Pipe(log, "convert", "-", "--source", "milan", "--date-order", "dmy").Output, StringComparison.Ordinal);
-        Assert.Contains("1704196800", CommandLine.Pipe(log, "convert", "-", "--source", "milan", "--date-order", "mdy").Output, StringComparison.Ordinal);
+        Assert.Contains(":2: in the date '01/02/2024 12:00' day and month are ambiguous; say which is first with --date-order",
+            refused.Error, StringComparison.Ordinal);
+        Assert.Contains("1706788800", CommandLine.Pipe(log, "convert", "-", "--source", "milan", "--date-order", "dmy").Output,
+            StringComparison.Ordinal);
+        Assert.Contains("1704196800", CommandLine.Pipe(log, "convert", "-", "--source", "milan", "--date-order", "mdy").Output,
+            StringComparison.Ordinal);
         Assert.Equal(2, CommandLine.Pipe(log, "convert", "-", "--date-order", "ymd").ExitCode);
     }
 
     [Fact]
     public void A_later_date_settles_the_order() =>
-        Assert.Equal(Reading.Utc("2024-02-01 12:00"), Reading.Of($"01/02/2024 12:00 UTC\n{Run}13/02/2024 12:00 UTC\n{Run}", NoTime).Traceroutes[0].Time);
+        Assert.Equal(Reading.Utc("2024-02-01 12:00"),
+            Reading.Of($"01/02/2024 12:00 UTC\n{Run}13/02/2024 12:00 UTC\n{Run}", NoTime).Traceroutes[0].Time);
 
     [Fact]
     public void The_repeated_hour_follows_the_order_of_the_runs()
     {
         string[] times = ["01:30", "02:00", "02:30", "02:00", "02:30", "03:00"];
         var reading = Reading.Of(string.Concat(times.Select(time => $"2024-10-27 {time}\n{Run}")), Rome);
-        Assert.Equal(times.Select((_, i) => Reading.Utc("2024-10-26 23:30").AddMinutes(30 * i)), reading.Traceroutes.Select(traceroute => traceroute.Time));
+        Assert.Equal(times.Select((_, i) => Reading.Utc("2024-10-26 23:30").AddMinutes(30 * i)),
+            reading.Traceroutes.Select(traceroute => traceroute.Time));
         Assert.Equal("repeated hour", Assert.Single(reading.Notes).Topic);
     }
 
@@ -78,7 +83,8 @@ public sealed class DateLineTests
     public void A_local_time_that_is_not_one_instant_is_refused(string time, string cause)
     {
         Assert.Contains(cause, Assert.Single(Reading.Of($"{time}\n{Run}", Rome).Skipped).Detail, StringComparison.Ordinal);
-        Assert.Contains(cause, Assert.Single(Reading.Of($$"""{"destination":"b","time":"{{time}}","hops":[]}""", Rome).Skipped).Detail, StringComparison.Ordinal);
+        Assert.Contains(cause, Assert.Single(Reading.Of($$"""{"destination":"b","time":"{{time}}","hops":[]}""", Rome).Skipped).Detail,
+            StringComparison.Ordinal);
     }
 
     [Fact]
@@ -92,27 +98,31 @@ public sealed class DateLineTests
     public void A_date_with_no_year_takes_it_from_the_time_option()
     {
         var log = $"Sun Dec 31 23:50:00.000 UTC\n{Run}Mon Jan  1 00:10:00.000 UTC\n{Run}";
-        Assert.Equal([Reading.Utc("2023-12-31 23:50"), Reading.Utc("2024-01-01 00:10")], Reading.Of(log).Traceroutes.Select(traceroute => traceroute.Time));
+        Assert.Equal([Reading.Utc("2023-12-31 23:50"), Reading.Utc("2024-01-01 00:10")],
+            Reading.Of(log).Traceroutes.Select(traceroute => traceroute.Time));
         Assert.Contains("has no year; give a time with --time", Reading.Of(log, NoTime).Skipped[0].Detail, StringComparison.Ordinal);
     }
 
     [Fact]
     public void The_date_line_of_cron_serves_where_that_of_mtr_has_no_zone()
     {
-        var report = Samples.Text("mtr-report.txt").Replace("2024-05-02T05:00:00+0200", "Thu May  2 05:00:01 2024", StringComparison.Ordinal);
+        var report = Samples.Text("mtr-report.txt")
+            .Replace("2024-05-02T05:00:00+0200", "Thu May  2 05:00:01 2024", StringComparison.Ordinal);
         var traceroute = Reading.Of($"2024-05-02T03:00:00Z from: rome\n{report}", NoTime).Only;
         Assert.Equal(("rome", Reading.Utc("2024-05-02 03:00")), (traceroute.Pair.Source, traceroute.Time));
     }
 
     [Fact]
-    public void Runs_of_one_pair_that_share_a_time_are_pointed_out() => Assert.Equal("same time", Assert.Single(Reading.Of(Run + Run).Notes).Topic);
+    public void Runs_of_one_pair_that_share_a_time_are_pointed_out() =>
+        Assert.Equal("same time", Assert.Single(Reading.Of(Run + Run).Notes).Topic);
 
     [Fact]
     public void A_pipe_with_no_source_and_no_time_names_both_options()
     {
         var result = CommandLine.Pipe(Run, "analyze", "-");
         Assert.Equal(1, result.ExitCode);
-        Assert.Contains("names no source; give one with --source. Also, the run has no time; give one with --time", result.Error, StringComparison.Ordinal);
+        Assert.Contains("names no source; give one with --source. Also, the run has no time; give one with --time", result.Error,
+            StringComparison.Ordinal);
     }
 
     [Theory]
@@ -135,8 +145,10 @@ public sealed class DateLineTests
     public void Files_of_one_name_are_told_apart_by_their_folders_unless_those_are_dates()
     {
         using var folder = new ScratchFolder();
-        Array.ForEach(["milan/trace.log", "rome/trace.log", "2024-05-02/paris.log", "2024-05-03/paris.log"], name => folder.Write(name, $"1714618800\n{Run}"));
-        Assert.Equal(["paris", "paris", "milan/trace", "rome/trace"], CommandLine.Run("convert", folder.Root).Records.Select(record => record.GetProperty("source").GetString()));
+        Array.ForEach(["milan/trace.log", "rome/trace.log", "2024-05-02/paris.log", "2024-05-03/paris.log"], name =>
+            folder.Write(name, $"1714618800\n{Run}"));
+        Assert.Equal(["paris", "paris", "milan/trace", "rome/trace"],
+            CommandLine.Run("convert", folder.Root).Records.Select(record => record.GetProperty("source").GetString()));
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public sealed class EveryFormatTests
     public void Gives_the_same_traceroute(string name)
     {
         var traceroute = Reading.Of(Samples.Bytes(name)).Only;
-        Assert.Equal((Samples.Path, "203.0.113.9", Reading.Defaults.Time), (traceroute.Path.ToString(), traceroute.Pair.Destination, traceroute.Time));
+        Assert.Equal((Samples.Path, "203.0.113.9", Reading.Defaults.Time),
+            (traceroute.Path.ToString(), traceroute.Pair.Destination, traceroute.Time));
         Assert.Equal(9.5, traceroute.Rtt!.Value, 0.001);
     }
 
@@ -51,10 +52,12 @@ public sealed class EveryFormatTests
             text.ReplaceLineEndings("\r"),
             text.TrimEnd(),
             "\n\n" + text.ReplaceLineEndings(" \n\n"),
-            $"Last login: Mon Apr  1 09:00:00 2024 from 192.0.2.77\nWelcome to Debian\n\e[32mnoc@rome\e[0m:~$ cat saved\n{text}noc@rome:~$ exit\n",
+            $"Last login: Mon Apr  1 09:00:00 2024 from 192.0.2.77\nWelcome to Debian\n\e[32mnoc@rome\e[0m:~$ cat saved\n"
+                + $"{text}noc@rome:~$ exit\n",
             $"[noc@rome ~]$ ./measure\n{text}[noc@rome ~]$ ",
             $"PS C:\\Users\\noc> .\\measure.ps1\r\n{windows}\r\nPS C:\\Users\\noc>",
-            text.Replace("198.51.100.1", "::FFFF:C633:6401", StringComparison.Ordinal).Replace("203.0.113.9", "::ffff:203.0.113.9", StringComparison.Ordinal),
+            text.Replace("198.51.100.1", "::FFFF:C633:6401", StringComparison.Ordinal)
+                .Replace("203.0.113.9", "::ffff:203.0.113.9", StringComparison.Ordinal),
         ];
         Assert.All(variants, variant => Assert.Equal(clean, Reading.Of(variant).Only));
         Assert.All(encodings, encoding => Assert.Equal(clean, Reading.Of([.. encoding.Preamble, .. encoding.GetBytes(windows)]).Only));
@@ -96,7 +99,8 @@ public sealed class EveryFormatTests
         var hop = name == Samples.WartsName ? bytes.Length - 40 : bytes.AsSpan().IndexOf("198.51.100.1"u8);
         foreach (var cut in new[] { hop + 1, hop + 6, hop + 12 })
         {
-            var result = CommandLine.Pipe([.. bytes, .. bytes[..cut]], "convert", "-", "--source", "milan", "--time", "2024-05-02T03:00:00Z");
+            var result = CommandLine.Pipe(
+                [.. bytes, .. bytes[..cut]], "convert", "-", "--source", "milan", "--time", "2024-05-02T03:00:00Z");
             Assert.Equal((1, 1), (result.ExitCode, result.Lines.Length));
             Assert.Contains("cut off", result.Error, StringComparison.Ordinal);
         }
@@ -109,7 +113,8 @@ public sealed class EveryFormatTests
         Array.ForEach(Samples.Names, name => folder.Write($"{name.Replace('.', '_')}.png", Samples.Bytes(name)));
         folder.Write("README.md", "# Runs\n\n1. Install it.\n2. Run traceroute to see the path.\n\n10 runs 35 ms\n");
         folder.Write("settings.json", """{"targets":[{"name":"example.net"}]}""");
-        folder.Write("ping.log", "PING 192.0.2.1\n64 bytes from 192.0.2.1: icmp_seq=1 ttl=64 time=0.04 ms\n1 packets transmitted, 1 received, time 0ms\n");
+        folder.Write("ping.log",
+            "PING 192.0.2.1\n64 bytes from 192.0.2.1: icmp_seq=1 ttl=64 time=0.04 ms\n1 packets transmitted, 1 received, time 0ms\n");
         folder.Write("logo.gif", [.. "GIF89a"u8, 1, 0, 1, 0, 0x80, 0xFF]);
         folder.Write("old.zip", [.. "PK\u0003\u0004"u8, .. Samples.Bytes("linux.txt")]);
         var result = CommandLine.Run("convert", folder.Root, "--time", "2024-05-02T03:00:00Z", "--strict");

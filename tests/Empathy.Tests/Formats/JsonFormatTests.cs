@@ -9,9 +9,11 @@ public sealed class JsonFormatTests
     [Fact]
     public void A_long_cron_log_of_mtr_documents_gives_each_its_date_line()
     {
-        var reading = Reading.Of(string.Concat(Enumerable.Range(0, 3000).Select(i => $"---\n{1714618800 + (60 * i)} from: rome\n{Samples.Text("mtr.json")}")));
+        var reading = Reading.Of(
+            string.Concat(Enumerable.Range(0, 3000).Select(i => $"---\n{1714618800 + (60 * i)} from: rome\n{Samples.Text("mtr.json")}")));
         Assert.Empty(reading.Skipped);
-        Assert.Equal(Enumerable.Range(0, 3000).Select(i => ("rome", Reading.Defaults.Time!.Value.AddMinutes(i))), reading.Traceroutes.Select(t => (t.Pair.Source, t.Time)));
+        Assert.Equal(Enumerable.Range(0, 3000).Select(i => ("rome", Reading.Defaults.Time!.Value.AddMinutes(i))),
+            reading.Traceroutes.Select(t => (t.Pair.Source, t.Time)));
     }
 
     [Fact]
@@ -27,7 +29,8 @@ public sealed class JsonFormatTests
     {
         var lost = """[{"ts":1714610000,"val":[{"ttl":"1","ip":"192.0.2.1","rtt":"0.4"},{"ttl":"2","ip":null}]}]""";
         var data = lost + lost + Samples.Text("esmond.json");
-        Assert.Equal("milan > 203.0.113.9", Reading.Of(data).Traceroutes.Select(traceroute => traceroute.Pair.ToString()).Distinct().Single());
+        Assert.Equal(
+            "milan > 203.0.113.9", Reading.Of(data).Traceroutes.Select(traceroute => traceroute.Pair.ToString()).Distinct().Single());
         var named = Reading.Of("""{"metadata-key":"k","source":"192.0.2.7","destination":"203.0.113.77"}""" + data);
         Assert.Equal("192.0.2.7 > 203.0.113.77", named.Traceroutes.Select(traceroute => traceroute.Pair.ToString()).Distinct().Single());
     }
@@ -47,7 +50,8 @@ public sealed class JsonFormatTests
     [Theory]
     [InlineData("mlab.json", "[", "]")]
     [InlineData("pscheduler-run.json", "[", "]")]
-    [InlineData("pscheduler-archived.json", """{"took":3,"note":"a \"[\" here","hits":{"total":{"value":9},"hits":[""", """]},"next":null}""")]
+    [InlineData(
+        "pscheduler-archived.json", """{"took":3,"note":"a \"[\" here","hits":{"total":{"value":9},"hits":[""", """]},"next":null}""")]
     [InlineData("plain.jsonl", "{\n \"results\": [\n", "\n ],\n \"next\": null\n}\n")]
     public void One_document_may_be_longer_than_the_limit_on_records(string name, string start, string end)
     {
@@ -64,7 +68,8 @@ public sealed class JsonFormatTests
     [Fact]
     public void A_name_in_a_legacy_code_page_is_read_with_a_note()
     {
-        var reading = Reading.Of(Encoding.Latin1.GetBytes(Samples.Text("plain.jsonl").Replace("milan", "münchen", StringComparison.Ordinal)));
+        var reading = Reading.Of(
+            Encoding.Latin1.GetBytes(Samples.Text("plain.jsonl").Replace("milan", "münchen", StringComparison.Ordinal)));
         Assert.Equal(("münchen", "code page"), (reading.Only.Pair.Source, Assert.Single(reading.Notes).Topic));
     }
 
@@ -75,7 +80,8 @@ public sealed class JsonFormatTests
     [InlineData("\"2024-05-02 05:00:00+02\"")]
     [InlineData("\"2024-05-02t03:00:00.000000000z\"")]
     public void Times_may_be_seconds_milliseconds_or_RFC_3339(string time) =>
-        Assert.Equal(Reading.Defaults.Time, Reading.Of(Samples.Text("plain.jsonl").Replace("1714618800", time, StringComparison.Ordinal), new ReadOptions()).Only.Time);
+        Assert.Equal(Reading.Defaults.Time,
+            Reading.Of(Samples.Text("plain.jsonl").Replace("1714618800", time, StringComparison.Ordinal), new ReadOptions()).Only.Time);
 
     [Theory]
     [InlineData("atlas.json", "\"prb_id\":7", "\"prb_id\":7.0")]
@@ -85,9 +91,11 @@ public sealed class JsonFormatTests
     [InlineData("mtr.csv", "Mtr_Version,Start_Time", "Mtr Version,Start Time")]
     [InlineData("mtr.csv", ",OK,", ",O;K,")]
     public void Values_may_have_been_through_a_data_frame(string name, string before, string after) =>
-        Assert.Equal(Reading.Of(Samples.Text(name)).Only, Reading.Of(Samples.Text(name).Replace(before, after, StringComparison.Ordinal), Reading.Defaults).Only);
+        Assert.Equal(Reading.Of(Samples.Text(name)).Only,
+            Reading.Of(Samples.Text(name).Replace(before, after, StringComparison.Ordinal), Reading.Defaults).Only);
 
     [Fact]
     public void Scamper_keeps_the_silent_hops_at_the_end() =>
-        Assert.Equal("* *", Reading.Of("""{"type":"trace","src":"192.0.2.7","dst":"203.0.113.9","start":{"sec":1714618800},"hop_count":2}""").Only.Path.ToString());
+        Assert.Equal("* *", Reading.Of(
+            """{"type":"trace","src":"192.0.2.7","dst":"203.0.113.9","start":{"sec":1714618800},"hop_count":2}""").Only.Path.ToString());
 }

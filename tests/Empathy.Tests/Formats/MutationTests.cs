@@ -45,20 +45,25 @@ public sealed class MutationTests
             var allocated = GC.GetTotalAllocatedBytes() - before;
             if (fault is not null || allocated > MaxAllocatedBytes)
             {
-                Assert.Fail($"Seed {seed}, round {round}, {allocated:N0} bytes allocated: {fault}\nThe input in base64: {Convert.ToBase64String(input)}");
+                Assert.Fail($"Seed {seed}, round {round}, {allocated:N0} bytes allocated: {fault}\nThe input in base64: "
+                    + $"{Convert.ToBase64String(input)}");
             }
         }
     }
 
-    private static int Setting(string name, int otherwise) => int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : otherwise;
+    private static int Setting(string name, int otherwise) =>
+        int.TryParse(Environment.GetEnvironmentVariable(name), out var value) ? value : otherwise;
 
     private static byte[] Sample(string name) => name switch
     {
-        "gzip" or "bzip2" or "zstd" => [.. Packing.Pack(name, Samples.Bytes("linux.txt")), .. Packing.Pack(name, Samples.Bytes("cisco.txt"))],
+        "gzip" or "bzip2" or "zstd" =>
+            [.. Packing.Pack(name, Samples.Bytes("linux.txt")), .. Packing.Pack(name, Samples.Bytes("cisco.txt"))],
         "utf-16" => Encoding.Unicode.GetBytes(Samples.Text("tracert.txt")),
-        "old warts" => [.. Warts.List("milan"), .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "2001:db8::1"), .. Warts.Record(7, 1, 2, 3)],
+        "old warts" => [.. Warts.List("milan"), .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "2001:db8::1"),
+            .. Warts.Record(7, 1, 2, 3)],
         "dates" => Encoding.UTF8.GetBytes(string.Join(
-            "\n 1  192.0.2.1  1 ms\n", "27/10/2024 01:30", "2024-10-27 02:30:00.5", "Sun 10/27/24\n02:30 AM", "Sun Oct 27 04:00:00 utc to: b.example", "20241027T050000+01", "")),
+            "\n 1  192.0.2.1  1 ms\n", "27/10/2024 01:30", "2024-10-27 02:30:00.5", "Sun 10/27/24\n02:30 AM",
+            "Sun Oct 27 04:00:00 utc to: b.example", "20241027T050000+01", "")),
         _ => Samples.Bytes(name),
     };
 

@@ -10,7 +10,8 @@ public sealed partial class OutsideSampleTests
     [Fact]
     public void Unix_text_equals_the_expected_parse() => Compare("unix-text", "*.out", 14, path =>
         Json(Path.ChangeExtension(path, "json")).Field("hops").Items().SelectMany(hop => hop.Has("probes")
-            ? hop.Field("probes").Items().Select(probe => (hop.Field("hop").GetInt32(), probe.Field("ip").AsText() ?? probe.Field("name").AsText()))
+            ? hop.Field("probes").Items()
+                .Select(probe => (hop.Field("hop").GetInt32(), probe.Field("ip").AsText() ?? probe.Field("name").AsText()))
             : [(hop.Field("ttl").GetInt32(), hop.Field("host").AsText() is "[LOCALHOST]" ? null : hop.Field("host").AsText())]));
 
     [Fact]
@@ -18,31 +19,38 @@ public sealed partial class OutsideSampleTests
     {
         var hop = 0;
         return File.ReadAllText(Path.ChangeExtension(path, "yml")).Split("\n  - ")[1..].Select(row =>
-            (hop = int.TryParse(YamlHop().Match(row).Groups[1].Value, out var number) ? number : hop, (string?)YamlAddress().Match(row).Groups[1].Value)).ToArray();
+            (hop = int.TryParse(YamlHop().Match(row).Groups[1].Value, out var number) ? number : hop,
+                (string?)YamlAddress().Match(row).Groups[1].Value)).ToArray();
     });
 
     [Fact]
     public void Router_text_and_XML_equals_the_expected_parse() => Compare("routers/napalm", "*", 10, path =>
         path.EndsWith("expected_result.json", StringComparison.Ordinal) ? null
         : Json(Path.Combine(Path.GetDirectoryName(path)!, "expected_result.json")).Field("success").EnumerateObject().SelectMany(hop =>
-            hop.Value.Field("probes").EnumerateObject().Select(probe => (int.Parse(hop.Name, null), probe.Value.Field("ip_address").AsText()))));
+            hop.Value.Field("probes").EnumerateObject()
+                .Select(probe => (int.Parse(hop.Name, null), probe.Value.Field("ip_address").AsText()))));
 
     [Fact]
     public void Warts_equals_the_dump_beside_it() => Compare("warts", "trace_*.warts", 2, path =>
-        DumpedHop().Matches(File.ReadAllText(Path.ChangeExtension(path, "txt"))).Select(hop => (int.Parse(hop.Groups[1].Value, null), (string?)hop.Groups[2].Value)));
+        DumpedHop().Matches(File.ReadAllText(Path.ChangeExtension(path, "txt")))
+            .Select(hop => (int.Parse(hop.Groups[1].Value, null), (string?)hop.Groups[2].Value)));
 
     /// <summary>Globalping keeps only the first address of a hop.</summary>
     [Fact]
     public void Globalping_text_and_JSON_agree()
     {
         var pairs = Directory.GetFiles(TestData.Outside("formats/globalping"), "*.txt")
-            .Select(path => (Text: path, Hops: Json(Path.ChangeExtension(path, "json")) is var json && json.Has("result") ? json.Field("result").Field("hops") : json))
+            .Select(path => (Text: path, Hops: Json(Path.ChangeExtension(path, "json")) is var json && json.Has("result")
+                ? json.Field("result").Field("hops")
+                : json))
             .Where(pair => pair.Hops.Items().Any()).ToArray();
         Assert.Equal(8, pairs.Length);
         Assert.All(pairs, pair =>
         {
-            var expected = string.Join(' ', pair.Hops.Items().Select(hop => hop.Field("resolvedAddress").AsText() ?? "*")).TrimEnd(' ', '*');
-            Assert.Equal(expected, string.Join(' ', Reading.OfFile(pair.Text).Only.Path.Hops.ToArray().Select(hop => hop.Address?.Text ?? "*")));
+            var expected = string.Join(
+                ' ', pair.Hops.Items().Select(hop => hop.Field("resolvedAddress").AsText() ?? "*")).TrimEnd(' ', '*');
+            Assert.Equal(
+                expected, string.Join(' ', Reading.OfFile(pair.Text).Only.Path.Hops.ToArray().Select(hop => hop.Address?.Text ?? "*")));
             Assert.All(Reading.OfFile(Path.ChangeExtension(pair.Text, "json")).Paths, path => Assert.Equal(expected, path));
         });
     }

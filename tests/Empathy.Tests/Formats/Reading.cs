@@ -46,7 +46,8 @@ internal sealed record Reading(Traceroute[] Traceroutes, SkippedRecord[] Skipped
             fault = e;
         }
 
-        return new([.. batches.SelectMany(b => b.Traceroutes)], [.. batches.SelectMany(b => b.Skipped)], [.. batches.SelectMany(b => b.Notes)], fault);
+        return new([.. batches.SelectMany(b => b.Traceroutes)], [.. batches.SelectMany(b => b.Skipped)],
+            [.. batches.SelectMany(b => b.Notes)], fault);
     }
 
     /// <summary>Cannot seek, and gives its bytes in pieces of uneven size.</summary>

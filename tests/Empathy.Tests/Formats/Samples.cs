@@ -8,7 +8,8 @@ internal static class Samples
 
     private static readonly string Folder = System.IO.Path.Combine(TestData.Repository, "tests/Empathy.Tests/Formats/Fixtures");
 
-    public static string[] TextNames { get; } = [.. new DirectoryInfo(Folder).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
+    public static string[] TextNames { get; } =
+        [.. new DirectoryInfo(Folder).GetFiles().Select(file => file.Name).Order(StringComparer.Ordinal)];
 
     public static string[] Names { get; } = [.. TextNames, WartsName];
 

@@ -10,7 +10,8 @@ public sealed class TextTests
     [Theory]
     [InlineData(" 1  a.example (192.0.2.1)  1.0 ms b.example (192.0.2.2)  1.1 ms  1.2 ms", "192.0.2.2|192.0.2.1")]
     [InlineData(" 1  192.0.2.1  1.0 ms 192.0.2.2  1.1 ms 192.0.2.1  1.2 ms", "192.0.2.1|192.0.2.2")]
-    [InlineData(" 1  [AS64500] a.example (192.0.2.1)  1.0 ms\n    [AS0] 192.0.2.2 (192.0.2.2)  1.1 ms  1.2 ms\n 2  * * *", "192.0.2.2|192.0.2.1 *")]
+    [InlineData(
+        " 1  [AS64500] a.example (192.0.2.1)  1.0 ms\n    [AS0] 192.0.2.2 (192.0.2.2)  1.1 ms  1.2 ms\n 2  * * *", "192.0.2.2|192.0.2.1 *")]
     [InlineData(" 1  192.0.2.1 (192.0.2.1) [AS64500/AS64501]  1.0 ms 192.0.2.2 (192.0.2.2) [*]  1.1 ms", "192.0.2.1|192.0.2.2")]
     public void Several_addresses_bare_addresses_continuation_lines_and_AS_tags_go_to_the_right_hop(string hops, string path) =>
         Assert.Equal(path, Reading.Of($"{Header}{hops}\n").Only.Path.ToString());
@@ -27,21 +28,28 @@ public sealed class TextTests
     [InlineData(" 0  192.0.2.7  0.1 ms\n 3  192.0.2.1  1.0 ms", "* * 192.0.2.1")]
     [InlineData(" 1  192.0.2.1  1.0 ms\n 1  192.0.2.2  1.0 ms  1.1 ms", "192.0.2.2|192.0.2.1")]
     [InlineData(" 1  192.0.2.1  1.0 ms\n 2  * *^C", "192.0.2.1 *")]
-    [InlineData("  1    <1 ms    <1 ms    <1 ms  192.0.2.1\n  2  a.example [192.0.2.2]  reports: Destination net unreachable.", "192.0.2.1 192.0.2.2")]
-    [InlineData("  1    <1 ms    <1 ms    <1 ms  192.0.2.1\n  2     *     192.0.2.2  reports: Destination host unreachable.", "192.0.2.1 192.0.2.2")]
-    [InlineData(" 1  192.0.2.1  1.0 ms\n2 packets transmitted, 2 received, 0% packet loss, time 1001ms\nrtt min/avg/max/mdev = 1.0/1.0/1.0/0.0 ms", "192.0.2.1")]
-    public void Reads_the_oddities_of_hop_lines(string hops, string path) => Assert.Equal(path, Reading.Of($"{Header}{hops}\n").Only.Path.ToString());
+    [InlineData("  1    <1 ms    <1 ms    <1 ms  192.0.2.1\n  2  a.example [192.0.2.2]  reports: Destination net unreachable.",
+        "192.0.2.1 192.0.2.2")]
+    [InlineData("  1    <1 ms    <1 ms    <1 ms  192.0.2.1\n  2     *     192.0.2.2  reports: Destination host unreachable.",
+        "192.0.2.1 192.0.2.2")]
+    [InlineData(" 1  192.0.2.1  1.0 ms\n2 packets transmitted, 2 received, 0% packet loss, time 1001ms\n"
+        + "rtt min/avg/max/mdev = 1.0/1.0/1.0/0.0 ms", "192.0.2.1")]
+    public void Reads_the_oddities_of_hop_lines(string hops, string path) =>
+        Assert.Equal(path, Reading.Of($"{Header}{hops}\n").Only.Path.ToString());
 
     [Theory]
     [InlineData(850, "Routenverfolgung zu 203.0.113.9 über maximal 30 Hops", "ms", "Zeitüberschreitung der Anforderung.")]
-    [InlineData(1252, "Détermination de l'itinéraire vers example.net [203.0.113.9]\r\navec un maximum de 30 sauts\u00a0:", "ms", "Délai d'attente de la demande dépassé.")]
-    [InlineData(866, "Трассировка маршрута к example.net [203.0.113.9]\r\nс максимальным числом прыжков 30:", "мс", "Превышен интервал ожидания для запроса.")]
+    [InlineData(1252, "Détermination de l'itinéraire vers example.net [203.0.113.9]\r\navec un maximum de 30 sauts\u00a0:", "ms",
+        "Délai d'attente de la demande dépassé.")]
+    [InlineData(866, "Трассировка маршрута к example.net [203.0.113.9]\r\nс максимальным числом прыжков 30:", "мс",
+        "Превышен интервал ожидания для запроса.")]
     [InlineData(936, "通过最多 30 个跃点跟踪到 203.0.113.9 的路由", "毫秒", "请求超时。")]
     [InlineData(932, "example.net [203.0.113.9] へのルートをトレースしています\r\n経由するホップ数は最大 30 です:", "ms", "要求がタイムアウトしました。")]
     [InlineData(949, "최대 30홉 이상의 203.0.113.9(으)로 가는 경로 추적", "ms", "요청 시간이 만료되었습니다.")]
     public void Reads_tracert_in_any_language(int codePage, string header, string unit, string timeout)
     {
-        var text = $"C:\\>tracert example.net\r\n\r\n{header}\r\n\r\n  1    <1 {unit}    <1 {unit}    <1 {unit}  192.0.2.1\r\n  2     *        *        *     {timeout}\r\n"
+        var text = $"C:\\>tracert example.net\r\n\r\n{header}\r\n\r\n  1    <1 {unit}    <1 {unit}    <1 {unit}  192.0.2.1\r\n"
+            + $"  2     *        *        *     {timeout}\r\n"
             + $"  3     4 ms     *       <1 {unit}  core.example.net [198.51.100.1]\r\n  4     *        *        *     {timeout}\r\n";
         foreach (var encoding in new[] { CodePagesEncodingProvider.Instance.GetEncoding(codePage)!, Encoding.UTF8, Encoding.Unicode })
         {
@@ -54,15 +62,18 @@ public sealed class TextTests
     public void Reads_what_PowerShell_appended_to_a_file_of_another_encoding()
     {
         var text = Samples.Text("tracert.txt");
-        Assert.Equal([Samples.Path, Samples.Path], Reading.Of([.. Encoding.ASCII.GetBytes(text), .. Encoding.Unicode.GetBytes(text)]).Paths);
+        Assert.Equal(
+            [Samples.Path, Samples.Path], Reading.Of([.. Encoding.ASCII.GetBytes(text), .. Encoding.Unicode.GetBytes(text)]).Paths);
     }
 
     [Fact]
     public void Runs_that_failed_are_counted_and_the_rest_is_read()
     {
-        var reading = Reading.Of($"{Header}connect: Network is unreachable\nexample.net: Name or service not known\n{Samples.Text("linux.txt")}");
+        var reading = Reading.Of(
+            $"{Header}connect: Network is unreachable\nexample.net: Name or service not known\n{Samples.Text("linux.txt")}");
         Assert.Equal([Samples.Path], reading.Paths);
-        Assert.Equal([(1, SkipReason.FailedMeasurement), (3, SkipReason.FailedMeasurement)], reading.Skipped.Select(record => ((int)record.Line, record.Reason)));
+        Assert.Equal([(1, SkipReason.FailedMeasurement), (3, SkipReason.FailedMeasurement)],
+            reading.Skipped.Select(record => ((int)record.Line, record.Reason)));
     }
 
     [Fact]
@@ -89,21 +100,30 @@ public sealed class TextTests
     public void Tracepath_puts_a_late_reply_at_its_own_hop_and_ranks_a_size_complaint_last() =>
         Assert.Equal(
             "192.0.2.1 192.0.2.2|192.0.2.1 192.0.2.3 *",
-            Reading.Of(" 1?: [LOCALHOST] pmtu 1500\n 1:  192.0.2.1 0.4ms\n 2:  192.0.2.1 0.4ms pmtu 1480\n 2:  192.0.2.2 1.4ms\n 3:  no reply\n 4:  no reply\n 3:  192.0.2.3 9000.1ms\n")
+            Reading.Of(" 1?: [LOCALHOST] pmtu 1500\n 1:  192.0.2.1 0.4ms\n 2:  192.0.2.1 0.4ms pmtu 1480\n 2:  192.0.2.2 1.4ms\n 3: "
+                + " no reply\n 4:  no reply\n 3:  192.0.2.3 9000.1ms\n")
                 .Only.Path.ToString());
 
     [Theory]
-    [InlineData("HOST: milan  Loss% Snt Last Avg\n  1.|-- 192.0.2.1  0.0% 3 1.0 1.0\n    |  `|-- 192.0.2.2\n    |  |+-- [MPLS: Lbl 16 Exp 0]\n  2.|-- 203.0.113.9  0.0% 3 1.0 1.0\n")]
+    [InlineData("HOST: milan  Loss% Snt Last Avg\n  1.|-- 192.0.2.1  0.0% 3 1.0 1.0\n    |  `|-- 192.0.2.2\n    |  |+-- [MPLS: "
+        + "Lbl 16 Exp 0]\n  2.|-- 203.0.113.9  0.0% 3 1.0 1.0\n")]
     [InlineData(" Host  Loss% Snt Last Avg\n 1. 192.0.2.1  0.0% 3 1.0 1.0\n    192.0.2.2\n 2. 203.0.113.9  0.0% 3 1.0 1.0\n")]
-    [InlineData("MTR.0.85;1714618800;OK;203.0.113.9;1;192.0.2.1;400\nMTR.0.85;1714618800;OK;203.0.113.9;1;192.0.2.2;400\nMTR.0.85;1714618800;OK;203.0.113.9;2;203.0.113.9;900\n")]
-    public void Mtr_can_list_several_hosts_at_a_hop(string text) => Assert.Equal("192.0.2.1|192.0.2.2 203.0.113.9", Reading.Of(text).Only.Path.ToString());
+    [InlineData("MTR.0.85;1714618800;OK;203.0.113.9;1;192.0.2.1;400\nMTR.0.85;1714618800;OK;203.0.113.9;1;192.0.2.2;400\n"
+        + "MTR.0.85;1714618800;OK;203.0.113.9;2;203.0.113.9;900\n")]
+    public void Mtr_can_list_several_hosts_at_a_hop(string text) =>
+        Assert.Equal("192.0.2.1|192.0.2.2 203.0.113.9", Reading.Of(text).Only.Path.ToString());
 
     [Fact]
     public void A_run_past_a_limit_is_refused_and_the_next_is_read()
     {
-        string[] runs = [$"{Header} 256  192.0.2.1  1.0 ms\n", $"{Header} 1  {new string('a', 300)}  1.0 ms\n", $"{Header} 1  192.0.2.1 {new string(' ', 70_000)}1.0 ms\n"];
+        string[] runs =
+        [
+            $"{Header} 256  192.0.2.1  1.0 ms\n", $"{Header} 1  {new string('a', 300)}  1.0 ms\n",
+            $"{Header} 1  192.0.2.1 {new string(' ', 70_000)}1.0 ms\n",
+        ];
         var reading = Reading.Of(string.Concat(runs) + Samples.Text("linux.txt"), Reading.Defaults with { MaxRecordBytes = 40_000 });
         Assert.Equal([Samples.Path], reading.Paths);
-        Assert.Equal([(1, SkipReason.TooLarge), (3, SkipReason.TooLarge), (5, SkipReason.TooLarge)], reading.Skipped.Select(record => ((int)record.Line, record.Reason)));
+        Assert.Equal([(1, SkipReason.TooLarge), (3, SkipReason.TooLarge), (5, SkipReason.TooLarge)],
+            reading.Skipped.Select(record => ((int)record.Line, record.Reason)));
     }
 }

@@ -22,10 +22,12 @@ public sealed class WartsTests
     public void Reads_old_files_that_number_their_addresses_also_when_joined() =>
         Assert.Equal(
             ["192.0.2.1 192.0.2.2", "192.0.2.3"],
-            Reading.Of([.. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "192.0.2.2"), .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.3")]).Paths);
+            Reading.Of([.. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.1", "192.0.2.2"),
+                .. Warts.OldTrace("192.0.2.7", "203.0.113.9", "192.0.2.3")]).Paths);
 
     [Fact]
-    public void The_monitor_of_the_list_is_the_source() => Assert.Equal("ams-nl", Reading.Of([.. Warts.List("ams-nl"), .. Warts.Trace("1=192.0.2.1")]).Only.Pair.Source);
+    public void The_monitor_of_the_list_is_the_source() =>
+        Assert.Equal("ams-nl", Reading.Of([.. Warts.List("ams-nl"), .. Warts.Trace("1=192.0.2.1")]).Only.Pair.Source);
 
     [Fact]
     public void A_start_of_zero_gives_way_to_the_first_probe() =>
@@ -61,10 +63,12 @@ public sealed class WartsTests
         var (ours, theirs) = (Reading.OfFile(path), Reading.Of(json));
         Assert.Equal(theirs.Traceroutes, ours.Traceroutes);
         Assert.Equal(theirs.Skipped.Select(record => record.Reason), ours.Skipped.Select(record => record.Reason));
-        var traces = Encoding.UTF8.GetString(json).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => JsonElement.Parse(line))
+        var traces = Encoding.UTF8.GetString(json).Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => JsonElement.Parse(line))
             .Where(record => record.Field("type").GetString() == "trace");
         Assert.Equal(
-            traces.Select(trace => Replies.Of(trace.Field("hops").Items().Select(hop => (hop.Field("probe_ttl").GetInt32(), hop.Field("addr").GetString())))),
+            traces.Select(trace =>
+                Replies.Of(trace.Field("hops").Items().Select(hop => (hop.Field("probe_ttl").GetInt32(), hop.Field("addr").GetString())))),
             ours.Traceroutes.Select(Replies.Of));
         return ours.Traceroutes.Length;
     }

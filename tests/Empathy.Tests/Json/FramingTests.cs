@@ -9,7 +9,8 @@ public class FramingTests
 {
     private static readonly JsonSerializerOptions Indented = new() { WriteIndented = true };
 
-    public static TheoryData<string> Layouts => ["lines", "crlf", "glued", "array", "arrays", "comma first", "pretty", "pretty array", "wrapped"];
+    public static TheoryData<string> Layouts =>
+        ["lines", "crlf", "glued", "array", "arrays", "comma first", "pretty", "pretty array", "wrapped"];
 
     [Theory]
     [MemberData(nameof(Layouts))]
@@ -54,13 +55,15 @@ public class FramingTests
     public void Each_bad_line_is_counted_and_named()
     {
         var good = Records(1)[0];
-        var text = $"{good}\nnonsense\n[1,2]\n{{\"a\":1}}\n\n{{\"source\":\"s\",\"destination\":\"d\",\"time\":\"noon\",\"hops\":[]}}\n{{\"cut\":\n {good}\n";
+        var text = $"{good}\nnonsense\n[1,2]\n{{\"a\":1}}\n\n{{\"source\":\"s\",\"destination\":\"d\",\"time\":\"noon\",\"hops\":[]}}\n"
+            + $"{{\"cut\":\n {good}\n";
 
         var batch = Read(text, 1 << 20);
 
         Assert.Equal(2, batch.Traceroutes.Count);
         Assert.Equal(
-            [(2, SkipReason.Malformed), (3, SkipReason.Unknown), (4, SkipReason.Unknown), (6, SkipReason.Invalid), (7, SkipReason.Malformed)],
+            [(2, SkipReason.Malformed), (3, SkipReason.Unknown), (4, SkipReason.Unknown), (6, SkipReason.Invalid),
+                (7, SkipReason.Malformed)],
             batch.Skipped.Select(s => ((int)s.Line, s.Reason)));
     }
 
@@ -77,7 +80,8 @@ public class FramingTests
         var batch = Read(Lay(layout, records), chunkSize, maxRecordBytes: 5000);
 
         Assert.Equal((4, SkipReason.TooLarge), (batch.Traceroutes.Count, Assert.Single(batch.Skipped).Reason));
-        Assert.All(JsonChunker.Cut(new MemoryStream(bytes), 5000, chunkSize), chunk => Assert.InRange(chunk.Length, 0, Math.Max(chunkSize, 10_000)));
+        Assert.All(JsonChunker.Cut(new MemoryStream(bytes), 5000, chunkSize), chunk =>
+            Assert.InRange(chunk.Length, 0, Math.Max(chunkSize, 10_000)));
     }
 
     private static string[] Records(int count)
@@ -96,7 +100,8 @@ public class FramingTests
         "comma first" => $"[{string.Join("\n,", records)}]",
         "pretty" => string.Join('\n', records.Select(record => JsonSerializer.Serialize(JsonElement.Parse(record), Indented))),
         "pretty array" => JsonSerializer.Serialize(JsonElement.Parse(Lay("array", records)), Indented),
-        _ => $"{{\"count\": 60, \"some\": {Lay("array", records[..20])}, \"by\": {{}}, \"more\": {Lay("pretty array", records[20..])}, \"next\": null}}",
+        _ => $"{{\"count\": 60, \"some\": {Lay("array", records[..20])}, \"by\": {{}}, \"more\": {Lay("pretty array", records[20..])}, "
+            + "\"next\": null}",
     };
 
     private static ReadBatch Read(string text, int chunkSize, int maxRecordBytes = 1 << 20)

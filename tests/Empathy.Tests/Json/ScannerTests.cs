@@ -16,7 +16,8 @@ public class ScannerTests
 
             var (fast, general) = (Parse(bytes, fast: true), Parse(bytes, fast: false));
 
-            Assert.True(fast.Traceroutes.SequenceEqual(general.Traceroutes) && fast.Skipped.SequenceEqual(general.Skipped), Encoding.UTF8.GetString(bytes));
+            Assert.True(fast.Traceroutes.SequenceEqual(general.Traceroutes) && fast.Skipped.SequenceEqual(general.Skipped),
+                Encoding.UTF8.GetString(bytes));
             (read, skipped) = (read + fast.Traceroutes.Count, skipped + fast.Skipped.Count);
         }
 
@@ -48,5 +49,6 @@ public class ScannerTests
     }
 
     private static ReadBatch Parse(byte[] bytes, bool fast) =>
-        JsonInput.Parse(JsonChunker.Cut(new MemoryStream(bytes), int.MaxValue, chunkSize: 16_000).Single(), "input", new ReadOptions(), fast).Batch;
+        JsonInput.Parse(
+            JsonChunker.Cut(new MemoryStream(bytes), int.MaxValue, chunkSize: 16_000).Single(), "input", new ReadOptions(), fast).Batch;
 }

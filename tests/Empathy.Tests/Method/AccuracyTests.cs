@@ -15,7 +15,8 @@ public class AccuracyTests
 
         var scores = Scores.Of(RealData.Analyze($"simulated/{noise}.jsonl.gz").Incidents, ScoringFiles.ReadTruth(truth));
 
-        Assert.True(scores.Recall >= recall && scores.Precision >= precision && scores.PerFailure <= 1.2 && scores.Cause >= cause, $"{scores}");
+        Assert.True(
+            scores.Recall >= recall && scores.Precision >= precision && scores.PerFailure <= 1.2 && scores.Cause >= cause, $"{scores}");
     }
 
     [Fact]

@@ -4,7 +4,8 @@ public class BalancerTests
 {
     // Toward d, the vertex a alternates between b and c. Toward e, it moves from b to c once.
     private static readonly string Input =
-        Mesh.Of(1, 20, (_, round) => $"a {"bc"[round % 2]} m d").Concat(Mesh.Of(1, 20, (_, round) => $"a {"bc"[round / 10]} m e", _ => new Pair("s", "e"))).ToLines();
+        Mesh.Of(1, 20, (_, round) => $"a {"bc"[round % 2]} m d")
+            .Concat(Mesh.Of(1, 20, (_, round) => $"a {"bc"[round / 10]} m e", _ => new Pair("s", "e"))).ToLines();
 
     [Fact]
     public void The_heuristic_works_per_destination()
@@ -31,7 +32,8 @@ public class BalancerTests
     [InlineData("0.2", "")]
     [InlineData("19%", "b c\n")]
     public void A_vertex_must_change_in_more_than_the_given_share_of_samples(string share, string sets) =>
-        Assert.Equal(sets, CommandLine.Pipe(Mesh.Of(1, 5, (_, round) => round < 2 ? "a b d" : "a c d").ToLines(), "balancers", "-", "--instability", share).Output);
+        Assert.Equal(sets, CommandLine.Pipe(
+            Mesh.Of(1, 5, (_, round) => round < 2 ? "a b d" : "a c d").ToLines(), "balancers", "-", "--instability", share).Output);
 
     [Fact]
     public void A_file_that_holds_no_sets_is_refused_by_line()
@@ -45,5 +47,6 @@ public class BalancerTests
     }
 
     private static string[] Transitions(string balancers) =>
-        CommandLine.Pipe(Input, "analyze", "-", "--method", "paper", "--balancers", balancers, "--show", "transitions", "--format", "jsonl").Lines;
+        CommandLine.Pipe(
+            Input, "analyze", "-", "--method", "paper", "--balancers", balancers, "--show", "transitions", "--format", "jsonl").Lines;
 }

@@ -5,15 +5,19 @@ internal static class Mesh
 {
     public const int Round = 900;
 
-    /// <summary>The function gives a pair's path in a round, or null for no traceroute. Sources are s0, s1, ..., and the destination is d.</summary>
+    /// <summary>
+    /// The function gives a pair's path in a round, or null for no traceroute. Sources are s0, s1, ..., and the destination is d.
+    /// </summary>
     public static IEnumerable<Traceroute> Of(int pairs, int rounds, Func<int, int, string?> path, Func<int, Pair>? pairOf = null) =>
         from round in Enumerable.Range(0, rounds)
         from pair in Enumerable.Range(0, pairs)
         let hops = path(pair, round)
         where hops is not null
-        select new Traceroute(pairOf?.Invoke(pair) ?? new Pair($"s{pair}", "d"), RandomTraceroutes.At((round * Round) + (pair * 37 % 300)), TracePath.Parse(hops));
+        select new Traceroute(pairOf?.Invoke(pair) ?? new Pair($"s{pair}", "d"), RandomTraceroutes.At((round * Round) + (pair * 37 % 300)),
+            TracePath.Parse(hops));
 
-    public static Analysis Analyze(this IEnumerable<Traceroute> traceroutes, AnalysisOptions? options = null) => Analysis.Run(new TracerouteSet(traceroutes), options);
+    public static Analysis Analyze(this IEnumerable<Traceroute> traceroutes, AnalysisOptions? options = null) =>
+        Analysis.Run(new TracerouteSet(traceroutes), options);
 
     public static string ToLines(this IEnumerable<Traceroute> traceroutes)
     {

@@ -1,6 +1,8 @@
 namespace Empathy.Tests.Method;
 
-/// <summary>The paper's definitions and pseudo-code, transcribed with strings and sets and no care for speed. Shares no code with the engine.</summary>
+/// <summary>
+/// The paper's definitions and pseudo-code, transcribed with strings and sets and no care for speed. Shares no code with the engine.
+/// </summary>
 internal static class NaivePaper
 {
     /// <summary>Each event as "start end type addresses scope".</summary>
@@ -23,10 +25,12 @@ internal static class NaivePaper
                 var (p, q) = (Vertices(one), Vertices(next));
                 var prefix = p.Zip(q).TakeWhile(Same).Count();
                 var suffix = p.Skip(prefix).Reverse().Zip(q.Skip(prefix).Reverse()).TakeWhile(Same).Count();
-                IEnumerable<string> Delta(List<string> path) => path.Skip(prefix - 1).SkipLast(Math.Max(0, suffix - 1)).Where(v => v != "*");
+                IEnumerable<string> Delta(List<string> path) =>
+                    path.Skip(prefix - 1).SkipLast(Math.Max(0, suffix - 1)).Where(v => v != "*");
                 if (prefix < p.Count || prefix < q.Count)
                 {
-                    transitions.Add(new Tau(pair.Key, one.Time, next.Time, [.. Delta(p).Select(v => (v, "pre")), .. Delta(q).Select(v => (v, "post"))]));
+                    transitions.Add(new Tau(
+                        pair.Key, one.Time, next.Time, [.. Delta(p).Select(v => (v, "pre")), .. Delta(q).Select(v => (v, "post"))]));
                 }
             }
         }
@@ -61,7 +65,8 @@ internal static class NaivePaper
         {
             foreach (var (address, history) in values)
             {
-                var sdp = transitions.Where(tau => tau.Start <= t && t < tau.End && tau.Delta.Contains(address)).Select(tau => tau.Pair).ToHashSet();
+                var sdp = transitions.Where(tau => tau.Start <= t && t < tau.End && tau.Delta.Contains(address))
+                    .Select(tau => tau.Pair).ToHashSet();
                 if (!history[^1].S.SetEquals(sdp))
                 {
                     history.Add((sdp, t));

@@ -11,9 +11,15 @@ public class OnlineEqualsBatchTests
         for (var seed = 0; seed < 60; seed++)
         {
             var random = new Random(seed);
-            var options = new AnalysisOptions { Method = method, Threshold = random.Next(5), MaxGap = TimeSpan.FromMinutes(random.Next(6, 45)) };
+            var options = new AnalysisOptions
+            {
+                Method = method,
+                Threshold = random.Next(5),
+                MaxGap = TimeSpan.FromMinutes(random.Next(6, 45)),
+            };
             var traceroutes = RandomTraceroutes.Stormy(random, random.Next(20, 70));
-            traceroutes.AddRange(traceroutes.Where(_ => random.Next(20) == 0).Select(t => t with { Path = TracePath.Parse("r0 z") }).ToArray());
+            traceroutes.AddRange(
+                traceroutes.Where(_ => random.Next(20) == 0).Select(t => t with { Path = TracePath.Parse("r0 z") }).ToArray());
 
             var online = new OnlineRun(options, TimeSpan.FromMinutes(10));
             foreach (var batch in traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600))).Chunk(random.Next(10, 80)))
@@ -58,7 +64,8 @@ public class OnlineEqualsBatchTests
     public void A_change_is_provisional_at_once_and_is_found_across_a_flush()
     {
         static IEnumerable<Traceroute> Round(int time, string path) =>
-            Enumerable.Range(0, 12).Select(i => new Traceroute(new Pair($"s{i}", "d"), RandomTraceroutes.At(time + i), TracePath.Parse(path)));
+            Enumerable.Range(0, 12)
+                .Select(i => new Traceroute(new Pair($"s{i}", "d"), RandomTraceroutes.At(time + i), TracePath.Parse(path)));
         var online = new OnlineRun(new AnalysisOptions(), TimeSpan.FromHours(1));
         online.Add([.. Round(0, "a d"), new(new Pair("other", "d"), RandomTraceroutes.At(100), TracePath.Parse("d"))]);
         online.Flush();
@@ -69,6 +76,9 @@ public class OnlineEqualsBatchTests
     }
 
     private static string Describe(Report report) =>
-        $"{report.Id} {report.Window} {report.Type} {string.Join(',', report.Addresses)} {string.Join(',', report.Transitions.Select(t => t.Key))}"
-        + (report is Incident i ? $" {i.Kind} {i.Recovers} {i.Duration} {i.Changes} {string.Join(',', i.Suspects)} {string.Join(',', i.Events)}" : "");
+        $"{report.Id} {report.Window} {report.Type} {string.Join(',', report.Addresses)} "
+            + $"{string.Join(',', report.Transitions.Select(t => t.Key))}"
+        + (report is Incident i
+            ? $" {i.Kind} {i.Recovers} {i.Duration} {i.Changes} {string.Join(',', i.Suspects)} {string.Join(',', i.Events)}"
+            : "");
 }

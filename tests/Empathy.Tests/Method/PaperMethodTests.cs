@@ -69,7 +69,8 @@ public class PaperMethodTests
 
             Assert.Equal(
                 NaivePaper.Events(traceroutes, options.Threshold, options.MaxGap),
-                actual.Select(e => NaivePaper.Describe(e.Window.Start, e.Window.End, $"{e.Type}", e.Addresses.Select(a => a.Text), e.Scope.Select(p => $"{p}")))
+                actual.Select(e => NaivePaper.Describe(
+                    e.Window.Start, e.Window.End, $"{e.Type}", e.Addresses.Select(a => a.Text), e.Scope.Select(p => $"{p}")))
                     .Order(StringComparer.Ordinal));
             events += actual.Count;
         }
@@ -100,5 +101,6 @@ public class PaperMethodTests
     }
 
     private static IReadOnlyList<Transition> Transitions(params string[] paths) => Analysis.Run(
-        new TracerouteSet(paths.Select((path, i) => new Traceroute(new Pair("s", "d"), RandomTraceroutes.At(i), TracePath.Parse(path)))), Paper).Transitions;
+        new TracerouteSet(paths.Select((path, i) => new Traceroute(new Pair("s", "d"), RandomTraceroutes.At(i), TracePath.Parse(path)))),
+        Paper).Transitions;
 }

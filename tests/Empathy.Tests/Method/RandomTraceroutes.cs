@@ -16,8 +16,10 @@ internal static class RandomTraceroutes
             var pair = new Pair($"s{p % 3}", $"d{p / 3}");
             foreach (var time in Enumerable.Range(0, instants).Where(_ => random.Next(2) == 0))
             {
-                var hops = Enumerable.Range(0, random.Next(5)).Select(_ => withSilence && random.Next(6) == 0 ? "*" : $"a{random.Next(addresses)}");
-                traceroutes.Add(new(pair, At(time), TracePath.Parse(string.Join(' ', hops.Append(random.Next(4) == 0 ? "" : pair.Destination)))));
+                var hops = Enumerable.Range(0, random.Next(5))
+                    .Select(_ => withSilence && random.Next(6) == 0 ? "*" : $"a{random.Next(addresses)}");
+                traceroutes.Add(
+                    new(pair, At(time), TracePath.Parse(string.Join(' ', hops.Append(random.Next(4) == 0 ? "" : pair.Destination)))));
             }
         }
 
@@ -28,7 +30,8 @@ internal static class RandomTraceroutes
     public static List<Traceroute> Stormy(Random random, int rounds)
     {
         const int Round = 300;
-        var routers = Enumerable.Range(0, 4).Select(_ => Enumerable.Range(0, random.Next(rounds / 3)).Select(_ => random.Next(rounds * Round)).ToArray()).ToArray();
+        var routers = Enumerable.Range(0, 4)
+            .Select(_ => Enumerable.Range(0, random.Next(rounds / 3)).Select(_ => random.Next(rounds * Round)).ToArray()).ToArray();
         var (silence, pauses) = (random.Next(3) * 0.05, random.Next(3) * 0.1);
         var traceroutes = new List<Traceroute>();
         for (var p = random.Next(8, 30); p > 0; p--)
@@ -42,7 +45,8 @@ internal static class RandomTraceroutes
                 string[] hops =
                 [
                     "192.168.1.1", IsDown(first) ? $"detour{first}" : $"r{first}", balanced ? $"b{random.Next(2)}" : "core",
-                    .. !IsDown(second) ? [$"r{second}", pair.Destination] : second == 2 ? Array.Empty<string>() : ["x", "y", pair.Destination],
+                    .. !IsDown(second) ? [$"r{second}", pair.Destination] : second == 2 ? Array.Empty<string>()
+                        : ["x", "y", pair.Destination],
                 ];
                 var path = TracePath.Parse(string.Join(' ', hops.Select(hop => random.NextDouble() < silence ? "*" : hop)));
                 traceroutes.Add(new(pair, At(time), path, random.Next(10, 50)));

@@ -49,7 +49,8 @@ public class RealDataTests
 
         Assert.Single(incidents, i => i.Kind == IncidentKind.Reroute && During(i, "2024-04-30 16:10", "2024-04-30 16:20"));
         var outage = Assert.Single(incidents, i => i.Kind == IncidentKind.Outage && During(i, "2024-05-02 02:55", "2024-05-02 03:05"));
-        Assert.Single(incidents, i => i.Kind == IncidentKind.Recovery && i.Recovers == outage.Id && During(i, "2024-05-02 14:05", "2024-05-02 14:15"));
+        Assert.Single(incidents, i =>
+            i.Kind == IncidentKind.Recovery && i.Recovers == outage.Id && During(i, "2024-05-02 14:05", "2024-05-02 14:15"));
     }
 
     [Fact]
@@ -64,5 +65,6 @@ public class RealDataTests
     }
 
     private static bool During(Incident incident, string from, string to) =>
-        incident.Window.Overlaps(new Window(DateTime.Parse(from, CultureInfo.InvariantCulture), DateTime.Parse(to, CultureInfo.InvariantCulture)));
+        incident.Window.Overlaps(
+            new Window(DateTime.Parse(from, CultureInfo.InvariantCulture), DateTime.Parse(to, CultureInfo.InvariantCulture)));
 }

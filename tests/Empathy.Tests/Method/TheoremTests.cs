@@ -48,7 +48,8 @@ public class TheoremTests
             .Concat(Enumerable.Range(0, size).Select(_ => (random.Next(size), random.Next(size))))
             .Where(l => l.Item1 != l.Item2).DistinctBy(l => (Math.Min(l.Item1, l.Item2), Math.Max(l.Item1, l.Item2)))
             .Select(l => new Link(l.Item1, l.Item2, 1 + random.NextDouble())).ToArray();
-        var pairs = Enumerable.Range(0, 25).Select(_ => (From: random.Next(size), To: random.Next(size))).Where(p => p.From != p.To).Distinct()
+        var pairs = Enumerable.Range(0, 25).Select(_ => (From: random.Next(size), To: random.Next(size)))
+            .Where(p => p.From != p.To).Distinct()
             .Select(p => (p.From, p.To, Pair: new Pair($"r{p.From}", $"r{p.To}"), Offset: random.Next(Round))).ToArray();
 
         List<Link[]> states = [links];
@@ -60,7 +61,8 @@ public class TheoremTests
             foreach (var state in new[] { links.Except(own.Take(random.Next(1, own.Length))).ToArray(), links })
             {
                 var scope = pairs.Where(p => Route(states[^1], p.From, p.To) != Route(state, p.From, p.To)).Select(p => p.Pair);
-                physical.Add(new PhysicalEvent(RandomTraceroutes.At((states.Count * RoundsPerEvent * Round) + random.Next(Round) + 0.5), hub, state != links, [.. scope]));
+                physical.Add(new PhysicalEvent(RandomTraceroutes.At((states.Count * RoundsPerEvent * Round) + random.Next(Round) + 0.5),
+                    hub, state != links, [.. scope]));
                 states.Add(state);
             }
         }
@@ -71,7 +73,8 @@ public class TheoremTests
             from round in Enumerable.Range(0, states.Count * RoundsPerEvent)
             let time = RandomTraceroutes.At((round * Round) + p.Offset)
             select new Traceroute(p.Pair, time, routes[physical.Count(e => e.Time < time)]);
-        return (physical, Analysis.Run(new TracerouteSet(traceroutes), new AnalysisOptions { Method = Core.Method.Paper, Threshold = 0 }).Events);
+        return (physical,
+            Analysis.Run(new TracerouteSet(traceroutes), new AnalysisOptions { Method = Core.Method.Paper, Threshold = 0 }).Events);
     }
 
     private static string Route(Link[] links, int from, int to)

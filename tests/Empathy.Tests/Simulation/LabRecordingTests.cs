@@ -9,7 +9,8 @@ public sealed class LabRecordingTests
         var incidents = CommandLine.Run("analyze", $"{recording}.jsonl.gz", "--format", "jsonl");
         var scores = CommandLine.Pipe(incidents.Output, "score", "-", $"{recording}.truth.json");
 
-        Assert.Equal("""{"recall":1,"precision":1,"per_failure":1,"cause":1,"failures":8,"found":8,"reports":8}""", scores.Output.TrimEnd());
+        Assert.Equal(
+            """{"recall":1,"precision":1,"per_failure":1,"cause":1,"failures":8,"found":8,"reports":8}""", scores.Output.TrimEnd());
         Assert.Equal(
             ["reroute", "recovery", "reroute", "recovery", "reroute", "recovery", "outage", "recovery"],
             incidents.Records.Select(incident => incident.GetProperty("kind").GetString()));

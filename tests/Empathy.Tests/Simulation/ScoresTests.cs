@@ -28,7 +28,8 @@ public sealed class ScoresTests
     [Fact]
     public void Small_failures_do_not_lower_the_recall_but_their_reports_are_true()
     {
-        Claim[] reports = [Report(0, 1, Pairs(0, 20)), Report(0, 1, Pairs(0, 5)), Report(1000, 1001, Pairs(0, 5)), Report(5000, 5001, Pairs(0, 5))];
+        Claim[] reports =
+            [Report(0, 1, Pairs(0, 20)), Report(0, 1, Pairs(0, 5)), Report(1000, 1001, Pairs(0, 5)), Report(5000, 5001, Pairs(0, 5))];
         var scores = Scores.Of(reports, [Failure(0), Failure(1000, impact: 19), Failure(2000, impact: 19)]);
 
         Assert.Equal((1, 0.75, 1.5), (scores.Recall, scores.Precision, scores.PerFailure));

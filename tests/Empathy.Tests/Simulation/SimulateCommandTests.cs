@@ -4,7 +4,8 @@ namespace Empathy.Tests.Simulation;
 
 public sealed class SimulateCommandTests
 {
-    private static readonly string[] Small = ["simulate", "--sources", "40", "--destinations", "3", "--duration", "7h", "--start", "2025-03-01"];
+    private static readonly string[] Small =
+        ["simulate", "--sources", "40", "--destinations", "3", "--duration", "7h", "--start", "2025-03-01"];
 
     [Theory]
     [InlineData("plain", "json")]
@@ -28,7 +29,8 @@ public sealed class SimulateCommandTests
         var atlas = CommandLine.Run([.. options, "--format", "atlas"]);
         var converted = CommandLine.Pipe(atlas.Output, "convert", "-", "--strict").Output;
 
-        Assert.Equal(CommandLine.Run(options).Output, System.Text.RegularExpressions.Regex.Replace(converted, "\"series\":\"[0-9]+\",", ""));
+        Assert.Equal(
+            CommandLine.Run(options).Output, System.Text.RegularExpressions.Regex.Replace(converted, "\"series\":\"[0-9]+\",", ""));
         Assert.InRange(atlas.Lines.Average(line => line.Length), 2300, 2900);
     }
 

@@ -4,7 +4,13 @@ namespace Empathy.Tests.Simulation;
 
 public sealed class SimulatorTests
 {
-    private static readonly SimulationOptions Small = new() { Sources = 60, Destinations = 4, Duration = TimeSpan.FromHours(18), Failures = 5 };
+    private static readonly SimulationOptions Small = new()
+    {
+        Sources = 60,
+        Destinations = 4,
+        Duration = TimeSpan.FromHours(18),
+        Failures = 5,
+    };
 
     [Fact]
     public void A_seed_decides_everything()
@@ -51,7 +57,8 @@ public sealed class SimulatorTests
         var changes = Successive(simulator.Traceroutes()).Where(step => !step.Old.Path.Equals(step.New.Path))
             .ToLookup(step => truth.Single(failure => step.Old.Time < failure.Time && failure.Time <= step.New.Time));
 
-        Assert.Equal(Enumerable.Range(0, 10).Select(i => i % 2 == 0 ? EventType.Down : EventType.Up), truth.Select(failure => failure.Type));
+        Assert.Equal(
+            Enumerable.Range(0, 10).Select(i => i % 2 == 0 ? EventType.Down : EventType.Up), truth.Select(failure => failure.Type));
         Assert.All(truth, failure =>
         {
             Assert.Equal(failure.Scope.Order(), changes[failure].Select(step => step.New.Pair).Order());
@@ -71,7 +78,8 @@ public sealed class SimulatorTests
         var options = Small with { Noise = new Noise { Flows = 16 }, Interval = TimeSpan.FromMinutes(4) };
         var calm = new Simulator(options with { Failures = 0 }).Traceroutes();
         var simulator = new Simulator(options);
-        var moved = simulator.Traceroutes().Zip(calm).Where(both => !both.First.Path.Equals(both.Second.Path)).Select(both => both.First).ToArray();
+        var moved = simulator.Traceroutes().Zip(calm).Where(both => !both.First.Path.Equals(both.Second.Path))
+            .Select(both => both.First).ToArray();
 
         Assert.All(simulator.Truth().Chunk(2), outage => Assert.Equal(
             outage[0].Scope.Order(),
