@@ -22,7 +22,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
     {
         var pairs = traceroutes.Histories.Count(history => history.Crosses(address));
         var standIn = analysis.Options.Balancers.Representative(analysis.Options.Aliases.Representative(address));
-        var seen = pairs == 0 ? $"{address} is in no traceroute." : $"{address} is on the paths of {Wording.Count(pairs, "pair")}.";
+        var seen = pairs == 0 ? $"{address} is in no traceroute." : $"{address} is on the paths of {Words.Count(pairs, "pair")}.";
         seen += standIn == address ? "" : $" It counts as {standIn}.";
         if (Moments.Length == 0)
         {
@@ -38,7 +38,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
             counts.TryGetValue(Verdict.UsualChurn, out var churn) ? $"{churn:N0} within its usual churn" : null,
         ];
         var naming = analysis.Incidents.Count(incident => incident.Addresses.Any(a => a.Text == standIn.Text));
-        return $"{seen} Pairs left or joined it at {Wording.Count(Moments.Length, "moment")}: "
-            + $"{string.Join(", ", reasons.OfType<string>())}. It is a suspect in {Wording.Count(naming, "incident")}.";
+        return $"{seen} Pairs left or joined it at {Words.Count(Moments.Length, "moment")}: "
+            + $"{string.Join(", ", reasons.OfType<string>())}. It is a suspect in {Words.Count(naming, "incident")}.";
     }
 }

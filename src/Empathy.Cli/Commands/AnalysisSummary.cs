@@ -7,16 +7,16 @@ internal sealed class AnalysisSummary(TracerouteSet traceroutes, Analysis analys
     {
         get
         {
-            var duplicates = traceroutes.Duplicates == 0 ? "" : $" (and {Wording.Count(traceroutes.Duplicates, "duplicate")})";
+            var duplicates = traceroutes.Duplicates == 0 ? "" : $" (and {Words.Count(traceroutes.Duplicates, "duplicate")})";
             var local = analysis.Incidents.Count(incident => incident.IsLocal) is var count and > 0 ? $" ({count:N0} local)" : "";
-            return $"{Wording.Count(traceroutes.Count, "traceroute")}{duplicates}, {Wording.Count(traceroutes.PairCount, "pair")}, "
-                + $"{Wording.Count(analysis.TransitionCount, "transition")}, {Wording.Count(analysis.Events.Count, "event")}, "
-                + $"{Wording.Count(analysis.Incidents.Count, "incident")}{local}.";
+            return $"{Words.Count(traceroutes.Count, "traceroute")}{duplicates}, {Words.Count(traceroutes.PairCount, "pair")}, "
+                + $"{Words.Count(analysis.TransitionCount, "transition")}, {Words.Count(analysis.Events.Count, "event")}, "
+                + $"{Words.Count(analysis.Incidents.Count, "incident")}{local}.";
         }
     }
 
     public string? Remark(string noun, int found, int shown) =>
-        shown < found ? $"The filters kept {shown:N0} of {Wording.Count(found, noun)}."
+        shown < found ? $"The filters kept {shown:N0} of {Words.Count(found, noun)}."
         : found == 0 && traceroutes.PairCount > 0 ? $"No {noun}s: {WhyEmpty()}"
         : null;
 
@@ -35,7 +35,7 @@ internal sealed class AnalysisSummary(TracerouteSet traceroutes, Analysis analys
 
         if (traceroutes.PairCount <= threshold && analysis.TransitionCount > 0)
         {
-            return $"{Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}. "
+            return $"{Words.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}. "
                 + $"Try --threshold {traceroutes.PairCount / 4}.";
         }
 
@@ -43,14 +43,14 @@ internal sealed class AnalysisSummary(TracerouteSet traceroutes, Analysis analys
         {
             var learnt = analysis.Options.Balancers.Sets.Count == 0 ? "" : " other than within load-balancer sets (see --balancers)";
             var few = traceroutes.PairCount <= threshold
-                ? $" Also, {Wording.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}."
+                ? $" Also, {Words.Count(traceroutes.PairCount, "pair")} cannot pass a threshold of {threshold}."
                 : "";
             return $"no path changed{learnt}.{few}";
         }
 
         var (address, pairs) = analysis.LargestMove();
         return pairs <= threshold
-            ? $"at most {Wording.Count(pairs, "pair")} changed together, which is not above the threshold of {threshold}. "
+            ? $"at most {Words.Count(pairs, "pair")} changed together, which is not above the threshold of {threshold}. "
                 + $"Try --threshold {pairs - 1}."
             : $"paths changed only as load balancers and lost replies make them. For the largest case, try --explain {address}";
     }

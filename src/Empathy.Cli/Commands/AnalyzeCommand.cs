@@ -56,7 +56,7 @@ internal sealed class AnalyzeCommand : Command
 
         var traceroutes = inputs.Collect();
         Analysis analysis;
-        using (new ProgressBar(_terminal, () => (null, $"Analysing {Wording.Count(inputs.Traceroutes, "traceroute")}")))
+        using (new ProgressBar(_terminal, () => (null, $"Analysing {Words.Count(inputs.Traceroutes, "traceroute")}")))
         {
             options = _method.Learns(parsed) ? options with { Balancers = _method.Learn(parsed, traceroutes, options.Aliases) } : options;
             analysis = Analysis.Run(traceroutes, options);

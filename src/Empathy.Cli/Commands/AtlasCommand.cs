@@ -64,7 +64,7 @@ internal sealed class AtlasCommand : Command
         try
         {
             using var progress = terminal.HasColour && server is null ? null : new ProgressBar(
-                terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Wording.Count(count, "result")));
+                terminal, () => (follows || to == from ? null : (latest - from) / (to - from), Words.Count(count, "result")));
             var batches = follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation);
             await foreach (var batch in batches)
             {
@@ -88,7 +88,7 @@ internal sealed class AtlasCommand : Command
         }
 
         terminal.Say(count > 0 || follows
-            ? $"{Wording.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
+            ? $"{Words.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
             : $"No results from {Timestamps.Format(from)} to {Timestamps.Format(to)}. Choose another range with --from and --to.");
         return (count > 0 || follows) && delivery?.IsInVain != true ? ExitCode.Done : ExitCode.Failed;
     }

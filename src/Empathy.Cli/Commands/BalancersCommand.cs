@@ -28,8 +28,8 @@ internal sealed class BalancersCommand : Command
         }
 
         var exitCode = inputs.Report();
-        terminal.Say($"{Wording.Count(traceroutes.Count, "traceroute")}, {Wording.Count(traceroutes.PairCount, "pair")}, "
-            + $"{Wording.Count(balancers.Sets.Count, "set")}.");
+        terminal.Say($"{Words.Count(traceroutes.Count, "traceroute")}, {Words.Count(traceroutes.PairCount, "pair")}, "
+            + $"{Words.Count(balancers.Sets.Count, "set")}.");
         return exitCode;
     }
 }

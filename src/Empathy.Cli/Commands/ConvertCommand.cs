@@ -28,7 +28,7 @@ internal sealed class ConvertCommand : Command
         }
 
         var exitCode = inputs.Report();
-        terminal.Say($"{Wording.Count(inputs.Traceroutes, "traceroute")} converted.");
+        terminal.Say($"{Words.Count(inputs.Traceroutes, "traceroute")} converted.");
         return exitCode;
     }
 }

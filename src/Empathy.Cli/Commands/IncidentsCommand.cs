@@ -118,8 +118,8 @@ internal sealed class IncidentsCommand : Command
                 count = writer.Count;
             }
 
-            terminal.Say($"{Wording.Count(count, events ? "event" : "incident")}. "
-                + $"The server has analysed {Wording.Count(status.Traceroutes, "traceroute")}"
+            terminal.Say($"{Words.Count(count, events ? "event" : "incident")}. "
+                + $"The server has analysed {Words.Count(status.Traceroutes, "traceroute")}"
                 + (status.FinalBefore is { } final
                     ? $"; results are final before {Timestamps.Format(final)}."
                     : "; no result is final yet."));

@@ -74,7 +74,7 @@ internal sealed class IngestCommand : Command
         {
             try
             {
-                using var progress = new ProgressBar(terminal, () => ((double)Sent / total, $"Sent {Wording.Count(Sent, "traceroute")}"));
+                using var progress = new ProgressBar(terminal, () => ((double)Sent / total, $"Sent {Words.Count(Sent, "traceroute")}"));
                 var sending = Task.CompletedTask;
                 foreach (var batch in batches)
                 {
@@ -88,22 +88,22 @@ internal sealed class IngestCommand : Command
             catch (Exception e) when (Sent > 0 && e is FailureException or RefusedException)
             {
                 throw new FailureException(
-                    $"{e.Message} {Sent:N0} of {Wording.Count(total, "traceroute")} are stored. "
+                    $"{e.Message} {Sent:N0} of {Words.Count(total, "traceroute")} are stored. "
                         + "Run the same command again to send the rest.");
             }
 
-            terminal.Say($"Sent {Wording.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, "
+            terminal.Say($"Sent {Words.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, "
                 + $"{_late:N0} late.");
             if (_late > 0)
             {
-                terminal.Warn($"{Wording.Count(_late, "traceroute")} came too late: stored, but not analysed, "
+                terminal.Warn($"{Words.Count(_late, "traceroute")} came too late: stored, but not analysed, "
                     + "because the server's time has moved on. "
                     + "Send older data first and all sources together, or raise the server's --lateness.");
             }
 
             if (_rejected > 0)
             {
-                terminal.Warn($"The server rejected {Wording.Count(_rejected, "record")}. The first: {_firstError}");
+                terminal.Warn($"The server rejected {Words.Count(_rejected, "record")}. The first: {_firstError}");
             }
         }
 

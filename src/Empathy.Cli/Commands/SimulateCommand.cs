@@ -98,7 +98,7 @@ internal sealed class SimulateCommand : Command
         }
 
         var pairs = simulator.Options.Sources * simulator.Options.Destinations;
-        terminal.Say($"{Wording.Count(count, "traceroute")} of {Wording.Count(pairs, "pair")} simulated.");
+        terminal.Say($"{Words.Count(count, "traceroute")} of {Words.Count(pairs, "pair")} simulated.");
         return ExitCode.Done;
     }
 

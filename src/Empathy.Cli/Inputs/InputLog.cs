@@ -23,19 +23,19 @@ internal sealed class InputLog
 
         if (foreign.Length > 4 * Named)
         {
-            terminal.Warn($"{Wording.Count(foreign.Length - (4 * Named), "more file")} of no known format skipped");
+            terminal.Warn($"{Words.Count(foreign.Length - (4 * Named), "more file")} of no known format skipped");
         }
 
         foreach (var topic in logs.SelectMany(log => log.Notes).GroupBy(note => note.Topic))
         {
             var others = topic.Count() - 1;
-            terminal.Say($"Note: {topic.First()}.{(others > 0 ? $" Likewise in {Wording.Count(others, "more file")}." : "")}");
+            terminal.Say($"Note: {topic.First()}.{(others > 0 ? $" Likewise in {Words.Count(others, "more file")}." : "")}");
         }
 
         foreach (var reason in logs.SelectMany(log => log._skipped).GroupBy(s => s.Key, s => s.Value)
             .OrderBy(g => g.Key.Name, StringComparer.Ordinal))
         {
-            terminal.Say($"Skipped {Wording.Count(reason.Sum(s => s.Count), "record")}: {reason.Key.Name}");
+            terminal.Say($"Skipped {Words.Count(reason.Sum(s => s.Count), "record")}: {reason.Key.Name}");
             foreach (var record in reason.SelectMany(s => s.First.Take(WantsAnOption(reason.Key) ? 1 : Named))
                 .Take(reason.Key.IsBad ? Named : 1))
             {

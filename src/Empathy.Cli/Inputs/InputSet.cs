@@ -29,7 +29,7 @@ internal sealed class InputSet
     /// <summary>The share of the bytes that has been read, where their number is known.</summary>
     public double? Progress => _totalBytes > 0 ? (double)Interlocked.Read(ref _bytes) / _totalBytes : null;
 
-    public ProgressBar ShowProgress() => new(_terminal, () => (Progress, Wording.Count(Traceroutes, "traceroute")));
+    public ProgressBar ShowProgress() => new(_terminal, () => (Progress, Words.Count(Traceroutes, "traceroute")));
 
     /// <summary>Reads one of <see cref="Files"/>. Different files can be read at the same time.</summary>
     public IEnumerable<IReadOnlyList<Traceroute>> Read(int index)

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Runtime.CompilerServices;
+using Empathy.Web;
 
 namespace Empathy.Cli;
 
@@ -12,7 +13,7 @@ internal sealed class ReportOption : Option<string>
         Description = "Also write the incidents, with charts and evidence, as one page that opens offline.";
     }
 
-    /// <summary>Not inlined, so that a run without the option does not load ASP.NET Core.</summary>
+    /// <summary>Not inlined, so that a run without the option loads no web assembly.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Write(string path, TracerouteSet traceroutes, Analysis analysis, ReportFilter filter, AsnTable? asn, bool isWhole)
     {

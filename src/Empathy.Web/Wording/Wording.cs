@@ -5,7 +5,7 @@ namespace Empathy.Web;
 /// <summary>Numbers, times and names as pages and alerts write them.</summary>
 internal static partial class Wording
 {
-    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : noun.EndsWith('s') ? "es" : "s")}";
+    public static string Count(long count, string noun) => Words.Count(count, noun);
 
     public static string Time(DateTime time) => $"{time:d MMM yyyy, HH:mm:ss} UTC";
 
