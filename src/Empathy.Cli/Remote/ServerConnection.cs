@@ -21,6 +21,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
         Timeout = TimeSpan.FromMinutes(11),
     };
 
+    private readonly ServerKey _key = new();
     private bool _hasAnswered;
 
     public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
@@ -82,7 +83,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
             try
             {
                 using var request = create();
-                request.Headers.Authorization = ServerKey.Read() is { } key ? new("Bearer", key) : null;
+                request.Headers.Authorization = _key.Current() is { } key ? new("Bearer", key) : null;
                 var response = await _http.SendAsync(request, completion, cancellation);
                 _hasAnswered = true;
                 if (response.IsSuccessStatusCode)
@@ -96,7 +97,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                     var wasKeySent = request.Headers.Authorization is not null;
                     if (response.StatusCode == HttpStatusCode.Unauthorized || (response.StatusCode == HttpStatusCode.Forbidden && wasKeySent))
                     {
-                        fault += $" {ServerKey.Advice(wasKeySent)}";
+                        fault += $" {_key.Advice}";
                     }
 
                     asked = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - time.GetUtcNow();

@@ -18,8 +18,6 @@ internal sealed class ServerOption
 
     public ServerConnection Open(ParseResult parsed, Terminal terminal)
     {
-        // A key that cannot be used is reported before any input is read.
-        _ = ServerKey.Read();
         var text = parsed.GetValue(Url) ?? Server.EmpathyServer.DefaultUrl;
         return Uri.TryCreate(text.TrimEnd('/') + "/", UriKind.Absolute, out var url) && url.Scheme is "http" or "https"
             ? new ServerConnection(url, parsed.GetValue(_retryFor) ?? TimeSpan.FromMinutes(5), terminal, TimeProvider.System)

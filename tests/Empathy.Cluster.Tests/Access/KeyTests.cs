@@ -16,6 +16,7 @@ public class KeyTests
         await using var server = await LocalServer.Start($"Access:KeyFolder={Mount(folder.Root, ("read", Read))}");
         var cookie = await Cookie(server.Url, Read);
         using var stream = await Send(server.Url, "GET /v1/incidents/stream", null, Bearer(Read));
+        Assert.Equal(HttpStatusCode.OK, stream.StatusCode);
 
         Mount(folder.Root, ("read", $"{Read}\nshort\n{Successor}\n"));
         await Wait.Until(async () => await StatusWith(Bearer(Successor)) == 200);

@@ -57,7 +57,7 @@ public class MutualTlsTests
         builder.UseOrleansClient(client =>
         {
             client.UseLocalhostClustering(gateway, "empathy", "empathy").UseConnectionRetryFilter((_, _) => Task.FromResult(false));
-            secure(client);
+            secure(client.Configure<Orleans.Configuration.ConnectionOptions>(options => options.OpenConnectionTimeout = Wait.Limit));
         });
         using var host = builder.Build();
         try

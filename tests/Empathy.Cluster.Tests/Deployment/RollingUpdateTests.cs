@@ -4,6 +4,9 @@ using static Empathy.Cluster.Tests.Checkers;
 
 namespace Empathy.Cluster.Tests;
 
+/// <summary>Runs by itself, because starting six silos keeps every core busy, which would starve the silos of other tests.</summary>
+[CollectionDefinition(nameof(RollingUpdateTests), DisableParallelization = true)]
+[Collection(nameof(RollingUpdateTests))]
 public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
 {
     private readonly ScratchFolder _secrets = new();
@@ -79,6 +82,8 @@ public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
             silo.Environment[name] = value.Replace("//azurite:", $"//{storage.Address}:");
         }
 
+        // A silo lives too briefly here to win back the cost of compiling its hot methods a second time.
+        silo.Environment["DOTNET_TC_CallCounting"] = "0";
         _pods[silo] = pod;
         return silo;
     }
@@ -114,6 +119,6 @@ public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
             await ((Task)status).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
             return status.IsCompletedSuccessfully && (await status).Silos.Count(silo => silo.Partitions > 0) == _service.Length;
         });
-        await load.GoesOn();
+        await load.GoesOn(3);
     }
 }
