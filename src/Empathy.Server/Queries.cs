@@ -10,7 +10,8 @@ internal sealed class Queries(EmpathyClient client, IGrainFactory grains, Stored
         client.Coordinator.ListIncidents(query).WaitAsync(cancellation);
 
     /// <inheritdoc cref="Incidents"/>
-    public Task<ReportPage> Events(ReportQuery query, CancellationToken cancellation) => client.Coordinator.ListEvents(query).WaitAsync(cancellation);
+    public Task<ReportPage> Events(ReportQuery query, CancellationToken cancellation) =>
+        client.Coordinator.ListEvents(query).WaitAsync(cancellation);
 
     /// <inheritdoc cref="EmpathyClient.GetReportAsync"/>
     public Task<WholeReport?> Report(string id, CancellationToken cancellation) => client.GetReportAsync(id, cancellation);

@@ -27,7 +27,8 @@ public static class MutualTls
         options.RemoteCertificateMode = options.ClientCertificateMode = RemoteCertificateMode.RequireCertificate;
 
         // Silos are reached at addresses that come and go, so the authority alone says who belongs.
-        options.RemoteCertificateValidation = (_, _, errors) => (errors & ~SslPolicyErrors.RemoteCertificateNameMismatch) == SslPolicyErrors.None;
+        options.RemoteCertificateValidation = (_, _, errors) =>
+            (errors & ~SslPolicyErrors.RemoteCertificateNameMismatch) == SslPolicyErrors.None;
 
         // A resumed session would outlive the authority that vouched for it.
         options.OnAuthenticateAsServer = (_, tls) =>

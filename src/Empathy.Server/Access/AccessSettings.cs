@@ -14,7 +14,8 @@ internal sealed class AccessSettings
         var faultsBefore = faults.Count;
 
         // A misspelt name must not leave a server open that its owner takes for locked.
-        if (!string.IsNullOrEmpty(section.Value) || section.GetChildren().Any(child => !Names.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
+        if (!string.IsNullOrEmpty(section.Value)
+            || section.GetChildren().Any(child => !Names.Contains(child.Key, StringComparer.OrdinalIgnoreCase)))
         {
             faults.Add($"{Section} holds a setting that does not exist. There are {string.Join(", ", Names)}.");
         }
@@ -52,7 +53,8 @@ internal sealed class AccessSettings
 
     /// <summary>A JSON list, or one text with commas or spaces.</summary>
     private static string[] List(IConfigurationSection section) =>
-        [.. section.AsEnumerable().SelectMany(item => (item.Value ?? "").Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries))];
+        [.. section.AsEnumerable()
+            .SelectMany(item => (item.Value ?? "").Split([',', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries))];
 
     private static IEnumerable<Key> Keys(IConfigurationSection section, Rights rights, List<string> faults)
     {

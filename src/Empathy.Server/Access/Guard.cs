@@ -24,7 +24,9 @@ internal sealed class Guard(AccessSettings settings, Listeners listeners, Keyrin
 
         if (isMetricsPort)
         {
-            return need is { IsOnMetricsPort: true } ? next(context) : throw new Problem(StatusCodes.Status404NotFound, "This port serves /metrics.");
+            return need is { IsOnMetricsPort: true }
+                ? next(context)
+                : throw new Problem(StatusCodes.Status404NotFound, "This port serves /metrics.");
         }
 
         if (need?.Right == Rights.None)

@@ -14,7 +14,7 @@ internal sealed partial class Keyring(AccessSettings settings, TimeProvider time
 
     public IReadOnlyList<Key> Keys => _keys;
 
-    /// <summary>The entries for a key, one for each kind under which it is listed. The time taken says nothing of how near a guess was.</summary>
+    /// <summary>A key's entries, one for each kind that lists it. The time taken says nothing of how near a guess was.</summary>
     public Key[] Find(string text)
     {
         var digest = Key.Digest(text);

@@ -65,7 +65,8 @@ internal sealed class SignIn(AccessSettings settings, Keyring keyring, Sessions 
         }
         else if (settings.HasKeys)
         {
-            await Ask(context, next, keys.Length > 0 ? "That key can only send traceroutes. The pages need a read key." : "That key is not valid here.");
+            var fault = keys.Length > 0 ? "That key can only send traceroutes. The pages need a read key." : "That key is not valid here.";
+            await Ask(context, next, fault);
             return;
         }
 

@@ -22,7 +22,8 @@ internal static partial class SiloTls
             return null;
         }
 
-        if (options.Storage.IsAzure && !cluster.TrustedNetwork && IPAddress.TryParse(cluster.AdvertisedIP, out var address) && !IPAddress.IsLoopback(address))
+        if (options.Storage.IsAzure && !cluster.TrustedNetwork && IPAddress.TryParse(cluster.AdvertisedIP, out var address)
+            && !IPAddress.IsLoopback(address))
         {
             faults.Add($"Other machines can reach the silo and gateway ports on {address}, which take no keys. For mutual TLS, set "
                 + "EMPATHY__CLUSTER__TLSFOLDER to a folder with tls.crt, tls.key and ca.crt. If only the silos and trusted clients "

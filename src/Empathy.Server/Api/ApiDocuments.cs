@@ -9,7 +9,8 @@ namespace Empathy.Server;
 /// <param name="Duplicates">How many of the accepted were already stored.</param>
 /// <param name="Errors">The place and cause of the first few rejections.</param>
 /// <param name="Notes">What the body did not say and was inferred, such as a destination.</param>
-internal sealed record IngestDocument(long Accepted, long Late, long Rejected, long Duplicates, IReadOnlyList<string> Errors, IReadOnlyList<string> Notes);
+internal sealed record IngestDocument(
+    long Accepted, long Late, long Rejected, long Duplicates, IReadOnlyList<string> Errors, IReadOnlyList<string> Notes);
 
 /// <summary>A page of a listing.</summary>
 /// <param name="Items">The reports, by start and then by id.</param>

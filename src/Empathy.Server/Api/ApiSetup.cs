@@ -31,7 +31,9 @@ internal static class ApiSetup
 
         var health = app.MapGroup("").WithMetadata(new Need(Rights.None) { IsOnMetricsPort = true });
         health.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
-        health.MapGet("/readyz", (Readiness readiness) => readiness.IsReady ? "ok\n" : throw Problem.Unavailable("The server is starting or stopping."))
+        health.MapGet("/readyz", (Readiness readiness) => readiness.IsReady
+            ? "ok\n"
+            : throw Problem.Unavailable("The server is starting or stopping."))
             .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been loaded, and the coordinator answers.")
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
         app.MapPrometheusScrapingEndpoint().WithMetadata(new Need(Rights.Read) { IsOnMetricsPort = true });

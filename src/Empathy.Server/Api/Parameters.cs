@@ -10,7 +10,9 @@ internal static class Parameters
     public const string TimeFormat = "RFC 3339, a date, or Unix seconds.";
 
     public static (DateTime? From, DateTime? To) Range(string? from, string? to) =>
-        (From: Time("from", from), To: Time("to", to)) is var range && range.From > range.To ? throw Problem.BadRequest("from is later than to.") : range;
+        (From: Time("from", from), To: Time("to", to)) is var range && range.From > range.To
+            ? throw Problem.BadRequest("from is later than to.")
+            : range;
 
     public static long? Number(string name, string? text, long least, long most) =>
         string.IsNullOrEmpty(text) ? null
@@ -20,12 +22,15 @@ internal static class Parameters
     public static T? Choice<T>(string name, string? text)
         where T : struct, Enum =>
         string.IsNullOrEmpty(text) ? null
-        : Array.FindAll(Enum.GetValues<T>(), value => ReportJson.Name(value).Equals(text, StringComparison.OrdinalIgnoreCase)) is [var chosen] ? chosen
-        : throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' is not one of {string.Join(", ", Enum.GetValues<T>().Select(ReportJson.Name))}.");
+        : Array.FindAll(Enum.GetValues<T>(), value => ReportJson.Name(value).Equals(text, StringComparison.OrdinalIgnoreCase))
+            is [var chosen] ? chosen
+        : throw Problem.BadRequest(
+            $"{name}: '{Refusal.Quote(text)}' is not one of {string.Join(", ", Enum.GetValues<T>().Select(ReportJson.Name))}.");
 
     private static DateTime? Time(string name, string? text) =>
         string.IsNullOrEmpty(text) ? null
-        : Timestamps.Parse(text, TimeZoneInfo.Utc, out var time) is { } fault ? throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' {fault}.")
+        : Timestamps.Parse(text, TimeZoneInfo.Utc, out var time) is { } fault
+            ? throw Problem.BadRequest($"{name}: '{Refusal.Quote(text)}' {fault}.")
         : time;
 }
 

@@ -11,7 +11,8 @@ internal sealed class Problem(int status, string detail) : Exception(detail)
 
     public static Problem BadRequest(string detail) => new(StatusCodes.Status400BadRequest, detail);
 
-    public static Problem TooLarge(string detail) => new(StatusCodes.Status413PayloadTooLarge, $"{detail} Nothing was stored. Send it in smaller pieces.");
+    public static Problem TooLarge(string detail) =>
+        new(StatusCodes.Status413PayloadTooLarge, $"{detail} Nothing was stored. Send it in smaller pieces.");
 
     public static Problem Busy(string detail) => new(StatusCodes.Status429TooManyRequests, detail);
 

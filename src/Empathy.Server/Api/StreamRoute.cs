@@ -5,10 +5,12 @@ using Microsoft.Extensions.Options;
 
 namespace Empathy.Server;
 
-/// <summary>Server-sent events. An event's id is its revision, which is stored, so a listener can resume at any silo and after any restart.</summary>
+/// <summary>
+/// Server-sent events. An event's id is its revision, which is stored, so a listener can resume at any silo and after any restart.
+/// </summary>
 internal sealed class StreamRoute(
-    Queries queries, ReportDocuments documents, AddressTestParser parser, ServerOptions options, IHostApplicationLifetime lifetime, TimeProvider time,
-    IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json, Guard guard)
+    Queries queries, ReportDocuments documents, AddressTestParser parser, ServerOptions options, IHostApplicationLifetime lifetime,
+    TimeProvider time, IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json, Guard guard)
 {
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -71,7 +73,8 @@ internal sealed class StreamRoute(
         }
     }
 
-    private async Task<string> Describe(IncidentUpdate update, Func<ReportSummary, bool> keeps, ReportDetail detail, CancellationToken cancellation) =>
+    private async Task<string> Describe(
+        IncidentUpdate update, Func<ReportSummary, bool> keeps, ReportDetail detail, CancellationToken cancellation) =>
         update.Incident is not { } incident ? Event("gone", update.Revision, new GoneDocument(update.Id, update.Successor))
         : keeps(incident) ? Event("incident", update.Revision, await documents.Of(incident, detail, cancellation))
         : "";

@@ -16,10 +16,12 @@ internal sealed class TracerouteRoutes(Ingestion ingestion, Queries queries, Ser
 
     public void Map(RouteGroupBuilder routes)
     {
-        routes.MapPost("/traceroutes", Post).WithName(PostName).WithSummary("Stores traceroutes, and answers once they are durable. Safe to repeat.")
+        routes.MapPost("/traceroutes", Post).WithName(PostName)
+            .WithSummary("Stores traceroutes, and answers once they are durable. Safe to repeat.")
             .ProducesProblem(StatusCodes.Status400BadRequest).ProducesProblem(StatusCodes.Status413PayloadTooLarge)
             .ProducesProblem(StatusCodes.Status429TooManyRequests).Requires(Rights.Ingest);
-        routes.MapGet("/traceroutes", Export).WithName("getTraceroutes").WithSummary("What is stored, as plain JSON Lines by time, without duplicates.")
+        routes.MapGet("/traceroutes", Export).WithName("getTraceroutes")
+            .WithSummary("What is stored, as plain JSON Lines by time, without duplicates.")
             .Produces<string>(contentType: "application/x-ndjson").ProducesProblem(StatusCodes.Status400BadRequest).Requires(Rights.Read);
         routes.MapPost("/flush", Flush).WithName("flush").WithSummary("Makes everything received final, and answers with the status when done.")
             .Requires(Rights.Administer);
@@ -79,7 +81,8 @@ internal sealed class TracerouteRoutes(Ingestion ingestion, Queries queries, Ser
         context.Response.ContentType = "application/x-ndjson";
         using var lines = new MemoryStream();
         using var writer = new PlainWriter(lines);
-        await foreach (var traceroute in queries.Traceroutes(new TracerouteQuery(range.From, range.To, source, destination), context.RequestAborted))
+        await foreach (var traceroute in queries.Traceroutes(
+            new TracerouteQuery(range.From, range.To, source, destination), context.RequestAborted))
         {
             writer.Write(traceroute);
             if (lines.Length >= ExportChunk)

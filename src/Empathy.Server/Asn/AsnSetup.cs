@@ -21,7 +21,9 @@ internal static partial class AsnSetup
                 Incomplete(services.GetRequiredService<ILogger<AsnTable>>(), warning);
             }
 
-            return text => AutonomousSystem.TryParse(text, out var number) ? address => table.IsIn(address, number) : ReportSearch.PrefixOrName(text);
+            return text => AutonomousSystem.TryParse(text, out var number)
+                ? address => table.IsIn(address, number)
+                : ReportSearch.PrefixOrName(text);
         });
     }
 

@@ -29,7 +29,8 @@ internal sealed partial class AtlasFeed(
             catch (Exception e) when (!cancellation.IsCancellationRequested)
             {
                 var pause = e is AtlasException ? AfterRefusal : AfterFailure;
-                Stopped(logger, e is InconsistentStateException ? "another silo saved its position" : e.Message.TrimEnd('.'), pause.TotalSeconds);
+                var reason = e is InconsistentStateException ? "another silo saved its position" : e.Message.TrimEnd('.');
+                Stopped(logger, reason, pause.TotalSeconds);
                 await Task.Delay(pause, time, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
             catch (Exception) when (cancellation.IsCancellationRequested)

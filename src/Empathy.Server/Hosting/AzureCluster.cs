@@ -45,7 +45,8 @@ internal static class AzureCluster
         catch (Exception e) when (e is FormatException or ArgumentException or InvalidOperationException)
         {
             // The cause is left out, because it can quote the key.
-            throw new SettingsException("Empathy:Storage:ConnectionString is not an Azure Storage connection string with blob and table endpoints.");
+            throw new SettingsException(
+                "Empathy:Storage:ConnectionString is not an Azure Storage connection string with blob and table endpoints.");
         }
 
         // Not DefaultAzureCredential: a server should use the identity it was given or none, and not go looking for others.
@@ -59,7 +60,8 @@ internal static class AzureCluster
     private static T Impatient<T>(T options)
         where T : ClientOptions
     {
-        (options.Retry.MaxRetries, options.Retry.Delay, options.Retry.NetworkTimeout) = (2, TimeSpan.FromMilliseconds(200), TimeSpan.FromSeconds(20));
+        (options.Retry.MaxRetries, options.Retry.Delay, options.Retry.NetworkTimeout) =
+            (2, TimeSpan.FromMilliseconds(200), TimeSpan.FromSeconds(20));
         return options;
     }
 }

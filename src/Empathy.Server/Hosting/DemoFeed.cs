@@ -22,7 +22,8 @@ internal sealed class DemoFeed(Ingestion ingestion, Queries queries, Readiness r
             new SimulationOptions { Sources = 60, Destinations = 6, Start = start, Duration = History, Interval = TimeSpan.FromMinutes(5), Failures = 24 };
 
         List<Traceroute> batch = [];
-        foreach (var traceroute in new Simulator(options).Endless().Where(traceroute => traceroute.Time > stored && traceroute.Time > now - History))
+        foreach (var traceroute in new Simulator(options).Endless()
+            .Where(traceroute => traceroute.Time > stored && traceroute.Time > now - History))
         {
             while (batch.Count == BatchSize || traceroute.Time > time.GetUtcNow())
             {

@@ -7,7 +7,8 @@ internal sealed class FatalErrors : IFatalErrorHandler
 
     public void OnFatalException(object? sender = null, string? context = null, Exception? exception = null)
     {
-        Console.Error.WriteLine($"error: This silo must stop, and can be started again at once. {(context ?? exception?.Message)?.Split('\n')[0]}");
+        Console.Error.WriteLine(
+            $"error: This silo must stop, and can be started again at once. {(context ?? exception?.Message)?.Split('\n')[0]}");
         Environment.Exit(1);
     }
 }

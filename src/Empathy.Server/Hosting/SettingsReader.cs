@@ -25,7 +25,8 @@ internal sealed partial class SettingsReader
         var reader = new SettingsReader(configuration.GetSection(ServerOptions.Section));
         var faults = reader._faults;
         var (options, cluster, listeners) = (reader.Options(configuration), reader.Cluster(), new Listeners(configuration, faults));
-        var settings = new Settings(options, cluster, listeners, new AccessSettings(configuration, listeners, faults), SiloTls.Read(options, faults));
+        var settings =
+            new Settings(options, cluster, listeners, new AccessSettings(configuration, listeners, faults), SiloTls.Read(options, faults));
         return faults.Count == 0 ? settings : throw new SettingsException(string.Join(' ', faults));
     }
 

@@ -26,7 +26,8 @@ internal sealed class PlainLogFormatter(TimeProvider time) : ConsoleFormatter(Fo
             _ => "",
         };
         var message = $"{FirstLine(logEntry.Formatter(logEntry.State, logEntry.Exception))} {FirstLine(logEntry.Exception?.GetBaseException().Message)}";
-        textWriter.WriteLine($"{time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture)} {level}{message.TrimEnd()}");
+        textWriter.WriteLine(
+            $"{time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture)} {level}{message.TrimEnd()}");
     }
 
     private static string FirstLine(string? text) =>

@@ -66,7 +66,8 @@ public class AccessSettingsTests
         Assert.Equal($"{folder["read"]}:4: a key must be {Key.Shape}.", Fault(setting));
 
         folder.Write("read", $"\uFEFF{Keys.Read}");
-        var access = Read(setting, $"Empathy:Access:AdminKeys={Keys.Admin}, {Keys.Unknown}", $"Empathy:Access:IngestKeys:0={Keys.Ingest}").Access;
+        var access =
+            Read(setting, $"Empathy:Access:AdminKeys={Keys.Admin}, {Keys.Unknown}", $"Empathy:Access:IngestKeys:0={Keys.Ingest}").Access;
         Assert.Equal([Rights.Ingest, Rights.All, Rights.All, Rights.Read], access.GivenKeys.Concat(access.FolderKeys).Select(key => key.Rights));
     }
 
@@ -92,13 +93,15 @@ public class AccessSettingsTests
     public async Task The_command_refuses_with_code_2_before_it_makes_a_store()
     {
         using var folder = new ScratchFolder();
-        var (code, _, error) = await Child.Empathy(new Dictionary<string, string> { ["ASPNETCORE_HTTP_PORTS"] = "0" }, "serve", "--data", folder["data"]);
+        var (code, _, error) =
+            await Child.Empathy(new Dictionary<string, string> { ["ASPNETCORE_HTTP_PORTS"] = "0" }, "serve", "--data", folder["data"]);
         Assert.Equal((2, false), (code, Directory.Exists(folder["data"])));
         Assert.All(["--key-folder", "--behind-proxy", "openssl rand"], advice => Assert.Contains(advice, error));
     }
 
     private static Settings Read(params string[] settings) => SettingsReader.Read(new ConfigurationBuilder()
-        .AddInMemoryCollection(settings.Select(setting => setting.Split('=', 2)).Select(pair => KeyValuePair.Create(pair[0], (string?)pair[1]))).Build());
+        .AddInMemoryCollection(settings.Select(setting => setting.Split('=', 2)).ToDictionary(pair => pair[0], string? (pair) => pair[1]))
+        .Build());
 
     private static string Fault(params string[] settings) => Assert.Throws<SettingsException>(() => Read(settings)).Message;
 }

@@ -81,7 +81,8 @@ public class KeyTests
         var (url, plain) = ($"https://127.0.0.1:{Child.FreePort()}", $"http://127.0.0.1:{Child.FreePort()}");
         var input = folder.Write("input.jsonl", Api.Plain([.. Mesh.Rounds(0, 4), .. Mesh.Rounds(4, 4, Mesh.Detour)]));
         var keys = Mount(folder["keys"], ("read", $"# The wall screen\n{Read}"), ("ingest", Ingest));
-        using var server = Child.Of(Child.Cli, ["serve", "--data", folder["data"], "--urls", $"{url};{plain}", "--key-folder", keys], new Dictionary<string, string>
+        string[] serve = ["serve", "--data", folder["data"], "--urls", $"{url};{plain}", "--key-folder", keys];
+        using var server = Child.Of(Child.Cli, serve, new Dictionary<string, string>
         {
             ["EMPATHY__ACCESS__ADMINKEYS"] = Admin,
             ["KESTREL__CERTIFICATES__DEFAULT__PATH"] = Path.GetRelativePath(".", $"{tls}/tls.crt"),
@@ -93,7 +94,7 @@ public class KeyTests
         await server.Says("Listening on");
 
         await Run(1, "SSL_CERT_FILE", "SSL_CERT_FILE=", "incidents");
-        await Run(1, "This needs a read key or an admin key, sent as 'Authorization: Bearer KEY'. Put a key in EMPATHY_KEY", "EMPATHY_KEY=", "incidents");
+        await Run(1, "sent as 'Authorization: Bearer KEY'. Put a key in EMPATHY_KEY", "EMPATHY_KEY=", "incidents");
         await Run(1, "401 Unauthorized: The key is not valid here. The key came from EMPATHY_KEY.", $"EMPATHY_KEY={Unknown}", "incidents");
         await Run(2, "EMPATHY_KEY_FILE names does not exist", $"EMPATHY_KEY_FILE={Read}", "incidents");
         await Run(1, "403 Forbidden: This needs an admin key", $"EMPATHY_KEY={Ingest}", "ingest", input, "--flush");
@@ -107,7 +108,8 @@ public class KeyTests
 
         async Task Run(int code, string words, string variable, params string[] arguments)
         {
-            var environment = new Dictionary<string, string> { ["SSL_CERT_FILE"] = $"{tls}/ca.crt", [variable.Split('=')[0]] = variable.Split('=')[1] };
+            var environment = new Dictionary<string, string> { ["SSL_CERT_FILE"] = $"{tls}/ca.crt" };
+            environment[variable.Split('=')[0]] = variable.Split('=')[1];
             var result = await Child.Empathy(environment, [.. arguments, "--server", url]);
             Assert.True(result.Code == code && result.Error.Contains(words, StringComparison.Ordinal), $"{result.Code}: {result.Error}");
             Assert.DoesNotContain("0123456789abcdef", result.Error);

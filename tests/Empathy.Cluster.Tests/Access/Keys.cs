@@ -13,7 +13,8 @@ internal static class Keys
     public static readonly string[] Settings = [$"Access:ReadKeys={Read}", $"Access:IngestKeys={Ingest}", $"Access:AdminKeys={Admin}"];
 
     /// <summary>Keeps no cookies and follows no redirects, so that a test sees and sends exactly what it means to.</summary>
-    private static readonly HttpClient Http = new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false }) { Timeout = Wait.Limit };
+    private static readonly HttpClient Http =
+        new(new SocketsHttpHandler { AllowAutoRedirect = false, UseCookies = false }) { Timeout = Wait.Limit };
 
     public static string Bearer(string key) => $"Authorization: Bearer {key}";
 
@@ -22,7 +23,8 @@ internal static class Keys
     {
         var words = request.Split(' ');
         using var message = new HttpRequestMessage(new HttpMethod(words[0]), server.TrimEnd('/') + words[1]) { Content = content };
-        Assert.All(headers.Select(header => header.Split(": ", 2)), header => Assert.True(message.Headers.TryAddWithoutValidation(header[0], header[1])));
+        Assert.All(headers.Select(header => header.Split(": ", 2)),
+            header => Assert.True(message.Headers.TryAddWithoutValidation(header[0], header[1])));
         return await Http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, Wait.Cancellation);
     }
 

@@ -26,7 +26,8 @@ public class LoopbackTests
         }
 
         string[] foreign =
-            ["Origin: https://other.example", "Origin: null", "Origin: http://127.0.0.1:1", "Sec-Fetch-Site: cross-site", "Sec-Fetch-Site: same-site"];
+            ["Origin: https://other.example", "Origin: null", "Origin: http://127.0.0.1:1", "Sec-Fetch-Site: cross-site",
+                "Sec-Fetch-Site: same-site"];
         foreach (var header in foreign)
         {
             Assert.Equal((header, HttpStatusCode.Forbidden), (header, await Post(1, "text/plain", header)));

@@ -8,6 +8,7 @@ namespace Empathy.Cluster.Tests;
 public class RouteWalkTests
 {
     private const string Anyone = "anyone";
+    private const string Nobody = "nobody";
 
     /// <summary>Written out, and not read from the routes' own metadata, so that a new route fails until it is given a place here.</summary>
     private static readonly Dictionary<string, string> Opens = new()
@@ -34,7 +35,7 @@ public class RouteWalkTests
         ["POST /sign-out"] = Read,
 
         // Its key comes in the form, and none of the requests here has one.
-        ["POST /sign-in"] = "nobody",
+        ["POST /sign-in"] = Nobody,
     };
 
     [Fact]
@@ -63,11 +64,13 @@ public class RouteWalkTests
 
             foreach (var key in new[] { Read, Ingest, Admin })
             {
-                await Try(key, [Bearer(key)], opener == Anyone || opener == key || (key == Admin && opener != "nobody"), opener == "nobody" ? 401 : 403);
+                var opens = opener == Anyone || opener == key || (key == Admin && opener != Nobody);
+                await Try(key, [Bearer(key)], opens, opener == Nobody ? 401 : 403);
             }
 
-            expected.Add($"{route} on the port of the metrics: {(opener == Anyone || route == "GET /metrics" ? 200 : 404)}");
-            actual.Add($"{route} on the port of the metrics: {await Status(metrics, request, opener == Anyone || route == "GET /metrics" ? [] : [Bearer(Admin)])}");
+            var isThere = opener == Anyone || route == "GET /metrics";
+            expected.Add($"{route} on the port of the metrics: {(isThere ? 200 : 404)}");
+            actual.Add($"{route} on the port of the metrics: {await Status(metrics, request, isThere ? [] : [Bearer(Admin)])}");
 
             async Task Try(string with, string[] headers, bool isLetIn, int refusal)
             {
@@ -89,7 +92,8 @@ public class RouteWalkTests
 
         using var answer = await Send(server.Url, "GET /openapi/v1.json", null, $"Authorization: bearer {Read}");
         var document = JsonElement.Parse(await answer.Content.ReadAsStringAsync(Wait.Cancellation));
-        Assert.Equal("bearer", document.GetProperty("components").GetProperty("securitySchemes").GetProperty("key").GetProperty("scheme").GetString());
+        Assert.Equal("bearer",
+            document.GetProperty("components").GetProperty("securitySchemes").GetProperty("key").GetProperty("scheme").GetString());
         Assert.All(document.GetProperty("paths").EnumerateObject(), path => Assert.All(path.Value.EnumerateObject(), operation => Assert.Equal(
             Opens[$"{operation.Name.ToUpperInvariant()} {path.Name}"] != Anyone,
             operation.Value.TryGetProperty("security", out var security) && security[0].TryGetProperty("key", out _))));

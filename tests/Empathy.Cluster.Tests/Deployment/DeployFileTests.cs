@@ -9,11 +9,13 @@ public class DeployFileTests
     [Fact]
     public async Task The_Bicep_template_compiles_and_trusts_the_service_account_of_the_AKS_overlay()
     {
-        var template = JsonNode.Parse(await Run(Installed("bicep"), "build", "--no-restore", "--stdout", InRepository("deploy/azure/main.bicep")))!;
+        var template =
+            JsonNode.Parse(await Run(Installed("bicep"), "build", "--no-restore", "--stdout", InRepository("deploy/azure/main.bicep")))!;
         var silos = (await Manifests.Of("overlays/aks")).Silos;
 
         Assert.Equal(silos.Text("metadata/namespace"), template.Text("parameters/kubernetesNamespace/defaultValue"));
-        Assert.Contains($"system:serviceaccount:{{0}}:{silos.Text("spec/template/spec/serviceAccountName")}'", template.ToString().Replace("\\u0027", "'"));
+        Assert.Contains($"system:serviceaccount:{{0}}:{silos.Text("spec/template/spec/serviceAccountName")}'",
+            template.ToString().Replace("\\u0027", "'"));
     }
 
     [Fact]
@@ -30,7 +32,8 @@ public class DeployFileTests
 
         var services = await Run(OnPath("docker-compose"), "--file", folder["compose.yaml"], "config", "--services");
 
-        var targets = services.Split('\n').Where(name => name.StartsWith("silo", StringComparison.Ordinal)).Order().Select(name => $"\"{name}:9464\"");
+        var targets = services.Split('\n').Where(name => name.StartsWith("silo", StringComparison.Ordinal)).Order()
+            .Select(name => $"\"{name}:9464\"");
         Assert.Contains($"[{string.Join(", ", targets)}]", File.ReadAllText(InRepository("deploy/prometheus/prometheus.yml")));
     }
 

@@ -16,15 +16,19 @@ public class ManifestTests
         var silo = template.At("spec/containers/0")!;
         var settings = manifests["ConfigMap", silo.Text("envFrom/0/configMapRef/name")!];
         (string Kind, string Path)[] selectors =
-            [("Service", "spec/selector"), ("PodDisruptionBudget", "spec/selector/matchLabels"), ("NetworkPolicy", "spec/podSelector/matchLabels")];
-        Assert.All(selectors, by => Assert.Equal(manifests.Silos.Text("spec/selector/matchLabels"), manifests[by.Kind, "empathy"].Text(by.Path)));
+            [("Service", "spec/selector"), ("PodDisruptionBudget", "spec/selector/matchLabels"),
+                ("NetworkPolicy", "spec/podSelector/matchLabels")];
+        Assert.All(
+            selectors, by => Assert.Equal(manifests.Silos.Text("spec/selector/matchLabels"), manifests[by.Kind, "empathy"].Text(by.Path)));
         Assert.Equal(
             silo.Items("ports").Select(port => port.Text("name")).Order(),
-            manifests["NetworkPolicy", "empathy"].Items("spec/ingress").SelectMany(rule => rule.Items("ports")).Select(port => port.Text("port")).Order());
+            manifests["NetworkPolicy", "empathy"].Items("spec/ingress").SelectMany(rule => rule.Items("ports"))
+                .Select(port => port.Text("port")).Order());
         Assert.Equal(3, autoscaler.Number("spec/minReplicas"));
         Assert.True(int.Parse(settings.Text("data/EMPATHY__PARTITIONS")!, null) >= 4 * autoscaler.Number("spec/maxReplicas"));
         Assert.True(template.Number("spec/terminationGracePeriodSeconds") > silo.Number("lifecycle/preStop/sleep/seconds") + 40);
-        Assert.Equal(("true", "true"), (template.Text("spec/securityContext/runAsNonRoot"), silo.Text("securityContext/readOnlyRootFilesystem")));
+        Assert.Equal(
+            ("true", "true"), (template.Text("spec/securityContext/runAsNonRoot"), silo.Text("securityContext/readOnlyRootFilesystem")));
         Assert.EndsWith($"empathy:{typeof(EmpathyServer).Assembly.GetName().Version!.ToString(3)}", silo.Text("image"));
         Assert.DoesNotContain("Secret", manifests.Kinds);
     }
@@ -41,7 +45,8 @@ public class ManifestTests
         Assert.DoesNotContain("EMPATHY__STORAGE__CONNECTIONSTRING", pod.Environment.Keys);
 
         // It gets no further than its settings, which lack only what AKS adds, so nothing is sent to Azure.
-        var (code, _, error) = await Child.Empathy(new Dictionary<string, string>(pod.Environment) { ["AZURE_FEDERATED_TOKEN_FILE"] = "" }, pod.Arguments);
+        var (code, _, error) =
+            await Child.Empathy(new Dictionary<string, string>(pod.Environment) { ["AZURE_FEDERATED_TOKEN_FILE"] = "" }, pod.Arguments);
         Assert.Equal(2, code);
         Assert.Matches(@"^error: Empathy:Storage:Account is 'replaceme', but must be used with a workload identity, but [A-Z_, ]+ is not set\.\n", error);
     }

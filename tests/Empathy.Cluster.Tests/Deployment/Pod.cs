@@ -18,7 +18,8 @@ internal sealed class Pod
     {
         (Spec, Address) = (workload.At("spec/template/spec")!, address);
         _container = Spec.At("containers/0")!;
-        foreach (var (name, value) in _container.Items("envFrom").SelectMany(from => manifests["ConfigMap", from.Text("configMapRef/name")!]["data"]!.AsObject()))
+        foreach (var (name, value) in _container.Items("envFrom")
+            .SelectMany(from => manifests["ConfigMap", from.Text("configMapRef/name")!]["data"]!.AsObject()))
         {
             Environment[name] = $"{value}";
         }
@@ -35,11 +36,13 @@ internal sealed class Pod
 
         string Secret(string name) => Path.Combine(secrets, name["empathy-".Length..]);
 
-        string Local(string text) => _container.Items("volumeMounts").FirstOrDefault(mount => text.Split('=')[^1] == mount.Text("mountPath")) is { } mount
+        string Local(string text) =>
+            _container.Items("volumeMounts").FirstOrDefault(mount => text.Split('=')[^1] == mount.Text("mountPath")) is { } mount
             ? text.Replace(mount.Text("mountPath")!, Folder(mount.Text("name")!))
             : text.Replace("*", address).Replace("0.0.0.0", address);
 
-        string Folder(string volume) => Spec.Items("volumes").FirstOrDefault(one => one.Text("name") == volume)?.Text("secret/secretName") is { } name
+        string Folder(string volume) =>
+            Spec.Items("volumes").FirstOrDefault(one => one.Text("name") == volume)?.Text("secret/secretName") is { } name
             ? Secret(name)
             : Directory.CreateDirectory(Path.Combine(secrets, $"{address}-{volume}")).FullName;
     }
@@ -55,5 +58,6 @@ internal sealed class Pod
     public int Port(string name) => _container.Items("ports").Single(port => port.Text("name") == name).Number("containerPort");
 
     /// <summary>Where a probe such as "readinessProbe" goes.</summary>
-    public Uri Probe(string name) => new($"http://{Address}:{Port(_container.Text($"{name}/httpGet/port")!)}{_container.Text($"{name}/httpGet/path")}");
+    public Uri Probe(string name) =>
+        new($"http://{Address}:{Port(_container.Text($"{name}/httpGet/port")!)}{_container.Text($"{name}/httpGet/path")}");
 }

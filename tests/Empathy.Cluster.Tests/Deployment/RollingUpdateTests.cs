@@ -33,13 +33,15 @@ public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
         await Carries(load);
 
         // One more and then one fewer, as the strategy says. There is no sleep before SIGTERM, so requests are caught in flight.
-        Assert.Equal((1, 0), (manifests.Silos.Number("spec/strategy/rollingUpdate/maxSurge"), manifests.Silos.Number("spec/strategy/rollingUpdate/maxUnavailable")));
+        Assert.Equal((1, 0), (manifests.Silos.Number("spec/strategy/rollingUpdate/maxSurge"),
+            manifests.Silos.Number("spec/strategy/rollingUpdate/maxUnavailable")));
         foreach (var leaving in old)
         {
             _service = [.. _service, await Start(Create(manifests, storage))];
             await Carries(load);
             var (watch, spec) = (Stopwatch.StartNew(), _pods[leaving].Spec);
-            Assert.Equal(0, await leaving.Stop().WaitAsync(TimeSpan.FromSeconds(spec.Number("terminationGracePeriodSeconds")), Wait.Cancellation));
+            Assert.Equal(
+                0, await leaving.Stop().WaitAsync(TimeSpan.FromSeconds(spec.Number("terminationGracePeriodSeconds")), Wait.Cancellation));
             _service = [.. _service.Except([leaving])];
             output.WriteLine($"Stopped in {watch.Elapsed.TotalSeconds:0.0} s, after {load.Batches} batches and {load.Refusals} answers of 503.");
         }
@@ -49,10 +51,12 @@ public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
 
         var (pod, url) = (_pods[_service[0]], _service[0].Url);
         Assert.Equal(401, await Keys.Status(url, "GET /v1/status"));
-        Assert.Contains("empathy_traceroutes_accepted_total", await _kubelet.GetStringAsync($"http://{pod.Address}:{pod.Port("metrics")}/metrics", Wait.Cancellation));
+        Assert.Contains("empathy_traceroutes_accepted_total",
+            await _kubelet.GetStringAsync($"http://{pod.Address}:{pod.Port("metrics")}/metrics", Wait.Cancellation));
         Assert.Equal(200, await Keys.Status(_service[1].Url, "GET /status", await Keys.Cookie(url, Key("read"))));
         var port = new IPEndPoint(IPAddress.Parse(pod.Address), pod.Port("silo"));
-        (string, string)[] certificate = [.. new[] { "tls.crt", "tls.key" }.Select(name => (name, File.ReadAllText(_secrets[$"client-tls/{name}"])))];
+        (string, string)[] certificate =
+            [.. new[] { "tls.crt", "tls.key" }.Select(name => (name, File.ReadAllText(_secrets[$"client-tls/{name}"])))];
         Assert.Equal((true, false), (await MutualTlsTests.IsGreeted(port, certificate), await MutualTlsTests.IsGreeted(port, null)));
     }
 
