@@ -38,7 +38,7 @@ public class ReferenceTests
     [InlineData("Formats", "^Orleans|^Microsoft.AspNetCore")]
     [InlineData("Simulation", "^Orleans|^Microsoft.AspNetCore")]
     [InlineData("Web", "^Orleans")]
-    [InlineData("Client", "^Orleans.Runtime|^Microsoft.AspNetCore")]
+    [InlineData("Client", "^Orleans.Runtime|^Microsoft.AspNetCore(?!.Connections.Abstractions$)")] // Orleans' TLS options name that one.
     [InlineData("Grains", "^Microsoft.AspNetCore")]
     public void Frameworks_stay_out_of_the_projects_below_them(string project, string forbidden) =>
         Assert.All(Assembly.Load($"Empathy.{project}").GetReferencedAssemblies(), used => Assert.DoesNotMatch(forbidden, used.Name));
