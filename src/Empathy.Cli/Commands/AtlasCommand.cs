@@ -21,13 +21,25 @@ internal sealed class AtlasCommand : Command
         OptionTypes.Duration("--silence", "Reconnect when a measurement sends nothing for this long. [default: 10m]");
     private readonly ServerOption _server = new()
     {
-        Url = { Description = $"Send the results to this server instead of printing them. If it needs a key, put that in {ServerKey.Variable}." },
+        Url =
+        {
+            Description = $"Send the results to this server instead of printing them. If it needs a key, put that in {ServerKey.Variable}.",
+        },
     };
-    private readonly Option<string> _api = new("--api-url") { HelpName = "URL", Description = $"The REST API, for a mirror. [default: {Defaults.Api}]" };
-    private readonly Option<string> _stream = new("--stream-url") { HelpName = "URL", Description = $"The result stream, for a mirror. [default: {Defaults.Stream}]" };
+    private readonly Option<string> _api = new("--api-url")
+    {
+        HelpName = "URL",
+        Description = $"The REST API, for a mirror. [default: {Defaults.Api}]",
+    };
+    private readonly Option<string> _stream = new("--stream-url")
+    {
+        HelpName = "URL",
+        Description = $"The result stream, for a mirror. [default: {Defaults.Stream}]",
+    };
 
     public AtlasCommand(Terminal terminal)
-        : base("atlas", "Get results from RIPE Atlas. For example: empathy atlas 5001 --from 2024-05-01 --to 2024-05-02 | empathy analyze -")
+        : base(
+            "atlas", "Get results from RIPE Atlas. For example: empathy atlas 5001 --from 2024-05-01 --to 2024-05-02 | empathy analyze -")
     {
         Arguments.Add(_measurements);
         Array.ForEach<Option>([_from, _to, _follow, _silence, _api, _stream], Options.Add);
@@ -82,7 +94,8 @@ internal sealed class AtlasCommand : Command
         }
         catch (Exception error) when (error is AtlasException or FailureException or RefusedException)
         {
-            var resume = follows ? Sequences.Max(from, Sequences.Min(latest, clock.GetUtcNow().UtcDateTime) - AtlasFollower.UploadDelay) : latest;
+            var resume =
+                follows ? Sequences.Max(from, Sequences.Min(latest, clock.GetUtcNow().UtcDateTime) - AtlasFollower.UploadDelay) : latest;
             var message = error is AtlasException ? $"{error.Message}." : error.Message;
             throw new FailureException(count == 0 ? message : $"{message} Go on with --from {Timestamps.Format(resume)}.");
         }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Empathy.Server;
+using Microsoft.Extensions.Configuration;
 
 namespace Empathy.Cli;
 
@@ -9,7 +10,10 @@ internal sealed class ServeCommand : Command
 
     private readonly Option<string> _config =
         new("--config") { HelpName = "FILE", Description = "Settings as JSON. The environment and these options override them." };
-    private readonly Option<bool> _demo = new("--demo") { Description = "Feed it a simulated network, with two days of history and ongoing failures." };
+    private readonly Option<bool> _demo = new("--demo")
+    {
+        Description = "Feed it a simulated network, with two days of history and ongoing failures.",
+    };
     private readonly Option<bool> _behindProxy =
         new("--behind-proxy") { Description = "A proxy checks every request, so the server may listen on any address without keys." };
 
@@ -23,11 +27,13 @@ internal sealed class ServeCommand : Command
         _settings = new()
         {
             [new Option<string>("--urls") { HelpName = "URL", Description = UrlsHelp }] = "urls",
-            [new Option<string>("--key-folder") { HelpName = "DIR", Description = "Keys, one a line, in files named read, ingest and admin." }] =
+            [new Option<string>(
+                "--key-folder") { HelpName = "DIR", Description = "Keys, one a line, in files named read, ingest and admin." }] =
                 "Empathy:Access:KeyFolder",
             [new Option<string>("--metrics-url") { HelpName = "URL", Description = "Also serve /metrics here, without a key." }] =
                 "Empathy:MetricsUrl",
-            [new Option<string>("--data") { HelpName = "DIR", Description = "Where a single server keeps its data. [default: empathy-data]" }] =
+            [new Option<string>("--data") { HelpName = "DIR", Description =
+                "Where a single server keeps its data. [default: empathy-data; empathy-demo with --demo]" }] =
                 "Empathy:Data",
             [method.Method] = "Empathy:Method",
             [method.Threshold] = "Empathy:Threshold",
@@ -36,11 +42,14 @@ internal sealed class ServeCommand : Command
             [method.Aliases] = "Empathy:Aliases",
             [new AsnOption()] = "Empathy:Asn",
             [method.Private] = "Empathy:Private",
-            [OptionTypes.Duration("--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] =
+            [OptionTypes.Duration(
+                "--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] =
                 "Empathy:Lateness",
             [OptionTypes.Duration("--retention", "How long traceroutes are kept, in their own time. [default: 90d]")] = "Empathy:Retention",
-            [OptionTypes.Duration("--report-retention", "How long final incidents and events are kept. [default: 400d]")] = "Empathy:ReportRetention",
-            [OptionTypes.Count("--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1)] =
+            [OptionTypes.Duration("--report-retention", "How long final incidents and events are kept. [default: 400d]")] =
+                "Empathy:ReportRetention",
+            [OptionTypes.Count(
+                "--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1)] =
                 "Empathy:Partitions",
             [OptionTypes.Count("--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]")] =
                 "Empathy:Cluster:GatewayPort",
@@ -56,6 +65,12 @@ internal sealed class ServeCommand : Command
         if (parsed.GetValue(_demo))
         {
             settings["Empathy:Demo"] = "true";
+
+            // In the usual folder, the made-up traceroutes would mix with the user's own and make those late.
+            if (parsed.GetValue(_config) is null && new ConfigurationBuilder().AddEnvironmentVariables().Build()["Empathy:Data"] is null)
+            {
+                settings.TryAdd("Empathy:Data", "empathy-demo");
+            }
         }
 
         if (parsed.GetValue(_behindProxy))
