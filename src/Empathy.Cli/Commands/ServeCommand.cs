@@ -18,7 +18,7 @@ internal sealed class ServeCommand : Command
         new("--behind-proxy") { Description = "A proxy checks every request, so the server may listen on any address without keys." };
 
     /// <summary>Each of these stands for a setting, so that an option, a variable and the file mean the same.</summary>
-    private readonly Dictionary<Option, string> _settings;
+    private readonly Dictionary<string, Option> _settings;
 
     public ServeCommand(Terminal terminal)
         : base("serve", "Run a server that takes traceroutes over HTTP and reports incidents as they happen. Try: empathy serve --demo")
@@ -26,42 +26,47 @@ internal sealed class ServeCommand : Command
         var method = new MethodOptions(canLearn: false);
         _settings = new()
         {
-            [new Option<string>("--urls") { HelpName = "URL", Description = UrlsHelp }] = "urls",
-            [new Option<string>(
-                "--key-folder") { HelpName = "DIR", Description = "Keys, one a line, in files named read, ingest and admin." }] =
-                "Empathy:Access:KeyFolder",
-            [new Option<string>("--metrics-url") { HelpName = "URL", Description = "Also serve /metrics here, without a key." }] =
-                "Empathy:MetricsUrl",
-            [new Option<string>("--data") { HelpName = "DIR", Description =
-                "Where a single server keeps its data. [default: empathy-data; empathy-demo with --demo]" }] =
-                "Empathy:Data",
-            [method.Method] = "Empathy:Method",
-            [method.Threshold] = "Empathy:Threshold",
-            [method.MaxGap] = "Empathy:MaxGap",
-            [method.Balancers] = "Empathy:Balancers",
-            [method.Aliases] = "Empathy:Aliases",
-            [new AsnOption()] = "Empathy:Asn",
-            [method.Private] = "Empathy:Private",
-            [OptionTypes.Duration(
-                "--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true)] =
-                "Empathy:Lateness",
-            [OptionTypes.Duration("--retention", "How long traceroutes are kept, in their own time. [default: 90d]")] = "Empathy:Retention",
-            [OptionTypes.Duration("--report-retention", "How long final incidents and events are kept. [default: 400d]")] =
-                "Empathy:ReportRetention",
-            [OptionTypes.Count(
-                "--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1)] =
-                "Empathy:Partitions",
-            [OptionTypes.Count("--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]")] =
-                "Empathy:Cluster:GatewayPort",
+            ["urls"] = new Option<string>("--urls") { HelpName = "URL", Description = UrlsHelp },
+            ["Empathy:Access:KeyFolder"] = new Option<string>("--key-folder")
+            {
+                HelpName = "DIR",
+                Description = "Keys, one a line, in files named read, ingest and admin.",
+            },
+            ["Empathy:MetricsUrl"] = new Option<string>("--metrics-url")
+            {
+                HelpName = "URL",
+                Description = "Also serve /metrics here, without a key.",
+            },
+            ["Empathy:Data"] = new Option<string>("--data")
+            {
+                HelpName = "DIR",
+                Description = "Where a single server keeps its data. [default: empathy-data; empathy-demo with --demo]",
+            },
+            ["Empathy:Method"] = method.Method,
+            ["Empathy:Threshold"] = method.Threshold,
+            ["Empathy:MaxGap"] = method.MaxGap,
+            ["Empathy:Balancers"] = method.Balancers,
+            ["Empathy:Aliases"] = method.Aliases,
+            ["Empathy:Asn"] = new AsnOption(),
+            ["Empathy:Private"] = method.Private,
+            ["Empathy:Lateness"] = OptionTypes.Duration(
+                "--lateness", "How far behind the others a traceroute can be and still be analysed. [default: 1h]", allowZero: true),
+            ["Empathy:Retention"] = OptionTypes.Duration("--retention", "How long traceroutes are kept, in their own time. [default: 90d]"),
+            ["Empathy:ReportRetention"] = OptionTypes.Duration(
+                "--report-retention", "How long final incidents and events are kept. [default: 400d]"),
+            ["Empathy:Partitions"] = OptionTypes.Count(
+                "--partitions", "How many parts a new store has. Allow at least four for each silo. [default: 12]", least: 1),
+            ["Empathy:Cluster:GatewayPort"] = OptionTypes.Count(
+                "--gateway-port", "Accept Orleans clients on this port. [default: none; 30000 in a cluster]"),
         };
-        Array.ForEach([_demo, _config, .. _settings.Keys, _behindProxy], Options.Add);
+        Array.ForEach([_demo, _config, .. _settings.Values, _behindProxy], Options.Add);
         SetAction((parsed, cancellation) => Run(parsed, terminal, cancellation));
     }
 
     private async Task<int> Run(ParseResult parsed, Terminal terminal, CancellationToken cancellation)
     {
-        var settings = _settings.Where(setting => parsed.GetResult(setting.Key) is { Tokens.Count: > 0 })
-            .ToDictionary(setting => setting.Value, string? (setting) => parsed.GetResult(setting.Key)!.Tokens[^1].Value);
+        var settings = _settings.Where(setting => parsed.GetResult(setting.Value) is { Tokens.Count: > 0 })
+            .ToDictionary(setting => setting.Key, string? (setting) => parsed.GetResult(setting.Value)!.Tokens[^1].Value);
         if (parsed.GetValue(_demo))
         {
             settings["Empathy:Demo"] = "true";
