@@ -22,6 +22,8 @@ internal static class EmpathyServer
     public static async Task Run(
         IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation)
     {
+        // With spare threads the system runs a query or a heartbeat at once, where it would queue behind the ingest.
+        ThreadPool.SetMinThreads(Environment.ProcessorCount + 4, 1);
         await using var app = await Start(() => Build(settings, settingsFile), cancellation);
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
         var options = app.Services.GetRequiredService<ServerOptions>();

@@ -26,6 +26,9 @@ internal static class Answers
         using var silo = await new SiloProcess("--data", folder.Root).Start();
         await feed.SendUntil(2, [silo]);
 
+        // The first request of each kind compiles its code.
+        await Task.WhenAll(Pages.Select(page => silo.Http.GetByteArrayAsync($"v1/incidents?{page}")));
+
         using var stop = new CancellationTokenSource();
         var load = feed.SendUntil(10_000, [silo], perSecond, stop.Token);
         var paging = Page(silo, stop.Token);
@@ -35,6 +38,12 @@ internal static class Answers
         Console.WriteLine($"  load: {await load:N0} traceroutes/s; {(await silo.Status()).Incidents:N0} incidents stored; {silo.Memory()}");
         Console.WriteLine($"  from the tipping traceroute to the report: {Readings.Spread(delays)}");
         Console.WriteLine($"  a page of 100: {Readings.Spread(await paging)}");
+        foreach (var alike in (await paging).Index().GroupBy(page => Pages[page.Index % Pages.Length], page => page.Item))
+        {
+            Console.WriteLine($"    ?{alike.Key}: {Readings.Spread(alike)}");
+        }
+
+        await Readings.PrintStorage(feed.Acknowledged, silo);
     }
 
     private static async Task<List<double>> Page(SiloProcess silo, CancellationToken stop)

@@ -7,8 +7,8 @@ Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = ne
     ["throughput-stable"] = (rounds => OneSilo.Throughput(rounds, Noise.Clean), 15, "hourly rounds of 100,000 pairs with stable paths"),
     ["memory"] = (OneSilo.Memory, 3, "rounds of 1,000,000 pairs"),
     ["month"] = (OneSilo.Month, 30, "days of 10,000 pairs"),
-    ["three-silos"] = (ThreeSilos.Run, 8, "hourly rounds of 20,000 pairs"),
-    ["answers"] = (Answers.Run, 7_500, "traceroutes a second in the background"),
+    ["three-silos"] = (ThreeSilos.Run, 5, "hourly rounds of 100,000 load-balanced pairs"),
+    ["answers"] = (Answers.Run, 12_500, "traceroutes a second in the background"),
 };
 if (args.Length is not (1 or 2) || !benchmarks.TryGetValue(args[0], out var benchmark) || (args.Length == 2 && !int.TryParse(args[1], out benchmark.Size)))
 {

@@ -6,7 +6,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
     private const int LargestShown = 10;
 
     public Moment[] Moments { get; } =
-        [.. analysis.Explain(address).Where(moment => (filter with { Involving = [] }).Keeps(moment.Window, []))];
+        [.. analysis.Explain(address).Where(moment => filter.Overlaps(moment.Window))];
 
     /// <summary>The moments that were reported, and the largest of the others, in time order.</summary>
     public IEnumerable<Moment> Notable

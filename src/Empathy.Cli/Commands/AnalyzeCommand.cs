@@ -96,7 +96,7 @@ internal sealed class AnalyzeCommand : Command
             Shown.Events => ("event", analysis.Events.Count, Write(
                 parsed, new EventLayout(), analysis.Events.Where(e => filter.Keeps(e.Window, e.Addresses)).Select(e => EventDocument.From(e)))),
             Shown.Transitions => ("transition", analysis.TransitionCount, Write(
-                parsed, new TransitionLayout(), analysis.Transitions.Where(t => filter.Keeps(t.Window, t.Pre.Concat(t.Post))).Select(t => PairDocument.From(t)))),
+                parsed, new TransitionLayout(), analysis.Transitions.Where(t => filter.Keeps(t.Window, [.. t.Pre, .. t.Post])).Select(t => PairDocument.From(t)))),
             _ => ("incident", analysis.Incidents.Count, Write(
                 parsed, new IncidentLayout(), analysis.Incidents.Where(i => filter.Keeps(i.Window, i.Addresses)).Select(i => IncidentDocument.From(i, asn: asn)))),
         };

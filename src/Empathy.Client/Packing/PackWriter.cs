@@ -1,5 +1,5 @@
+using System.Buffers;
 using System.Buffers.Binary;
-using System.Runtime.InteropServices;
 using System.Text;
 
 namespace Empathy.Client;
@@ -8,14 +8,14 @@ namespace Empathy.Client;
 /// Writes the binary form of stored data and of messages. A text, address, path, pair or transition is spelled out once,
 /// and named by its number after that. <see cref="PackReader"/> mirrors each method.
 /// </summary>
-internal sealed class PackWriter
+internal sealed class PackWriter : IDisposable
 {
-    private readonly Table _texts = new();
-    private readonly Table _addresses = new();
-    private readonly Table _paths = new();
-    private readonly Table _pairs = new();
-    private readonly Table _transitions = new();
-    private byte[] _bytes = new byte[1024];
+    private readonly Numbering _texts = new();
+    private readonly Numbering _addresses = new();
+    private readonly Numbering _paths = new();
+    private readonly Numbering _pairs = new();
+    private readonly Numbering _transitions = new();
+    private byte[] _bytes = ArrayPool<byte>.Shared.Rent(1024);
     private int _length;
     private long _lastTicks;
 
@@ -134,28 +134,21 @@ internal sealed class PackWriter
         }
     }
 
+    public void Dispose()
+    {
+        ArrayPool<byte>.Shared.Return(_bytes);
+        _bytes = [];
+        Array.ForEach([_texts, _addresses, _paths, _pairs, _transitions], numbering => numbering.Clear());
+    }
+
     private static ulong ZigZag(long value) => (ulong)((value << 1) ^ (value >> 63));
 
     /// <summary>Writes 0 for null, 1 for a value that the caller must now spell out, or 2 plus the number of a known one.</summary>
-    private bool IsNew(Table table, object? value, int hash)
+    private bool IsNew(Numbering numbering, object? value, int hash)
     {
-        if (value is null)
-        {
-            Unsigned(0);
-            return false;
-        }
-
-        ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(table.Numbers, hash, out var exists);
-        if (exists && table.Values[number] is var known && (ReferenceEquals(known, value) || known.Equals(value)))
-        {
-            Unsigned((ulong)number + 2);
-            return false;
-        }
-
-        number = table.Values.Count;
-        table.Values.Add(value);
-        Unsigned(1);
-        return true;
+        var tag = value is null ? 0 : numbering.Recall(value, hash) is { } number ? number + 2 : 1;
+        Unsigned((ulong)tag);
+        return tag == 1;
     }
 
     private void Characters(string text)
@@ -179,18 +172,13 @@ internal sealed class PackWriter
     {
         if (_length + count > _bytes.Length)
         {
-            Array.Resize(ref _bytes, Math.Max(_length + count, _bytes.Length * 2));
+            var larger = ArrayPool<byte>.Shared.Rent(Math.Max(_length + count, _bytes.Length * 2));
+            Written.CopyTo(larger);
+            ArrayPool<byte>.Shared.Return(_bytes);
+            _bytes = larger;
         }
 
         _length += count;
         return _bytes.AsSpan(_length - count, count);
-    }
-
-    /// <summary>Keyed by hash alone, which is much faster. After a collision a value is merely spelled out again.</summary>
-    private sealed class Table
-    {
-        public Dictionary<int, int> Numbers { get; } = [];
-
-        public List<object> Values { get; } = [];
     }
 }

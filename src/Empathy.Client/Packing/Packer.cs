@@ -20,7 +20,7 @@ internal abstract class Packer<T> : IConverter<T, PackedBytes>
 
     public PackedBytes ConvertToSurrogate(in T value)
     {
-        var writer = new PackWriter();
+        using var writer = new PackWriter();
         value.Write(writer);
         return new PackedBytes(writer.Written.ToArray());
     }

@@ -1,8 +1,8 @@
 namespace Empathy.Core;
 
 /// <summary>
-/// Phase 2 for one extended address. Transitions can be put and removed in any order, and repeated:
-/// after <see cref="Refresh"/> the candidates depend only on which transitions are present.
+/// Phase 2 for one extended address. Transitions can be added and taken back in any order, and repeatedly:
+/// the candidates depend only on which are present.
 /// </summary>
 internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions options, TransitionList own, TransitionList opposite)
 {
@@ -25,8 +25,6 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     /// <summary>The transitions that have this extended address in their changed set, as of the last <see cref="Refresh"/>.</summary>
     public IReadOnlyList<Transition> Transitions => own.All;
 
-    public bool IsEmpty => own.All.Count + opposite.All.Count == 0;
-
     /// <summary>
     /// A candidate has more pairs than this. The robust method keeps some that are under the threshold, because a failed
     /// router's pairs are spread over its interfaces, and only their sum has to pass.
@@ -34,30 +32,25 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     public static int Floor(AnalysisOptions options) =>
         options.Method == Method.Paper ? options.Threshold : Math.Min(options.Threshold, Math.Max(3, options.Threshold / 2));
 
-    /// <summary>The timelines that must hear of a transition.</summary>
-    public static IEnumerable<ExtendedAddress> Concerned(Transition transition, AnalysisOptions options) =>
-        options.Method == Method.Paper ? transition.ChangedSet : transition.ChangedSet.SelectMany(a => new[] { a, a.Opposite });
-
     /// <summary>Candidates that start at or after <paramref name="keepFrom"/> need the transitions that end at or after this time.</summary>
     public static DateTime NeededFrom(DateTime keepFrom, AnalysisOptions options) =>
         keepFrom - (options.Method == Method.Paper ? TimeSpan.Zero : Sequences.Max(BalanceTest.Lookback(options), Robust.PeakRadius));
 
-    /// <summary>Adds a transition, or replaces the one with the same key.</summary>
-    public void Put(Transition transition) => Edit(transition, present: true);
-
-    /// <summary>Removes the transition with this key, if there is one.</summary>
-    public void Remove(Transition transition) => Edit(transition, present: false);
-
-    /// <summary>Works out again the candidates that the edits can have touched. True when any differ.</summary>
-    public bool Refresh()
+    /// <summary>
+    /// Takes the edits of the transitions that change this extended address, and of those that change its opposite.
+    /// Works out again the candidates that they can have touched, and returns true when any differ.
+    /// </summary>
+    public bool Refresh(List<Edit>? ownEdits = null, List<Edit>? oppositeEdits = null)
     {
-        var edited = Sequences.Min(own.Commit(), opposite.Commit());
-        if (_swept && edited == DateTime.MaxValue)
+        var (moved, revised) = Apply(own, ownEdits);
+        var against = Apply(opposite, options.Method == Method.Robust ? oppositeEdits : null);
+        var touched = Touched(Sequences.Min(moved, against.Moved), Sequences.Min(revised, against.Revised));
+        if (_swept && touched == DateTime.MaxValue)
         {
             return false;
         }
 
-        var from = _swept ? Sequences.Max(Touched(edited), _keepFrom) : _keepFrom;
+        var from = _swept ? Sequences.Max(touched, _keepFrom) : _keepFrom;
         _swept = true;
         _weighed.RemoveAll(window => window.Start >= from);
         var fresh = own.All.Count <= Floor(options) ? []
@@ -113,23 +106,24 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
             : Verdict.Balanced));
     }
 
-    private void Edit(Transition transition, bool present)
+    private (DateTime Moved, DateTime Revised) Apply(TransitionList list, List<Edit>? edits)
     {
-        if (present && transition.Window.End < NeededFrom(_keepFrom, options))
-        {
-            return;
-        }
-
-        own.Edit(transition, present && transition.Changes(address));
-        if (options.Method == Method.Robust)
-        {
-            opposite.Edit(transition, present && transition.Changes(address.Opposite));
-        }
+        var earliest = edits is null ? (DateTime.MaxValue, DateTime.MaxValue) : list.Apply(edits);
+        list.Forget(NeededFrom(_keepFrom, options));
+        return earliest;
     }
 
-    /// <summary>The earliest start of a candidate that can depend on transitions starting at or after the given time.</summary>
-    private DateTime Touched(DateTime edited) =>
-        _weighed.Where(window => window.End >= edited).Select(window => window.Start).Append(SettledBefore(edited)).Min();
+    /// <summary>
+    /// The earliest start of a candidate that can depend on windows that came or went from one time on, or on revisions from another.
+    /// Peaks depend on windows alone, so a revision matters only where a peak was weighed. A load balancer has few of those.
+    /// </summary>
+    private DateTime Touched(DateTime moved, DateTime revised)
+    {
+        var edited = Sequences.Min(moved, revised);
+        var reshaped = options.Method == Method.Paper ? edited : moved;
+        return _weighed.Where(window => window.End + Robust.PeakRadius >= edited).Select(window => window.Start)
+            .Append(reshaped == DateTime.MaxValue ? reshaped : SettledBefore(reshaped)).Min();
+    }
 
     private List<Candidate> FindRobust(DateTime from)
     {

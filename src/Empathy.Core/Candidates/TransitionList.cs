@@ -6,61 +6,72 @@ namespace Empathy.Core;
 internal sealed class TransitionList
 {
     private readonly List<Transition> _byEnd = [];
-    private List<(Transition Transition, bool Present)>? _edits;
+
+    // Searching these touches no transition, each of which is likely to be a cache miss.
+    private readonly List<long> _ends = [];
     private TimeSpan _longest;
 
+    /// <summary>An empty list, for <see cref="Apply"/>.</summary>
     public TransitionList()
     {
     }
 
-    /// <summary>Takes transitions that are all different.</summary>
-    public TransitionList(IEnumerable<Transition> transitions) => Append(transitions as List<Transition> ?? [.. transitions]);
+    /// <summary>A list that takes no edits, of transitions that are all different.</summary>
+    public TransitionList(List<Transition> transitions)
+    {
+        var (items, ends) = Sequences.SortedBy<Transition>(CollectionsMarshal.AsSpan(transitions), t => t.Window.End.Ticks);
+        _byEnd.AddRange(items);
+        _ends.AddRange(ends);
+        foreach (var transition in items)
+        {
+            _longest = Sequences.Max(_longest, transition.Window.Duration);
+        }
+    }
 
     public IReadOnlyList<Transition> All => _byEnd;
 
-    /// <summary>Notes that the transition with this key is now present, or absent. It takes effect at <see cref="Commit"/>.</summary>
-    public void Edit(Transition transition, bool present) => (_edits ??= []).Add((transition, present));
-
-    /// <summary>Applies the edits, and returns the earliest start of what they added, replaced or removed.</summary>
-    public DateTime Commit()
+    /// <summary>
+    /// Of the edits with one key, the last counts. Returns the earliest start among the windows that came or went,
+    /// and among the transitions that were only replaced by another with the same window.
+    /// </summary>
+    public (DateTime Moved, DateTime Revised) Apply(List<Edit> edits)
     {
-        if (_edits is not { } edits)
+        var (moved, revised) = (DateTime.MaxValue, DateTime.MaxValue);
+        List<(int Index, Transition? Added)> splices = [];
+        foreach (var (transition, present) in LastOfEachKey(edits))
         {
-            return DateTime.MaxValue;
-        }
-
-        _edits = null;
-        var latest = new Dictionary<(Pair, DateTime), Transition?>(edits.Count);
-        var ends = new HashSet<DateTime>();
-        DateTime earliestStart = DateTime.MaxValue, earliestEnd = DateTime.MaxValue;
-        foreach (var (transition, present) in edits)
-        {
-            latest[transition.Key] = present ? transition : null;
-            ends.Add(transition.Window.End);
-            earliestStart = Sequences.Min(earliestStart, transition.Window.Start);
-            earliestEnd = Sequences.Min(earliestEnd, transition.Window.End);
-        }
-
-        var first = IndexEndingFrom(earliestEnd);
-        var tail = latest.Values.OfType<Transition>().ToList();
-        foreach (var transition in _byEnd.Skip(first))
-        {
-            if (ends.Contains(transition.Window.End) && latest.ContainsKey(transition.Key))
+            var index = IndexOf(transition);
+            if (index >= 0 && present && _byEnd[index].Window == transition.Window)
             {
-                earliestStart = Sequences.Min(earliestStart, transition.Window.Start);
+                _byEnd[index] = transition;
+                revised = Sequences.Min(revised, transition.Window.Start);
+                continue;
             }
-            else
+
+            if (present)
             {
-                tail.Add(transition);
+                splices.Add((index >= 0 ? index : ~index, transition));
+                moved = Sequences.Min(moved, transition.Window.Start);
+                _longest = Sequences.Max(_longest, transition.Window.Duration);
+            }
+
+            if (index >= 0)
+            {
+                splices.Add((index, null));
+                moved = Sequences.Min(moved, _byEnd[index].Window.Start);
             }
         }
 
-        _byEnd.RemoveRange(first, _byEnd.Count - first);
-        Append(tail);
-        return earliestStart;
+        Splice(splices);
+        return (moved, revised);
     }
 
-    public void Forget(DateTime endingBefore) => _byEnd.RemoveRange(0, IndexEndingFrom(endingBefore));
+    public void Forget(DateTime endingBefore)
+    {
+        var count = IndexEndingFrom(endingBefore);
+        _byEnd.RemoveRange(0, count);
+        _ends.RemoveRange(0, count);
+    }
 
     public ReadOnlySpan<Transition> EndingFrom(DateTime time) => CollectionsMarshal.AsSpan(_byEnd)[IndexEndingFrom(time)..];
 
@@ -71,7 +82,8 @@ internal sealed class TransitionList
     /// <summary>Those that start after one time and end no later than another.</summary>
     public List<Transition> Within(DateTime after, DateTime until) => Starting(EndingIn(after, until), after.AddTicks(1), until);
 
-    public List<Transition> Overlapping(Window window) => Starting(EndingIn(window.Start, window.End + _longest), DateTime.MinValue, window.End);
+    public List<Transition> Overlapping(Window window) =>
+        Starting(EndingIn(window.Start, window.End + _longest), DateTime.MinValue, window.End);
 
     public List<Transition> ActiveJustBefore(DateTime time) => Overlapping(new Window(time.AddTicks(-1), time));
 
@@ -89,20 +101,99 @@ internal sealed class TransitionList
         return found;
     }
 
-    private int IndexEndingFrom(DateTime time) => ~CollectionsMarshal.AsSpan(_byEnd).BinarySearch(new EndsFrom(time));
-
-    private void Append(List<Transition> transitions)
+    /// <summary>In the order of the list: by end, then by pair.</summary>
+    private static List<Edit> LastOfEachKey(List<Edit> edits)
     {
-        _byEnd.AddRange(Sequences.SortedBy<Transition>(CollectionsMarshal.AsSpan(transitions), transition => transition.Window.End.Ticks).Items);
-        foreach (var transition in transitions)
+        var order = Enumerable.Range(0, edits.Count).ToArray();
+        var ends = Array.ConvertAll(order, i => edits[i].Transition.Window.End.Ticks);
+        Array.Sort(ends, order);
+        Comparison<int> byPair = (x, y) => Compare(edits[x].Transition.Pair, edits[y].Transition.Pair);
+        Comparison<int> byPairAndTurn = (x, y) => byPair(x, y) is var sign and not 0 ? sign : x - y;
+        var last = new List<Edit>(edits.Count);
+        for (int start = 0, end = 1; start < order.Length; start = end++)
         {
-            _longest = transition.Window.Duration > _longest ? transition.Window.Duration : _longest;
+            while (end < ends.Length && ends[end] == ends[start])
+            {
+                end++;
+            }
+
+            order.AsSpan(start..end).Sort(byPairAndTurn);
+            for (var i = start; i < end; i++)
+            {
+                if (i + 1 == end || byPair(order[i], order[i + 1]) != 0)
+                {
+                    last.Add(edits[order[i]]);
+                }
+            }
+        }
+
+        return last;
+    }
+
+    private static int Compare(Pair x, Pair y) => x.Hash != y.Hash ? x.Hash.CompareTo(y.Hash) : x.Equals(y) ? 0 : x.CompareTo(y);
+
+    /// <summary>Where the transition with this key is, or the complement of where it would go.</summary>
+    private int IndexOf(Transition transition)
+    {
+        var end = transition.Window.End.Ticks;
+        int low = 0, high = _ends.Count;
+        while (low < high)
+        {
+            var middle = (low + high) >>> 1;
+            var sign = _ends[middle] != end ? _ends[middle].CompareTo(end) : Compare(_byEnd[middle].Pair, transition.Pair);
+            if (sign == 0)
+            {
+                return middle;
+            }
+
+            (low, high) = sign < 0 ? (middle + 1, high) : (low, middle);
+        }
+
+        return ~low;
+    }
+
+    private int IndexEndingFrom(DateTime time) => ~CollectionsMarshal.AsSpan(_ends).BinarySearch(new EndsFrom(time.Ticks));
+
+    /// <summary>Takes, in order, transitions to put before an index, and nulls to take out what is at an index.</summary>
+    private void Splice(List<(int Index, Transition? Added)> splices)
+    {
+        if (splices.Count == 0)
+        {
+            return;
+        }
+
+        var first = splices[0].Index;
+        Transition[] tail = [.. CollectionsMarshal.AsSpan(_byEnd)[first..]];
+        long[] ends = [.. CollectionsMarshal.AsSpan(_ends)[first..]];
+        _byEnd.RemoveRange(first, tail.Length);
+        _ends.RemoveRange(first, tail.Length);
+        var next = 0;
+        foreach (var (index, added) in splices)
+        {
+            KeepUntil(index - first);
+            if (added is null)
+            {
+                next++;
+                continue;
+            }
+
+            _byEnd.Add(added);
+            _ends.Add(added.Window.End.Ticks);
+        }
+
+        KeepUntil(tail.Length);
+
+        void KeepUntil(int index)
+        {
+            _byEnd.AddRange(tail.AsSpan(next..index));
+            _ends.AddRange(ends.AsSpan(next..index));
+            next = index;
         }
     }
 
-    /// <summary>Never equal to a transition, so that a search ends just before the first that ends at or after the time.</summary>
-    private readonly struct EndsFrom(DateTime time) : IComparable<Transition>
+    /// <summary>Never equal to an end, so that a search stops just before the first that is at or after the time.</summary>
+    private readonly struct EndsFrom(long ticks) : IComparable<long>
     {
-        public int CompareTo(Transition? transition) => transition!.Window.End >= time ? -1 : 1;
+        public int CompareTo(long end) => end >= ticks ? -1 : 1;
     }
 }

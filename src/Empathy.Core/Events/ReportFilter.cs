@@ -13,7 +13,25 @@ internal sealed record ReportFilter
     public IReadOnlyList<Func<Address, bool>> Involving { get; init; } = [];
 
     /// <summary>True when a report or transition with this window and these addresses is kept.</summary>
-    public bool Keeps(Window window, IEnumerable<Address> addresses) =>
-        !(window.End <= From) && !(window.Start > To)
-        && (Involving.Count == 0 || addresses.Any(address => Involving.Any(test => test(address))));
+    public bool Keeps(Window window, IReadOnlyList<Address> addresses) => Overlaps(window) && (Involving.Count == 0 || Involves(addresses));
+
+    public bool Overlaps(Window window) => !(window.End <= From) && !(window.Start > To);
+
+    // Plain loops, because a server runs this over all its reports for one page.
+    private bool Involves(IReadOnlyList<Address> addresses)
+    {
+        for (var test = 0; test < Involving.Count; test++)
+        {
+            var passes = Involving[test];
+            for (int i = 0, count = addresses.Count; i < count; i++)
+            {
+                if (passes(addresses[i]))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
+    }
 }

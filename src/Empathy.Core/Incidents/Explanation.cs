@@ -10,16 +10,28 @@ internal static class Explanation
     public static Moment[] WithIncidents(IEnumerable<Moment> moments, IEnumerable<InferredEvent> events, IEnumerable<Incident> incidents)
     {
         var inOrder = moments.OrderBy(m => m.Window.Start).ThenBy(m => m.Address.Side).ThenBy(m => m.Address.Address).ToArray();
-        var addresses = inOrder.Select(moment => moment.Address).ToHashSet();
+        var addresses = inOrder.Select(moment => moment.Address).Distinct().ToArray();
+        bool IsAtAddress(Transition transition)
+        {
+            foreach (var address in addresses)
+            {
+                if (transition.Changes(address))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
 
         // A flapping incident keeps one transition per pair; its events have the others.
         var eventsById = events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
         var moves = (
             from incident in incidents
             let ofEvents = incident.Events.SelectMany(id => eventsById.GetValueOrDefault(id)?.Transitions ?? [])
-            from transition in ofEvents.Concat(incident.Transitions).Where(t => t.ChangedSet.Any(addresses.Contains)).Distinct()
+            from transition in ofEvents.Concat(incident.Transitions).Where(IsAtAddress).Distinct()
             select (Transition: transition, incident.Id)).ToArray();
-        var byEnd = new TransitionList(moves.Select(move => move.Transition).Distinct());
+        var byEnd = new TransitionList([.. moves.Select(move => move.Transition).Distinct()]);
         var incidentsOf = moves.ToLookup(move => move.Transition, move => move.Id);
         return Array.ConvertAll(inOrder, moment =>
         {

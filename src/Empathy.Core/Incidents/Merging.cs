@@ -68,8 +68,8 @@ internal sealed class Merging
     /// <summary>Candidates that are each too small make one event if together they are not.</summary>
     private static InferredEvent[] Together(Candidate[] candidates, int threshold)
     {
-        var members = Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair));
-        return candidates[0].Impact <= threshold && members.Length > threshold
+        return candidates[0].Impact <= threshold
+            && Candidate.InOrder(candidates.SelectMany(c => c.Members).DistinctBy(t => t.Pair)) is var members && members.Length > threshold
             ? [EventInference.ToEvent(candidates[0].Window, members, [.. candidates.Select(c => c.Address)])]
             : [];
     }

@@ -16,6 +16,12 @@ internal readonly record struct Prefix
         _isIPv4 = address.IsIPv4;
     }
 
+    /// <summary>The block that all its addresses are in, or null if it is wider than one.</summary>
+    public UInt128? Block => (_mask >> BlockBits(_isIPv4) & 1) == 0 ? null : _network >> BlockBits(_isIPv4);
+
+    /// <summary>The number of an address's /16, or for IPv6 its /32.</summary>
+    public static UInt128 BlockOf(Address address) => address.Bits >> BlockBits(address.IsIPv4);
+
     /// <summary>Reads "address/length", or one address. Host bits may be set.</summary>
     public static bool TryParse(ReadOnlySpan<char> text, out Prefix prefix)
     {
@@ -47,4 +53,6 @@ internal readonly record struct Prefix
         ArgumentNullException.ThrowIfNull(address);
         return address.IsIP && (address.Bits & _mask) == _network && address.IsIPv4 == _isIPv4;
     }
+
+    private static int BlockBits(bool isIPv4) => isIPv4 ? 16 : 96;
 }

@@ -49,19 +49,15 @@ internal sealed class Census
 
     public void Open(Address address, int pairs) => _ledgers.GetOrNew(address).Opening += pairs;
 
-    /// <summary>Takes any output of a <see cref="PairTracker"/>, changes or not.</summary>
-    public void Add(Transition transition) => Enter(transition, 1, null);
-
-    /// <summary>Takes back an earlier <see cref="Add"/>.</summary>
-    public void Remove(Transition transition) => Enter(transition, -1, null);
+    /// <summary>Takes any output of a <see cref="PairTracker"/>, changes or not, or takes it back.</summary>
+    public void Apply(Edit edit) => Enter(edit.Transition, edit.Present ? 1 : -1, null);
 
     /// <summary>Sums up the transitions that end before the given time. Earlier instants can no longer be asked about.</summary>
     public void Forget(DateTime before)
     {
         foreach (var (address, ledger) in _ledgers)
         {
-            ledger.Opening += ledger.Entries.Where(e => e.Window.End < before).Sum(e => e.Side == Side.Pre ? -e.Weight : e.Weight);
-            ledger.Entries.RemoveAll(e => e.Window.End < before);
+            ledger.Forget(before);
             if (ledger is { Opening: 0, Entries.Count: 0 })
             {
                 _ledgers.Remove(address);
@@ -116,6 +112,26 @@ internal sealed class Census
         public int Opening { get; set; }
 
         public List<Entry> Entries { get; } = [];
+
+        public void Forget(DateTime before)
+        {
+            var kept = 0;
+            for (var i = 0; i < Entries.Count; i++)
+            {
+                var entry = Entries[i];
+                if (entry.Window.End >= before)
+                {
+                    Entries[kept++] = entry;
+                }
+                else
+                {
+                    Opening += entry.Side == Side.Pre ? -entry.Weight : entry.Weight;
+                }
+            }
+
+            Entries.RemoveRange(kept, Entries.Count - kept);
+            Entries.Capacity = kept < Entries.Capacity / 4 ? kept : Entries.Capacity;
+        }
 
         public Crossings[] Count(long[] times)
         {

@@ -6,7 +6,6 @@ internal sealed class PathCleaner(Pair pair, AnalysisOptions options)
     // A pair goes back and forth between a few paths. One that is cleaned only once or twice does not pay for the table.
     private (TracePath Measured, TracePath Clean)[]? _recent;
     private int _cleaned;
-    private Address? _owned;
 
     /// <summary>Cuts loops and trailing silence, and puts each address's representative in its place.</summary>
     public TracePath Clean(TracePath path)
@@ -88,8 +87,7 @@ internal sealed class PathCleaner(Pair pair, AnalysisOptions options)
 
         address = options.Balancers.Representative(address, pair.Target);
         return options.Method == Method.Paper || !BelongsToSource(address, index, options.PrivateAddresses) ? address
-            : _owned?.Text == address.Text ? _owned
-            : _owned = address.OwnedBy(pair.Source);
+            : AddressCache.Owned(address, pair.Origin);
     }
 
     private static bool BelongsToSource(Address address, int index, PrivateAddresses policy) =>

@@ -32,14 +32,15 @@ internal sealed class Interner : IDisposable
     public static bool IsName(string? text) => !string.IsNullOrWhiteSpace(text) && text.Length <= MaxNameLength;
 
     /// <summary>The text must be valid UTF-8 and not blank.</summary>
-    public Address Address(ReadOnlySpan<byte> text) => _addresses[text] ??= Core.Address.Parse(Encoding.UTF8.GetString(text));
+    public Address Address(ReadOnlySpan<byte> text) =>
+        _addresses[text] ??= AddressCache.Intern(Core.Address.Parse(Encoding.UTF8.GetString(text)));
 
     public Address Address(string text) => Address(Encoding.UTF8.GetBytes(text));
 
     public Pair Pair(ReadOnlySpan<byte> source, Address destination, ReadOnlySpan<byte> series)
     {
         var key = new PairKey(
-            _sources[source] ??= Core.Address.OfSource(Encoding.UTF8.GetString(source).Trim()),
+            _sources[source] ??= AddressCache.Intern(Core.Address.OfSource(Encoding.UTF8.GetString(source).Trim())),
             destination,
             _series[series] ??= Encoding.UTF8.GetString(series));
         if (_pairs.Count > Capacity)

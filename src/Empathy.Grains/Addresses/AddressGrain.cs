@@ -16,10 +16,11 @@ internal interface IAddressGrain : IGrainWithStringKey
 
 /// <param name="Stamp">One more than in the call before.</param>
 /// <param name="Afresh">The grain's address, if it is to start empty.</param>
-/// <param name="Edits">What has happened since the call before, or all that has happened.</param>
+/// <param name="Own">What has happened on the address's side since the call before, or all that has happened.</param>
+/// <param name="Opposite">The same for the other side.</param>
 /// <param name="Question">What the range wants to know.</param>
 [Immutable]
-internal sealed record AddressWork(long Stamp, ExtendedAddress? Afresh, IReadOnlyList<Edit> Edits, AddressQuestion Question);
+internal sealed record AddressWork(long Stamp, ExtendedAddress? Afresh, List<Edit>? Own, List<Edit>? Opposite, AddressQuestion Question);
 
 /// <param name="KeepFrom">Candidates that start before this time are no longer needed.</param>
 /// <param name="Horizon">If given, asks how far the candidates are settled.</param>
@@ -55,20 +56,8 @@ internal sealed class AddressGrain(ClusterSettings settings) : Grain, IAddressGr
     private static AddressOutcome Apply(AddressTimeline timeline, AddressWork work)
     {
         timeline.Forget(work.Question.KeepFrom);
-        foreach (var (transition, present) in work.Edits)
-        {
-            if (present)
-            {
-                timeline.Put(transition);
-            }
-            else
-            {
-                timeline.Remove(transition);
-            }
-        }
-
         return new AddressOutcome(
-            timeline.Refresh() || work.Afresh is not null ? [.. timeline.Candidates] : null,
+            timeline.Refresh(work.Own, work.Opposite) || work.Afresh is not null ? [.. timeline.Candidates] : null,
             timeline.Transitions.Count,
             work.Question.Horizon is { } horizon ? timeline.SettledBefore(horizon) : DateTime.MaxValue,
             work.Question.Explain ? [.. timeline.Moments()] : []);

@@ -4,27 +4,33 @@ namespace Empathy.Grains;
 
 /// <summary>Not reentrant: no edit arrives while its addresses are being asked.</summary>
 [GrainType("address-range"), DealtPlacement, CollectionAgeLimit(AlwaysActive = true)]
-internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, TimeProvider time) : Grain, IAddressRangeGrain
+internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, TimeProvider time) : DealtGrain(homes), IAddressRangeGrain
 {
     private const int AddressesAtOnce = 16;
 
-    private readonly long _activated = time.GetTimestamp();
+    /// <summary>How long one call works on each queue. A new incident waits for no more than that, however much there is to do.</summary>
+    private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(100);
+
     private readonly Dictionary<Address, (AddressSlot Pre, AddressSlot Post)> _slots = [];
-    private readonly List<AddressSlot> _edited = [];
     private readonly Dictionary<ExtendedAddress, Candidate[]> _changed = [];
+    private readonly Queue<AddressSlot> _urgent = [];
+    private Queue<AddressSlot> _pass = [];
+    private DateTime? _horizon;
+    private DateTime _settledBefore;
     private Guid _epoch;
     private DateTime _keepFrom = Traceroute.EarliestTime;
 
     private AnalysisOptions Options => settings.Analysis;
 
-    private IEnumerable<AddressSlot> Slots => _slots.Values.SelectMany(sides => new[] { sides.Pre, sides.Post });
+    private IEnumerable<AddressSlot> Slots => _slots.Values.Select(sides => sides.Pre).Concat(_slots.Values.Select(sides => sides.Post));
 
     public Task Begin(Guid epoch)
     {
         (_epoch, _keepFrom) = (epoch, Traceroute.EarliestTime);
         _slots.Clear();
-        _edited.Clear();
         _changed.Clear();
+        _urgent.Clear();
+        _pass.Clear();
         return Task.CompletedTask;
     }
 
@@ -49,28 +55,21 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         return Task.CompletedTask;
     }
 
-    public async Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon, bool quick)
+    public async Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, Pass? start)
     {
         Epoch.Check(_epoch, epoch);
         await Forget(keepFrom);
-
-        // With too few transitions an address has no candidate and holds nothing back, so its edits can wait.
-        bool Waits(AddressSlot slot) => quick && slot.IsCostly;
-        AddressSlot[] asked = [.. (horizon is null ? _edited : Slots)
-            .Where(slot => slot.MostTransitions > AddressTimeline.Floor(Options) && !Waits(slot))];
-        _edited.ForEach(slot => slot.IsEdited = Waits(slot));
-        _edited.RemoveAll(slot => !slot.IsEdited);
-
-        var outcomes = await Ask(asked, new AddressQuestion(keepFrom, horizon));
-        var batch = new CandidateBatch(
-            [.. _changed.Select(changed => (changed.Key, changed.Value))],
-            outcomes.Select(outcome => outcome.SettledBefore).Append(DateTime.MaxValue).Min());
-        _changed.Clear();
-        if (homes.IsElsewhere(this.GetPrimaryKeyLong(), _activated))
+        if (start is not null)
         {
-            DeactivateOnIdle();
+            (_horizon, _settledBefore) = (start.Horizon, DateTime.MaxValue);
+            _pass = new(Slots.Where(slot => slot.CanHaveCandidates && (slot.IsEdited || _horizon is not null)));
         }
 
+        await Ask(TurnOf(_urgent).Where(slot => slot.IsEdited), new AddressQuestion(keepFrom));
+        var outcomes = await Ask(TurnOf(_pass).Where(slot => slot.IsEdited || _horizon is not null), new AddressQuestion(keepFrom, _horizon));
+        _settledBefore = outcomes.Select(outcome => outcome.SettledBefore).Append(_settledBefore).Min();
+        var batch = new CandidateBatch([.. _changed.Select(changed => (changed.Key, changed.Value))], _pass.Count == 0, _settledBefore);
+        _changed.Clear();
         return batch;
     }
 
@@ -84,14 +83,27 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
     private void Add(Address address, Side side, Edit edit)
     {
         ref var sides = ref CollectionsMarshal.GetValueRefOrAddDefault(_slots, address, out var exists);
-        sides = exists ? sides : (new AddressSlot(new(address, Side.Pre)), new AddressSlot(new(address, Side.Post)));
+        sides = exists ? sides : (new AddressSlot(new(address, Side.Pre), Options), new AddressSlot(new(address, Side.Post), Options));
         foreach (var slot in (ReadOnlySpan<AddressSlot>)[sides.Pre, sides.Post])
         {
             slot.Add(edit, side);
-            if (!slot.IsEdited)
+            if (!slot.IsQueued && slot.IsUrgent && slot.CanHaveCandidates)
             {
-                slot.IsEdited = true;
-                _edited.Add(slot);
+                slot.IsQueued = true;
+                _urgent.Enqueue(slot);
+            }
+        }
+    }
+
+    /// <summary>Takes slots from a queue for as long as a turn lasts.</summary>
+    private IEnumerable<AddressSlot> TurnOf(Queue<AddressSlot> queue)
+    {
+        for (var started = time.GetTimestamp(); time.GetElapsedTime(started) < Turn && queue.TryDequeue(out var slot);)
+        {
+            slot.IsQueued &= queue != _urgent;
+            if (!slot.IsReleased)
+            {
+                yield return slot;
             }
         }
     }
@@ -106,14 +118,13 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
         var needed = AddressTimeline.NeededFrom(_keepFrom = keepFrom, Options);
         var idle = Slots.Where(slot => slot.LatestEnd < needed).ToList();
         idle.ForEach(slot => _slots.Remove(slot.Address.Address));
-        _edited.RemoveAll(slot => slot.LatestEnd < needed);
         foreach (var wave in idle.Chunk(AddressesAtOnce))
         {
             await Task.WhenAll(wave.Select(slot => slot.Release()));
         }
     }
 
-    private async Task<List<AddressOutcome>> Ask(AddressSlot[] slots, AddressQuestion question)
+    private async Task<List<AddressOutcome>> Ask(IEnumerable<AddressSlot> slots, AddressQuestion question)
     {
         // A failure loses edits, so it must end the epoch even when the caller is not the coordinator.
         (var epoch, _epoch) = (_epoch, Guid.Empty);

@@ -11,19 +11,26 @@ internal interface IAddressRangeGrain : IGrainWithIntegerKey
     [Alias("take"), ResponseTimeout(Epoch.Timeout)]
     Task Take(Guid epoch, EditBatch batch);
 
-    /// <summary>Brings the addresses up to date, or if quick only those where that is cheap. A horizon asks how far they are settled.</summary>
+    /// <summary>Refreshes the urgent addresses, and goes on for a while with the pass, or starts the given one.</summary>
     [Alias("refresh"), ResponseTimeout(Epoch.Timeout)]
-    Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, DateTime? horizon, bool quick);
+    Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, Pass? start);
 
     /// <summary>What has happened at an address, on both sides and behind any source, in the time that is not forgotten yet.</summary>
     [Alias("explain")]
     Task<MomentBatch> Explain(string address);
 }
 
+/// <summary>A visit to every address that has edits when it starts. It can take many rounds.</summary>
+/// <param name="Horizon">If given, the other addresses are visited too, and each says how far it is settled.</param>
+[GenerateSerializer, Immutable, Alias("empathy.pass")]
+internal sealed record Pass([property: Id(0)] DateTime? Horizon);
+
 /// <param name="Changed">All the candidates of each address where they differ from those of the last call.</param>
-/// <param name="SettledBefore">The candidates that start before this time are final.</param>
+/// <param name="Passed">True when the latest pass is over.</param>
+/// <param name="SettledBefore">Once it is, the candidates that start before this time are final.</param>
 [Immutable, Alias("empathy.candidates")]
-internal sealed record CandidateBatch((ExtendedAddress Address, Candidate[] Candidates)[] Changed, DateTime SettledBefore) : IPacked<CandidateBatch>
+internal sealed record CandidateBatch((ExtendedAddress Address, Candidate[] Candidates)[] Changed, bool Passed, DateTime SettledBefore)
+    : IPacked<CandidateBatch>
 {
     public static CandidateBatch Read(PackReader reader) => new(
         reader.List(() =>
@@ -32,6 +39,7 @@ internal sealed record CandidateBatch((ExtendedAddress Address, Candidate[] Cand
             return (address, reader.List(() =>
                 new Candidate(address, reader.Window(), reader.Immutable(reader.Transition), reader.Immutable(reader.Transition))));
         }),
+        reader.Flag(),
         reader.Time());
 
     public void Write(PackWriter writer)
@@ -47,6 +55,7 @@ internal sealed record CandidateBatch((ExtendedAddress Address, Candidate[] Cand
                 writer.List(candidate.Stragglers, writer.Transition);
             });
         });
+        writer.Flag(Passed);
         writer.Time(SettledBefore);
     }
 }

@@ -32,7 +32,7 @@ internal sealed class SourceClock(TimeSpan lateness, TimeSpan maxGap)
         foreach (var own in spans.GroupBy(span => span.Source))
         {
             // When a source's time jumps within a batch, its longest stretch of news is its opinion.
-            var span = own.OrderByDescending(s => s.Last > Known).ThenByDescending(s => s.Last - s.First).ThenBy(s => s.First).First();
+            var span = own.MaxBy(s => (s.Last > Known, s.Last - s.First, -s.First.Ticks));
             if (!_sources.TryGetValue(span.Source, out var source) || HasBeenSet(source, span))
             {
                 _sources[span.Source] = source = new Source { Latest = span.Last, AloneSince = span.First, Began = now };

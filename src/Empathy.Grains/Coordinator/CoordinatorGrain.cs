@@ -29,6 +29,9 @@ internal sealed class CoordinatorGrain(
 {
     private const int FlushAttempts = 10;
 
+    /// <summary>So many rounds in a row can fail while grains move to another silo.</summary>
+    private const int UsualFailures = 8;
+
     private static readonly TimeSpan LongPoll = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan FlushPoll = TimeSpan.FromMilliseconds(200);
     private static readonly TimeSpan FirstRoundWait = TimeSpan.FromSeconds(10);
@@ -95,24 +98,25 @@ internal sealed class CoordinatorGrain(
 
     private async Task Tick()
     {
-        if (!_pace.TryStart())
+        if (!_pace.TryStartRound())
         {
             return;
         }
 
-        var (flushes, beginsEpoch) = (_flushes.ToList(), _rounds is null);
+        var (flushes, whole) = (_flushes.ToList(), _rounds is null || _flushes.Count > 0);
         try
         {
-            await Round(flush: flushes.Count > 0);
+            var endedPass = await Round(flush: flushes.Count > 0);
             _firstRound.TrySetResult();
             flushes.ForEach(flush => flush.SetResult());
-            _pace.Succeeded(beginsEpoch);
+            _pace.Succeeded(endedPass, whole);
         }
         catch (Exception e)
         {
             _rounds = null;
             _pace.Failed();
-            Log.RoundFailed(logger, e is OutOfStepException || homes.IsLeaving ? LogLevel.Debug : LogLevel.Warning, e.Message);
+            var expected = (e is OutOfStepException && _pace.Failures < UsualFailures) || homes.IsLeaving;
+            Log.RoundFailed(logger, expected ? LogLevel.Debug : LogLevel.Warning, e.Message);
             if (e is InconsistentStateException)
             {
                 _opening = null;
@@ -132,14 +136,24 @@ internal sealed class CoordinatorGrain(
         }
     }
 
-    private async Task Round(bool flush)
+    /// <summary>True if it ended a pass.</summary>
+    private async Task<bool> Round(bool flush)
     {
         var archive = await Open();
-        var rounds = _rounds ??= new Rounds(GrainFactory, settings, archive);
-        var lateBefore = (await Clock.Read()).LateBefore;
-        var kind = _pace.Choose(flush, archive.Progress.SealedBefore, lateBefore);
-        using var timing = instruments.TimeRound(kind.ToString().ToLowerInvariant());
-        await (flush ? rounds.Flush(Clock) : kind == RoundKind.Settle ? rounds.Settle(lateBefore) : rounds.Update(quick: kind == RoundKind.Quick));
+        var rounds = _rounds ??= new Rounds(GrainFactory, settings, archive, homes, time);
+        if (!flush && !rounds.IsPassing && (_pace.IsPassDue || !rounds.HasBegun))
+        {
+            rounds.StartPass(_pace.StartPass(archive.Progress.SealedBefore, (await Clock.Read()).LateBefore));
+        }
+
+        using var timing = instruments.TimeRound(flush ? "flush" : rounds.Kind);
+        if (!flush)
+        {
+            return await rounds.Update();
+        }
+
+        await rounds.Flush(Clock);
+        return true;
     }
 
     // Not in OnActivateAsync, which must not take long. If it fails, the next call tries again.

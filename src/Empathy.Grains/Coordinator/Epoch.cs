@@ -3,8 +3,8 @@ namespace Empathy.Grains;
 /// <summary>A run of rounds in which no grain lost its memory and no call failed.</summary>
 internal static class Epoch
 {
-    /// <summary>Long enough for a grain to recover first. A call to a silo that dies fails as soon as its death is known.</summary>
-    public const string Timeout = "00:10:00";
+    /// <summary>Each call does a bounded piece of work. A partition that takes longer to recover goes on with it all the same.</summary>
+    public const string Timeout = "00:01:00";
 
     public static void Check(Guid known, Guid wanted)
     {

@@ -19,7 +19,7 @@ internal interface IPairGrain : IGrainWithIntegerKey
 /// <param name="Traceroutes">The new traceroutes.</param>
 /// <param name="SealBefore">No traceroute before this time will come after these.</param>
 [Immutable]
-internal sealed record PairWork(long Stamp, PairImage? Image, IReadOnlyList<Traceroute> Traceroutes, DateTime SealBefore);
+internal sealed record PairWork(long Stamp, PairImage? Image, Traceroute[] Traceroutes, DateTime SealBefore);
 
 [GrainType("pair"), BesideOwnerPlacement, GrainDirectory(NoDirectory.Name), CollectionAgeLimit(Hours = 4)]
 internal sealed class PairGrain(ClusterSettings settings) : Grain, IPairGrain

@@ -2,90 +2,98 @@ using System.Collections.Immutable;
 
 namespace Empathy.Grains;
 
-/// <summary>A transition that is added, or taken back.</summary>
-internal readonly record struct Edit(Transition Transition, bool Present);
+/// <summary>The tracker after one traceroute. It holds all of that traceroute but the flow.</summary>
+internal sealed record Step(PairState State, int? Flow)
+{
+    public DateTime Time => State.Time;
+
+    public Traceroute Traceroute(Pair pair) => new(pair, State.Time, State.Measured, State.Rtt, Flow);
+}
 
 /// <summary>All that is known of one pair. Immutable, so the pair's grain, its partition and a checkpoint can share it.</summary>
 /// <param name="Pair">The pair.</param>
-/// <param name="Sealed">The tracker after the traceroutes that nothing can come before any more.</param>
-/// <param name="Open">The traceroutes after those, in time order and one per instant.</param>
-/// <param name="Head">The tracker after all of them.</param>
-internal sealed record PairImage(Pair Pair, PairState? Sealed, ImmutableArray<Traceroute> Open, PairState? Head)
+/// <param name="Sealed">The last step that no traceroute can come before any more.</param>
+/// <param name="Open">The steps after it, in time order and one per instant.</param>
+internal sealed record PairImage(Pair Pair, Step? Sealed, ImmutableArray<Step> Open)
 {
+    public Step? Head => Before(Open.Length);
+
     public DateTime LastTime => Head?.Time ?? DateTime.MinValue;
 
-    public static PairImage Empty(Pair pair) => new(pair, null, [], null);
+    public static PairImage Empty(Pair pair) => new(pair, null, []);
 
     public static PairImage Read(PackReader reader, AnalysisOptions options)
     {
-        var image = new PairImage(reader.Pair(), reader.Flag() ? ReadState(reader) : null, reader.Immutable(reader.Traceroute), null);
-        return image with { Head = image.Track(image.Sealed, image.Open.AsSpan(), [], options) };
+        var image = new PairImage(reader.Pair(), reader.Flag() ? new Step(ReadState(reader), null) : null, []);
+        return image with { Open = [.. image.Track(image.Sealed, reader.List(reader.Traceroute), [], options)] };
     }
 
     public void Write(PackWriter writer)
     {
         writer.Pair(Pair);
         writer.Flag(Sealed is not null);
-        if (Sealed is { } state)
+        if (Sealed is not null)
         {
-            WriteState(writer, state);
+            WriteState(writer, Sealed.State);
         }
 
-        writer.List(Open, writer.Traceroute);
+        writer.Number(Open.Length);
+        foreach (var step in Open)
+        {
+            writer.Traceroute(step.Traceroute(Pair));
+        }
     }
 
     public bool Holds(Traceroute traceroute) =>
-        traceroute.Time <= LastTime && Open.FirstWhere(open => open.Time >= traceroute.Time) is var at && at < Open.Length && Open[at] == traceroute;
+        IndexFrom(traceroute.Time) is var at && at < Open.Length && Open[at].Traceroute(Pair) == traceroute;
 
-    /// <summary>An equal path that this pair has lately taken, so that its traceroutes can share one.</summary>
-    public TracePath? Recall(TracePath path)
+    /// <summary>The same traceroute, made of this pair and of an equal path that it has lately taken, so that they are kept once.</summary>
+    public Traceroute Share(Traceroute traceroute)
     {
-        for (var i = Open.Length - 1; i >= Math.Max(0, Open.Length - 8); i--)
+        for (var i = Open.Length; i >= Math.Max(0, Open.Length - 8); i--)
         {
-            if (Open[i].Path.Equals(path))
+            if (Before(i)?.State.Measured is { } path && path.Equals(traceroute.Path))
             {
-                return Open[i].Path;
+                return traceroute with { Pair = Pair, Path = path };
             }
         }
 
-        return path.Equals(Sealed?.Measured) ? Sealed.Value.Measured : null;
+        return traceroute with { Pair = Pair };
     }
 
     /// <summary>Takes traceroutes that come after the sealed ones, in any order, and then seals those before a time.</summary>
-    public PairOutcome Observe(IReadOnlyList<Traceroute> traceroutes, DateTime sealBefore, AnalysisOptions options)
+    public PairOutcome Observe(Traceroute[] traceroutes, DateTime sealBefore, AnalysisOptions options)
     {
-        var merged = InOrder([.. traceroutes]);
-        var continues = merged[0].Time > LastTime;
-        merged = continues ? merged : InOrder([.. Open, .. merged]);
+        traceroutes = InOrder(traceroutes);
+        var kept = IndexFrom(traceroutes[0].Time);
+        var redone = kept == Open.Length ? [] : TraceroutesFrom(kept);
         List<Transition> before = [], after = [];
-        Track(continues ? Head : Sealed, continues ? [] : Open.AsSpan(), before, options);
-        var head = Track(continues ? Head : Sealed, merged, after, options);
+        Track(Before(kept), redone, before, options);
+        var fresh = Track(Before(kept), redone.Length == 0 ? traceroutes : InOrder([.. redone, .. traceroutes]), after, options);
 
-        Traceroute[] open = continues && !Open.IsEmpty ? [.. Open, .. merged] : merged;
+        Step[] steps = [.. Open.AsSpan(..kept), .. fresh];
         var count = 0;
-        while (count < open.Length && open[count].Time < sealBefore)
+        while (count < steps.Length && steps[count].Time < sealBefore)
         {
             count++;
         }
 
-        var state = count == 0 ? Sealed : count == open.Length ? head : Track(Sealed, open.AsSpan(..count), [], options);
-        return new PairOutcome(new PairImage(Pair, state, [.. open.AsSpan(count..)], head), Difference(before, after), open.Length - Open.Length);
+        var image = new PairImage(Pair, count == 0 ? Sealed : steps[count - 1], [.. steps.AsSpan(count..)]);
+        return new PairOutcome(image, Difference(before, after), steps.Length - Open.Length);
     }
 
     /// <summary>What would change if the pair were never measured again.</summary>
     public Edit[] Finish(AnalysisOptions options)
     {
-        var tracker = new PairTracker(Pair, options, Head);
+        var tracker = new PairTracker(Pair, options, Head?.State);
         List<Transition> before = [.. tracker.Waiting], after = [];
         tracker.Finish(after);
         return Difference(before, after);
     }
 
-    private static Traceroute[] InOrder(Traceroute[] traceroutes)
-    {
-        Array.Sort(traceroutes, Traceroute.Compare);
-        return traceroutes.Length == 1 ? traceroutes : [.. traceroutes.DistinctBy(traceroute => traceroute.Time)];
-    }
+    private static Traceroute[] InOrder(Traceroute[] traceroutes) => traceroutes.Length == 1
+        ? traceroutes
+        : [.. traceroutes.Order(Comparer<Traceroute>.Create(Traceroute.Compare)).DistinctBy(traceroute => traceroute.Time)];
 
     /// <summary>What is taken back comes first, so that a transition can be replaced by another with the same key.</summary>
     private static Edit[] Difference(List<Transition> before, List<Transition> after)
@@ -134,17 +142,31 @@ internal sealed record PairImage(Pair Pair, PairState? Sealed, ImmutableArray<Tr
         });
     }
 
-    /// <summary>Runs a tracker on from a state. The output gets what it gives out, and then what is still waiting.</summary>
-    private PairState? Track(PairState? state, ReadOnlySpan<Traceroute> traceroutes, List<Transition> output, AnalysisOptions options)
+    private Step? Before(int index) => index == 0 ? Sealed : Open[index - 1];
+
+    private int IndexFrom(DateTime time) => time > LastTime ? Open.Length : Search(time);
+
+    private int Search(DateTime time) => Open.FirstWhere(step => step.Time >= time);
+
+    private Traceroute[] TraceroutesFrom(int index) => [.. Open.Skip(index).Select(step => step.Traceroute(Pair))];
+
+    /// <summary>Runs a tracker on from a step. The output gets what it gives out, and then what is still waiting.</summary>
+    private Step[] Track(Step? from, Traceroute[] traceroutes, List<Transition> output, AnalysisOptions options)
     {
-        var tracker = new PairTracker(Pair, options, state);
-        foreach (var traceroute in traceroutes)
+        Step[] steps = traceroutes.Length == 0 ? [] : new Step[traceroutes.Length];
+        PairTracker? tracker = null;
+        for (var i = 0; i < steps.Length; i++)
         {
-            tracker.Add(traceroute, output);
+            (tracker ??= new PairTracker(Pair, options, from?.State)).Add(traceroutes[i], output);
+            from = steps[i] = new Step(tracker.State!.Value, traceroutes[i].Flow);
         }
 
-        output.AddRange(tracker.Waiting);
-        return traceroutes.IsEmpty ? state : tracker.State;
+        foreach (var (transition, _) in from?.State.Waiting ?? [])
+        {
+            output.Add(transition);
+        }
+
+        return steps;
     }
 }
 

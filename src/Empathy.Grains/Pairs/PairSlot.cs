@@ -9,7 +9,7 @@ internal sealed class PairSlot(PairImage image)
     public PairImage Image { get; set; } = image;
 
     /// <summary>Has the pair's grain observe the traceroutes, and refills it first if it is new or has lost its memory.</summary>
-    public async Task<PairOutcome> Observe(IGrainFactory grains, IReadOnlyList<Traceroute> traceroutes, DateTime sealBefore)
+    public async Task<PairOutcome> Observe(IGrainFactory grains, Traceroute[] traceroutes, DateTime sealBefore)
     {
         var outcome = _grain is null ? null : await _grain.Observe(new PairWork(++_stamp, null, traceroutes, sealBefore));
         _grain ??= grains.GetGrain<IPairGrain>((long)Image.Pair.Hash);

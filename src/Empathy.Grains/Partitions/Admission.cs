@@ -28,11 +28,11 @@ internal sealed class Admission(PartitionState state, DateTime now)
 
             if (traceroute.Time < _lateBefore || (traceroute.Time > future && image?.Open.Length >= MaxAhead))
             {
-                outside.Add(PartitionState.Share(traceroute, image));
+                outside.Add(image?.Share(traceroute) ?? traceroute);
             }
             else
             {
-                _onTime.Add(PartitionState.Share(traceroute, image));
+                _onTime.Add(image?.Share(traceroute) ?? traceroute);
             }
         }
 

@@ -12,9 +12,12 @@ internal interface IPartitionGrain : IIngestGrain
     [Alias("begin"), ResponseTimeout(Epoch.Timeout)]
     Task Begin(Guid epoch);
 
-    /// <summary>Sends the edits since the last call to the address ranges, and forgets what reports from a time on do not need.</summary>
+    /// <summary>
+    /// Sends the edits since the last call to the address ranges, and forgets what reports from a time on do not need.
+    /// False if there were too many for one call.
+    /// </summary>
     [Alias("publish"), ResponseTimeout(Epoch.Timeout)]
-    Task Publish(Guid epoch, DateTime keepFrom);
+    Task<bool> Publish(Guid epoch, DateTime keepFrom);
 
     /// <summary>Answers the census, if asked to as though no pair will be measured again.</summary>
     [Alias("count"), ResponseTimeout(Epoch.Timeout)]
@@ -29,7 +32,7 @@ internal interface IPartitionGrain : IIngestGrain
     Task<SourceSpan[]> Spans();
 
     /// <summary>Where the traceroutes that a query can match are stored.</summary>
-    [Alias("stored"), ResponseTimeout(Epoch.Timeout)]
+    [Alias("stored"), ResponseTimeout("00:10:00")]
     Task<StoredShare> Stored(TracerouteQuery query);
 
     [Alias("counts")]

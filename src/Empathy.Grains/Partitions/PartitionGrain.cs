@@ -7,12 +7,12 @@ namespace Empathy.Grains;
 [GrainType("partition"), Reentrant, DealtPlacement, CollectionAgeLimit(AlwaysActive = true)]
 internal sealed class PartitionGrain(
     ClusterSettings settings, Documents documents, Homes homes, Instruments instruments, TimeProvider time, ILogger<PartitionGrain> logger)
-    : Grain, IPartitionGrain
+    : DealtGrain(homes), IPartitionGrain
 {
     private const int EditsPerMessage = 20_000;
+    private const int EditsPerCall = 100_000;
     private const int TraceroutesPerMessage = 100_000;
 
-    private readonly long _activated = time.GetTimestamp();
     private Task<PartitionLog>? _opening;
     private Guid _epoch;
     private DateTime _keepFrom;
@@ -27,24 +27,23 @@ internal sealed class PartitionGrain(
         _epoch = epoch;
     }
 
-    public async Task Publish(Guid epoch, DateTime keepFrom)
+    public async Task<bool> Publish(Guid epoch, DateTime keepFrom)
     {
+        // Forgetting goes over all that is held, so it waits until it is worth that.
         var recent = (await StateIn(epoch)).Recent;
-        if (keepFrom > _keepFrom)
+        if (keepFrom - _keepFrom > settings.Analysis.MaxGap / 16)
         {
             recent.Forget(AddressTimeline.NeededFrom(_keepFrom = keepFrom, settings.Analysis));
         }
 
-        foreach (var some in recent.TakeUnsent().Chunk(EditsPerMessage))
+        var edits = recent.TakeUnsent(EditsPerCall);
+        foreach (var some in edits.Chunk(EditsPerMessage))
         {
             await Task.WhenAll(EditBatch.ByRange(some, settings.Partitions)
                 .Select(share => GrainFactory.GetGrain<IAddressRangeGrain>(share.Range).Take(epoch, share.Batch)));
         }
 
-        if (homes.IsElsewhere(this.GetPrimaryKeyLong(), _activated))
-        {
-            DeactivateOnIdle();
-        }
+        return edits.Count < EditsPerCall;
     }
 
     public async Task<CensusAnswers> Count(Guid epoch, CensusQuestions questions, bool finished)
@@ -86,7 +85,7 @@ internal sealed class PartitionGrain(
     public async Task<PartitionCounts> Counts()
     {
         var state = (await Open()).State;
-        return new PartitionCounts(homes.Local.Endpoint.ToString(), state.Traceroutes, state.Late, state.Transitions, state.PairCount);
+        return new PartitionCounts(Homes.Local.Endpoint.ToString(), state.Traceroutes, state.Late, state.Transitions, state.PairCount);
     }
 
     private async Task<PartitionState> StateIn(Guid epoch)

@@ -39,26 +39,14 @@ internal sealed class PartitionState(AnalysisOptions options, History history)
 
     public PairImage? ImageOf(Pair pair) => _pairs.GetValueOrDefault(pair)?.Image;
 
-    /// <summary>The same traceroute, made of the objects that are already in memory.</summary>
-    public static Traceroute Share(Traceroute traceroute, PairImage? image) => traceroute with
-    {
-        Pair = image?.Pair ?? AddressCache.Intern(traceroute.Pair),
-        Path = image?.Recall(traceroute.Path) ?? AddressCache.Intern(traceroute.Path),
-    };
-
     /// <summary>Starts on an entry. Give each pair's outcome to <see cref="Take"/>, and then call <see cref="Expire"/>.</summary>
-    public IEnumerable<(PairSlot Slot, List<Traceroute> Traceroutes)> Begin(LogEntry entry)
+    public IEnumerable<(PairSlot Slot, Traceroute[] Traceroutes)> Begin(LogEntry entry)
     {
         LateBefore = entry.LateBefore;
         Late += entry.Late.Length;
         history.Add(entry);
-        var byPair = new Dictionary<Pair, List<Traceroute>>();
-        foreach (var traceroute in entry.OnTime)
-        {
-            byPair.GetOrNew(traceroute.Pair).Add(traceroute);
-        }
-
-        return byPair.Select(own => (_pairs.GetValueOrDefault(own.Key) ?? Add(PairImage.Empty(own.Key), own.Value[0].Time), own.Value));
+        var byPair = entry.OnTime.GroupBy(traceroute => traceroute.Pair).Select(own => own.ToArray());
+        return byPair.Select(own => (_pairs.GetValueOrDefault(own[0].Pair) ?? Add(PairImage.Empty(own[0].Pair), own[0].Time), own));
     }
 
     public void Take(PairSlot slot, PairOutcome outcome)
@@ -94,7 +82,8 @@ internal sealed class PartitionState(AnalysisOptions options, History history)
     public void Replay(PackReader reader)
     {
         var entry = LogEntry.Read(reader);
-        foreach (var (slot, traceroutes) in Begin(entry with { OnTime = Array.ConvertAll(entry.OnTime, t => Share(t, ImageOf(t.Pair))) }))
+        entry = entry with { OnTime = Array.ConvertAll(entry.OnTime, t => ImageOf(t.Pair)?.Share(t) ?? t) };
+        foreach (var (slot, traceroutes) in Begin(entry))
         {
             Take(slot, slot.Image.Observe(traceroutes, entry.LateBefore, options));
         }

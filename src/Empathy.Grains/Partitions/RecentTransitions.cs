@@ -31,7 +31,7 @@ internal sealed class RecentTransitions
                 continue;
             }
 
-            (present ? (Action<Transition>)Census.Add : Census.Remove)(transition);
+            Census.Apply(edits[i]);
             if (transition.IsChange)
             {
                 growth += present ? 1 : -1;
@@ -45,11 +45,11 @@ internal sealed class RecentTransitions
     /// <summary>Starts to collect edits, beginning with every change in hand.</summary>
     public void Resend() => _unsent = [.. All.Where(transition => transition.IsChange).Select(transition => new Edit(transition, true))];
 
-    public List<Edit> TakeUnsent()
+    public List<Edit> TakeUnsent(int most)
     {
-        var unsent = _unsent ?? [];
-        _unsent = [];
-        return unsent;
+        var taken = _unsent![..Math.Min(most, Unsent)];
+        _unsent = _unsent[taken.Count..];
+        return taken;
     }
 
     public void Forget(DateTime endingBefore)

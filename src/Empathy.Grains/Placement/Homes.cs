@@ -1,11 +1,8 @@
 namespace Empathy.Grains;
 
 /// <summary>Deals the partitions and address ranges evenly over the silos. Every silo works out the same deal from the same members.</summary>
-internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members, TimeProvider time)
+internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members)
 {
-    /// <summary>Silos learn of a change one by one. A grain that has just been placed waits for them to agree.</summary>
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
-
     private readonly Lock _lock = new();
     private (SiloAddress[] Silos, SiloAddress[] Homes) _deal = ([], []);
 
@@ -49,7 +46,6 @@ internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members,
         }
     }
 
-    /// <summary>True when the grain with this number, activated at the given timestamp, belongs on another silo.</summary>
-    public bool IsElsewhere(long number, long activated) =>
-        time.GetElapsedTime(activated) > Patience && Active is { Length: > 0 } silos && !Of(number, silos).Equals(Local);
+    /// <summary>True when the grain with this number belongs on another silo.</summary>
+    public bool IsElsewhere(long number) => Active is { Length: > 0 } silos && !Of(number, silos).Equals(Local);
 }

@@ -5,23 +5,30 @@ namespace Empathy.Grains;
 /// <summary>Summaries in the order of all output: by start, then by id. Most changes are near the end, where they are cheap.</summary>
 internal sealed class ReportList : IReadOnlyList<ReportSummary>
 {
-    private readonly List<ReportSummary> _items = [];
+    private readonly List<Row> _rows = [];
 
-    public int Count => _items.Count;
+    public int Count => _rows.Count;
 
-    public ReportSummary this[int index] => _items[index];
+    public ReportSummary this[int index] => _rows[index].Summary;
 
     /// <summary>The index of the first summary that does not come before this start and id.</summary>
     public int IndexOf(DateTime start, string id) =>
-        _items.FirstWhere(item => item.Head.Window.Start != start ? item.Head.Window.Start > start : string.CompareOrdinal(item.Id, id) >= 0);
+        _rows.FirstWhere(row => row.Window.Start != start ? row.Window.Start > start : string.CompareOrdinal(row.Summary.Id, id) >= 0);
 
-    public void Add(ReportSummary summary) => _items.Insert(IndexOf(summary.Head.Window.Start, summary.Id), summary);
+    /// <summary>False if the summary at an index is surely not what is searched for. Does not touch the summary.</summary>
+    public bool MayMatch(int index, Sketch search, ReportFilter filter) =>
+        _rows[index] is var row && row.Sketch.MayMatch(search) && filter.Overlaps(row.Window);
 
-    public void Remove(ReportSummary summary) => _items.RemoveAt(IndexOf(summary.Head.Window.Start, summary.Id));
+    public void Add(ReportSummary summary) =>
+        _rows.Insert(IndexOf(summary.Head.Window.Start, summary.Id), new Row(summary, summary.Head.Window, Sketch.Of(summary)));
 
-    public void RemoveAll(Predicate<ReportSummary> test) => _items.RemoveAll(test);
+    public void Remove(ReportSummary summary) => _rows.RemoveAt(IndexOf(summary.Head.Window.Start, summary.Id));
 
-    public IEnumerator<ReportSummary> GetEnumerator() => _items.GetEnumerator();
+    public void RemoveAll(Predicate<ReportSummary> test) => _rows.RemoveAll(row => test(row.Summary));
+
+    public IEnumerator<ReportSummary> GetEnumerator() => _rows.Select(row => row.Summary).GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    private readonly record struct Row(ReportSummary Summary, Window Window, Sketch Sketch);
 }

@@ -28,8 +28,7 @@ internal static class ReportSearch
 
     public static Func<ReportSummary, bool> Test(ReportQuery query, AddressTestParser parser)
     {
-        var filter = new ReportFilter { From = query.From, To = query.To, Involving = [.. query.Involving.Select(text => parser(text))] };
-        var source = string.IsNullOrWhiteSpace(query.Source) ? null : Address.OfSource(query.Source.Trim()).Text;
+        var (filter, source) = Parse(query, parser);
         return report => Keeps(report, query, filter, source);
     }
 
@@ -40,11 +39,12 @@ internal static class ReportSearch
             throw new ArgumentException($"The limit must be from 1 to {ReportQuery.MaxLimit}.");
         }
 
-        var keeps = Test(query, parser);
+        var (filter, source) = Parse(query, parser);
+        var sketch = Sketch.Of(source, query.Involving);
         List<ReportSummary> items = [];
         for (int i = First(reports, query), step = query.NewestFirst ? -1 : 1; i >= 0 && i < reports.Count; i += step)
         {
-            if (!keeps(reports[i]))
+            if (!reports.MayMatch(i, sketch, filter) || !Keeps(reports[i], query, filter, source))
             {
                 continue;
             }
@@ -59,6 +59,10 @@ internal static class ReportSearch
 
         return new ReportPage(items, null);
     }
+
+    private static (ReportFilter Filter, string? Source) Parse(ReportQuery query, AddressTestParser parser) => (
+        new ReportFilter { From = query.From, To = query.To, Involving = [.. query.Involving.Select(text => parser(text))] },
+        string.IsNullOrWhiteSpace(query.Source) ? null : Address.OfSource(query.Source.Trim()).Text);
 
     private static int First(ReportList reports, ReportQuery query)
     {

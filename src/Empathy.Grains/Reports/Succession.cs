@@ -57,7 +57,7 @@ internal static class Succession
 
     private static bool AreEqual(ReportSummary? known, ReportSummary summary)
     {
-        PackWriter before = new(), after = new();
+        using PackWriter before = new(), after = new();
         known?.Write(before);
         summary.Write(after);
         return before.Written.SequenceEqual(after.Written);

@@ -14,7 +14,7 @@ internal sealed class Document
 
     public static Document Pack(Action<PackWriter> write)
     {
-        var writer = new PackWriter();
+        using var writer = new PackWriter();
         write(writer);
         using var bytes = new MemoryStream((writer.Written.Length / 2) + 64);
         using (var header = new BinaryWriter(bytes, System.Text.Encoding.UTF8, leaveOpen: true))

@@ -8,6 +8,7 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
 {
     private readonly Dictionary<Pair, OnlinePair> _pairs = [];
     private readonly Dictionary<ExtendedAddress, AddressTimeline> _timelines = [];
+    private readonly Dictionary<ExtendedAddress, List<Edit>> _edits = [];
     private readonly Census _census = new();
     private CorrelationState _state = CorrelationState.Initial;
     private DateTime _clock = Traceroute.EarliestTime;
@@ -56,11 +57,12 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
             Advance(pair, online, sealedBefore, finish);
         }
 
-        foreach (var timeline in _timelines.Values)
+        foreach (var (address, timeline) in _timelines)
         {
-            timeline.Refresh();
+            timeline.Refresh(_edits.GetValueOrDefault(address), _edits.GetValueOrDefault(address.Opposite));
         }
 
+        _edits.Clear();
         return new Correlation(_state, _timelines.Values.SelectMany(timeline => timeline.Candidates), options);
     }
 
@@ -84,13 +86,13 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         output.AddRange(tracker.Waiting);
         foreach (var transition in online.Provisional.Except(output))
         {
-            _census.Remove(transition);
+            _census.Apply(new Edit(transition, false));
             Tell(transition, present: false);
         }
 
         foreach (var transition in output.Except(online.Provisional))
         {
-            _census.Add(transition);
+            _census.Apply(new Edit(transition, true));
             Tell(transition, present: true);
         }
 
@@ -99,15 +101,14 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
 
     private void Tell(Transition transition, bool present)
     {
-        foreach (var address in AddressTimeline.Concerned(transition, options))
+        foreach (var changed in transition.ChangedSet)
         {
-            if (!_timelines.TryGetValue(address, out var timeline))
+            _edits.GetOrNew(changed).Add(new Edit(transition, present));
+            foreach (var address in new[] { changed, changed.Opposite }.Where(address => !_timelines.ContainsKey(address)))
             {
-                _timelines[address] = timeline = new AddressTimeline(address, options);
-                timeline.Forget(_state.KeepFrom);
+                _timelines[address] = new AddressTimeline(address, options);
+                _timelines[address].Forget(_state.KeepFrom);
             }
-
-            (present ? (Action<Transition>)timeline.Put : timeline.Remove)(transition);
         }
     }
 
