@@ -40,6 +40,7 @@ internal sealed class CoordinatorGrain(
     private readonly List<TaskCompletionSource> _flushes = [];
     private readonly TaskCompletionSource _firstRound = new();
     private Task<Archive>? _opening;
+    private Archive? _behind;
     private Rounds? _rounds;
     private IGrainTimer _timer = null!;
     private StatusBoard _board = null!;
@@ -65,7 +66,15 @@ internal sealed class CoordinatorGrain(
 
     public async Task<UpdatePage> GetUpdates(long afterRevision)
     {
-        var incidents = (await Open()).Incidents;
+        // A listener that is ahead has heard an earlier activation's last entry, or another store. Only the latter may set it back.
+        var archive = await Open();
+        var incidents = archive.Incidents;
+        if (afterRevision > incidents.Revision && await archive.IsBehind())
+        {
+            _behind = archive;
+            throw new OutOfStepException("The reports are being reloaded.");
+        }
+
         if (afterRevision == incidents.Revision)
         {
             await Wait(incidents.Changed, LongPoll);
@@ -140,6 +149,12 @@ internal sealed class CoordinatorGrain(
     private async Task<bool> Round(bool flush)
     {
         var archive = await Open();
+        if (archive == _behind)
+        {
+            _behind = null;
+            throw new InconsistentStateException("Another activation has logged reports.");
+        }
+
         var rounds = _rounds ??= new Rounds(GrainFactory, settings, archive, homes, time);
         if (!flush && !rounds.IsPassing && (_pace.IsPassDue || !rounds.HasBegun))
         {

@@ -47,6 +47,8 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
             : null);
     }
 
+    public Task<bool> IsBehind() => journal.IsBehind();
+
     public Moment[] Attribute(Moment[] moments) =>
         Explanation.WithIncidents(moments, _provisional.Values.OfType<InferredEvent>(), _provisional.Values.OfType<Incident>());
 

@@ -5,7 +5,7 @@ namespace Empathy.Grains;
 /// <summary>The stored form of everything: "EMP", the format version, and packed values in a zlib stream, which has a checksum.</summary>
 internal sealed class Document
 {
-    /// <summary>Raise it with any change to what is written, and teach the readers the old form or keep refusing it.</summary>
+    /// <summary>Raise it with any change to what is written, and teach the readers the old form.</summary>
     public const byte Version = 1;
 
     public byte[] Bytes { get; init; } = [];

@@ -90,6 +90,14 @@ internal sealed class Journal(Documents documents, string name)
         _entryTags[Next++] = etag;
     }
 
+    /// <summary>True when the store has an entry that this object has not read or finished writing.</summary>
+    public async Task<bool> IsBehind()
+    {
+        var next = Next;
+        return (await documents.Read(EntryName(next)).ConfigureAwait(false)).Reader is not null
+            || (await ReadManifest().ConfigureAwait(false)).Manifest.FirstEntry > next;
+    }
+
     /// <summary>Replaces the checkpoint by one that covers the entries before a number. Call <see cref="Sweep"/> afterwards.</summary>
     public async Task Checkpoint(long before, CheckpointPlan plan)
     {

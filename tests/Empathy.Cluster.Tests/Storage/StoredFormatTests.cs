@@ -9,21 +9,23 @@ namespace Empathy.Cluster.Tests;
 /// </summary>
 public class StoredFormatTests
 {
-    private static readonly string Fixture = Path.Combine(TestData.Repository, $"tests/Empathy.Cluster.Tests/Fixtures/store-version-{Document.Version}.db");
     private static readonly Traceroute[] Late = Mesh.Round(0, sources: 2);
     private static readonly Traceroute[] OnTime = [.. Mesh.Rounds(1, 10), .. Mesh.Rounds(11, 130, Mesh.Detour), .. Mesh.Rounds(141, 4)];
 
-    [Fact]
-    public async Task A_kept_store_is_read_and_carried_on()
+    public static TheoryData<int> Versions => [.. Enumerable.Range(1, Document.Version)];
+
+    [Theory]
+    [MemberData(nameof(Versions))]
+    public async Task A_kept_store_is_read_and_carried_on(int version)
     {
-        if (Environment.GetEnvironmentVariable("EMPATHY_TEST_WRITE_STORE") == "1")
+        if (version == Document.Version && Environment.GetEnvironmentVariable("EMPATHY_TEST_WRITE_STORE") == "1")
         {
             await WriteFixture();
         }
 
         await using var server = await LocalServer.Start();
         await server.Stop();
-        File.Copy(Fixture, server.Database, overwrite: true);
+        File.Copy(Fixture(version), server.Database, overwrite: true);
         await server.Restart();
 
         var stored = server.Services.GetRequiredService<Queries>().Traceroutes(new(), Wait.Cancellation);
@@ -37,6 +39,9 @@ public class StoredFormatTests
         await Wait.Until(async () => (await server.List()).Count == 3);
     }
 
+    private static string Fixture(int version) =>
+        Path.Combine(TestData.Repository, $"tests/Empathy.Cluster.Tests/Fixtures/store-version-{version}.db");
+
     /// <summary>It gets checkpoints, blocks and packs, and log entries after them.</summary>
     private static async Task WriteFixture()
     {
@@ -47,12 +52,12 @@ public class StoredFormatTests
         await server.Ingest([.. OnTime[^48..], .. Late]);
         await server.Restart();
         await server.Stop();
-        File.Delete(Fixture);
+        File.Delete(Fixture(Document.Version));
         using var connection = new SqliteConnection($"Data Source={server.Database};Pooling=false");
         connection.Open();
         using var copy = connection.CreateCommand();
         copy.CommandText = "VACUUM INTO $path";
-        copy.Parameters.AddWithValue("$path", Fixture);
+        copy.Parameters.AddWithValue("$path", Fixture(Document.Version));
         copy.ExecuteNonQuery();
     }
 }
