@@ -21,9 +21,9 @@ internal static class OneSilo
         Console.WriteLine($"  analysis rebuilt after {await Readings.Seconds(() => silo.Http.PostAsync("v1/flush", null)):0.0} s more; {silo.Memory()}");
     }
 
-    public static async Task Memory(int rounds)
+    public static async Task Memory(int rounds, Noise noise)
     {
-        var feed = new Feed(20_000, 50, TimeSpan.FromMinutes(15), cycle: Math.Min(rounds, 16), atlas: false);
+        var feed = new Feed(20_000, 50, TimeSpan.FromMinutes(15), cycle: Math.Min(rounds, 16), atlas: false, noise);
         using var folder = new ScratchFolder();
         using var silo = await new SiloProcess("--data", folder.Root).Start();
         await SendInStages(feed, silo, rounds, 1);

@@ -5,7 +5,8 @@ Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = ne
 {
     ["throughput"] = (rounds => OneSilo.Throughput(rounds, Noise.Mild), 7, "hourly rounds of 100,000 load-balanced pairs"),
     ["throughput-stable"] = (rounds => OneSilo.Throughput(rounds, Noise.Clean), 15, "hourly rounds of 100,000 pairs with stable paths"),
-    ["memory"] = (OneSilo.Memory, 3, "rounds of 1,000,000 pairs"),
+    ["memory"] = (rounds => OneSilo.Memory(rounds, Noise.Mild), 3, "rounds of 1,000,000 load-balanced pairs"),
+    ["memory-stable"] = (rounds => OneSilo.Memory(rounds, Noise.Clean), 3, "rounds of 1,000,000 pairs with stable paths"),
     ["month"] = (OneSilo.Month, 30, "days of 10,000 pairs"),
     ["three-silos"] = (ThreeSilos.Run, 5, "hourly rounds of 100,000 load-balanced pairs"),
     ["answers"] = (Answers.Run, 12_500, "traceroutes a second in the background"),

@@ -105,7 +105,18 @@ internal sealed class Census
         }
     }
 
-    private readonly record struct Entry(Window Window, Side Side, int Weight);
+    /// <summary>A server holds a dozen for each pair, so the side and the weight of 1 or -1 are kept in the signs of the times.</summary>
+    private readonly struct Entry(Window window, Side side, int weight)
+    {
+        private readonly long _start = side == Side.Pre ? -window.Start.Ticks : window.Start.Ticks;
+        private readonly long _end = window.End.Ticks * weight;
+
+        public Window Window => new(new DateTime(Math.Abs(_start), DateTimeKind.Utc), new DateTime(Math.Abs(_end), DateTimeKind.Utc));
+
+        public Side Side => _start < 0 ? Side.Pre : Side.Post;
+
+        public int Weight => Math.Sign(_end);
+    }
 
     private sealed class Ledger
     {
@@ -137,8 +148,9 @@ internal sealed class Census
         {
             var steps = new Crossings[times.Length + 1];
             steps[0] = new Crossings(0, 0, Opening);
-            foreach (var (window, side, weight) in Entries)
+            foreach (var entry in Entries)
             {
+                var (window, side, weight) = (entry.Window, entry.Side, entry.Weight);
                 steps[IndexOf(times, window.Start)] += side == Side.Pre ? new(weight, 0, -weight) : new Crossings(0, weight, 0);
                 steps[IndexOf(times, window.End)] += side == Side.Pre ? new(-weight, 0, 0) : new Crossings(0, -weight, weight);
             }

@@ -8,8 +8,9 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
 {
     private const int AddressesAtOnce = 16;
 
-    /// <summary>How long one call works on each queue. A new incident waits for no more than that, however much there is to do.</summary>
-    private static readonly TimeSpan Turn = TimeSpan.FromMilliseconds(100);
+    // How long one call works on each queue. A new incident waits for no more than that, however much there is to do.
+    private static readonly TimeSpan ShortestTurn = TimeSpan.FromMilliseconds(100);
+    private static readonly TimeSpan LongestTurn = TimeSpan.FromSeconds(2);
 
     private readonly Dictionary<Address, (AddressSlot Pre, AddressSlot Post)> _slots = [];
     private readonly Dictionary<ExtendedAddress, Candidate[]> _changed = [];
@@ -17,6 +18,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
     private Queue<AddressSlot> _pass = [];
     private DateTime? _horizon;
     private DateTime _settledBefore;
+    private long _refreshed = time.GetTimestamp();
     private Guid _epoch;
     private DateTime _keepFrom = Traceroute.EarliestTime;
 
@@ -65,8 +67,12 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
             _pass = new(Slots.Where(slot => slot.CanHaveCandidates && (slot.IsEdited || _horizon is not null)));
         }
 
-        await Ask(TurnOf(_urgent).Where(slot => slot.IsEdited), new AddressQuestion(keepFrom));
-        var outcomes = await Ask(TurnOf(_pass).Where(slot => slot.IsEdited || _horizon is not null), new AddressQuestion(keepFrom, _horizon));
+        // When the rounds are slow anyway, a short turn would only starve the pass.
+        var turn = Sequences.Min(Sequences.Max(time.GetElapsedTime(_refreshed) / 2, ShortestTurn), LongestTurn);
+        await Ask(TurnOf(_urgent, turn).Where(slot => slot.IsEdited), new AddressQuestion(keepFrom));
+        var visited = TurnOf(_pass, turn).Where(slot => slot.IsEdited || _horizon is not null);
+        var outcomes = await Ask(visited, new AddressQuestion(keepFrom, _horizon));
+        _refreshed = time.GetTimestamp();
         _settledBefore = outcomes.Select(outcome => outcome.SettledBefore).Append(_settledBefore).Min();
         var batch = new CandidateBatch([.. _changed.Select(changed => (changed.Key, changed.Value))], _pass.Count == 0, _settledBefore);
         _changed.Clear();
@@ -96,9 +102,9 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
     }
 
     /// <summary>Takes slots from a queue for as long as a turn lasts.</summary>
-    private IEnumerable<AddressSlot> TurnOf(Queue<AddressSlot> queue)
+    private IEnumerable<AddressSlot> TurnOf(Queue<AddressSlot> queue, TimeSpan turn)
     {
-        for (var started = time.GetTimestamp(); time.GetElapsedTime(started) < Turn && queue.TryDequeue(out var slot);)
+        for (var started = time.GetTimestamp(); time.GetElapsedTime(started) < turn && queue.TryDequeue(out var slot);)
         {
             slot.IsQueued &= queue != _urgent;
             if (!slot.IsReleased)
