@@ -26,7 +26,9 @@ internal static class Sequences
         return values[(values.Length - 1) / 2];
     }
 
-    /// <summary>A copy in the order of a number, and those numbers. Only numbers are moved while sorting, which is several times faster.</summary>
+    /// <summary>
+    /// A copy in the order of a number, and those numbers. Only numbers are moved while sorting, which is several times faster.
+    /// </summary>
     public static (T[] Items, long[] Keys) SortedBy<T>(this ReadOnlySpan<T> items, Func<T, long> key)
     {
         var keys = Keys(items, key);

@@ -125,7 +125,8 @@ internal static class EmpathyServer
         }
     }
 
-    internal static void AddConfiguration(ConfigurationManager configuration, IEnumerable<KeyValuePair<string, string?>> settings, string? file)
+    internal static void AddConfiguration(
+        ConfigurationManager configuration, IEnumerable<KeyValuePair<string, string?>> settings, string? file)
     {
         configuration.AddInMemoryCollection(Defaults);
         try

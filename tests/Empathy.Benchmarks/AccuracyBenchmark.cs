@@ -11,7 +11,8 @@ internal static class AccuracyBenchmark
         Console.WriteLine("| Noise | Method | recall | precision | per_failure | cause | reports |\n|---|---|---|---|---|---|---|");
         foreach (var (name, noise) in new[] { ("clean", Noise.Clean), ("mild", Noise.Mild), ("harsh", Noise.Harsh) })
         {
-            var runs = Enumerable.Range(101, seeds).Select(seed => Score(new Simulator(new SimulationOptions { Seed = seed, Noise = noise }))).ToArray();
+            var runs = Enumerable.Range(101, seeds)
+                .Select(seed => Score(new Simulator(new SimulationOptions { Seed = seed, Noise = noise }))).ToArray();
             Print(name, "robust", [.. runs.Select(run => run.Robust)]);
             Print(name, "paper", [.. runs.Select(run => run.Paper)]);
         }

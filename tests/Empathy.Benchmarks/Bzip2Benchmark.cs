@@ -10,11 +10,13 @@ internal static class Bzip2Benchmark
     public static void Run(string[] files)
     {
         using var bench = new Workbench();
-        var packed = files.FirstOrDefault() ?? Pack(bench.Simulate("input.jsonl", new SimulationOptions { Duration = TimeSpan.FromHours(24) }));
+        var packed =
+            files.FirstOrDefault() ?? Pack(bench.Simulate("input.jsonl", new SimulationOptions { Duration = TimeSpan.FromHours(24) }));
         long bytes = 0;
         var times = Enumerable.Range(0, Runs)
             .Select(_ => (Ours: Time(() => bytes = Unpack(packed)), Theirs: Time(() => Shell("lbzip2 -dc \"$0\" >/dev/null", packed)))).ToArray();
-        var (ours, theirs) = (times.Select(time => time.Ours).Order().ElementAt(Runs / 2), times.Select(time => time.Theirs).Order().ElementAt(Runs / 2));
+        var (ours, theirs) =
+            (times.Select(time => time.Ours).Order().ElementAt(Runs / 2), times.Select(time => time.Theirs).Order().ElementAt(Runs / 2));
 
         Console.WriteLine($"{new FileInfo(packed).Length / 1e6:0} MB packed, {bytes / 1e6:0} MB unpacked, {Environment.ProcessorCount} cores, median of {Runs}");
         Console.WriteLine($"lbzip2 -dc  {theirs,5:0.00} s  {bytes / theirs / 1e6,4:0} MB/s");

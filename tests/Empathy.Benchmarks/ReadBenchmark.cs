@@ -21,7 +21,8 @@ internal static partial class ReadBenchmark
         var records = File.ReadLines(input).Count();
         var tokenising = Enumerable.Range(0, Runs).Select(_ => Tokenise(input)).Order().ElementAt(Runs / 2);
 
-        Console.WriteLine($"{records:N0} traceroutes, {new FileInfo(input).Length / 1e9:0.00} GB, {Environment.ProcessorCount} cores, median of {Runs}");
+        Console.WriteLine(
+            $"{records:N0} traceroutes, {new FileInfo(input).Length / 1e9:0.00} GB, {Environment.ProcessorCount} cores, median of {Runs}");
         Console.WriteLine($"Utf8JsonReader, one thread  {tokenising,5:0.00} s");
 
         // On the simulated noise the paper's method would be timed printing some 400,000 events.
@@ -53,7 +54,8 @@ internal static partial class ReadBenchmark
     private static IEnumerable<string> Lines(string path)
     {
         using var file = File.OpenRead(path);
-        using var reader = new StreamReader(path.EndsWith(".gz", StringComparison.Ordinal) ? new GZipStream(file, CompressionMode.Decompress) : file);
+        using var reader =
+            new StreamReader(path.EndsWith(".gz", StringComparison.Ordinal) ? new GZipStream(file, CompressionMode.Decompress) : file);
         while (reader.ReadLine() is { } line)
         {
             yield return line;

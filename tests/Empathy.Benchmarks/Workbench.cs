@@ -28,14 +28,16 @@ internal sealed class Workbench : IDisposable
 
     /// <summary>The run with the median time.</summary>
     public Run Analyze(int runs, params string[] args) =>
-        Enumerable.Range(0, runs).Select(_ => Measure(_empathy ??= Publish(), ["analyze", .. args])).OrderBy(run => run.Seconds).ElementAt(runs / 2);
+        Enumerable.Range(0, runs).Select(_ => Measure(_empathy ??= Publish(), ["analyze", .. args])).OrderBy(run => run.Seconds)
+            .ElementAt(runs / 2);
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 
     private static Run Measure(string program, string[] args)
     {
         var clock = Stopwatch.StartNew();
-        using var process = Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process =
+            Process.Start(new ProcessStartInfo(program, args) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var output = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
         var error = process.StandardError.ReadToEndAsync();
         long peak = 0;

@@ -9,7 +9,9 @@ using Microsoft.Extensions.Logging.Abstractions;
 
 namespace Empathy.Cluster.Benchmarks;
 
-/// <summary>How soon a silo that stores 100,000 incidents and is taking traceroutes reports a new incident, and answers for a page.</summary>
+/// <summary>
+/// How soon a silo that stores 100,000 incidents and is taking traceroutes reports a new incident, and answers for a page.
+/// </summary>
 internal static class Answers
 {
     private const int Stored = 100_000;
@@ -74,7 +76,8 @@ internal static class Answers
             return await Readings.Seconds(() => Task.WhenAll(silo.Http.Post(Api.Plain(moved[..1])), Signal($"old{tip}").Task).WaitAsync(TimeSpan.FromSeconds(30), stop));
         }));
 
-        TaskCompletionSource Signal(string address) => reported.GetOrAdd(address, _ => new(TaskCreationOptions.RunContinuationsAsynchronously));
+        TaskCompletionSource Signal(string address) =>
+            reported.GetOrAdd(address, _ => new(TaskCreationOptions.RunContinuationsAsynchronously));
 
         async Task Listen()
         {

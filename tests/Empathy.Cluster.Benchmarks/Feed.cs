@@ -35,7 +35,8 @@ internal sealed class Feed
         _batches = [.. new Simulator(_options).Traceroutes().Chunk(BatchSize).Where(batch => batch.Length > BatchSize / 10)
             .AsParallel().AsOrdered().Select(batch => Encode(batch, atlas))];
         BatchesPerRound = (double)_batches.Length / cycle;
-        Console.WriteLine($"  input: {_batches.Sum(batch => (long)batch.Body.Length) / _batches.Sum(batch => batch.Times.Length):N0} bytes a traceroute");
+        Console.WriteLine(
+            $"  input: {_batches.Sum(batch => (long)batch.Body.Length) / _batches.Sum(batch => batch.Times.Length):N0} bytes a traceroute");
     }
 
     public double BatchesPerRound { get; }
@@ -48,8 +49,11 @@ internal sealed class Feed
     /// <summary>About the time of the traceroutes that are being sent.</summary>
     public DateTime Now => _options.Start + (_options.Interval * (_next / BatchesPerRound));
 
-    /// <summary>Sends, two requests at a time for each silo, until so many rounds are sent in all. Returns the traceroutes a second.</summary>
-    public async Task<double> SendUntil(double rounds, SiloProcess[] silos, double perSecond = double.MaxValue, CancellationToken stop = default)
+    /// <summary>
+    /// Sends, two requests at a time for each silo, until so many rounds are sent in all. Returns the traceroutes a second.
+    /// </summary>
+    public async Task<double> SendUntil(
+        double rounds, SiloProcess[] silos, double perSecond = double.MaxValue, CancellationToken stop = default)
     {
         var (watch, before, first, end) = (Stopwatch.StartNew(), Acknowledged, _next, (int)Math.Round(rounds * BatchesPerRound));
         await Task.WhenAll(silos.Concat(silos).Select(async silo =>
@@ -83,7 +87,8 @@ internal sealed class Feed
         using (var writer = new AtlasWriter(body))
         {
             // The writer numbers the measurements in the order in which it meets their destinations.
-            Array.ForEach([.. batch.DistinctBy(t => t.Pair.Destination).OrderBy(t => t.Pair.Destination, StringComparer.Ordinal)], writer.Write);
+            Array.ForEach(
+                [.. batch.DistinctBy(t => t.Pair.Destination).OrderBy(t => t.Pair.Destination, StringComparer.Ordinal)], writer.Write);
             writer.Flush();
             body.SetLength(0);
             Array.ForEach(batch, writer.Write);

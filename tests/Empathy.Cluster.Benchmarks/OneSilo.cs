@@ -18,7 +18,8 @@ internal static class OneSilo
             + $"{silo.Fresh().TotalProcessorTime.TotalMicroseconds / status.Traceroutes:0} µs of CPU a traceroute; disk {Readings.Disk(folder.Root)}");
         await Readings.PrintStorage(feed.Acknowledged, silo);
         Console.WriteLine($"  ready after kill -9: {await Readings.Seconds(silo.Start):0.0} s");
-        Console.WriteLine($"  analysis rebuilt after {await Readings.Seconds(() => silo.Http.PostAsync("v1/flush", null)):0.0} s more; {silo.Memory()}");
+        Console.WriteLine(
+            $"  analysis rebuilt after {await Readings.Seconds(() => silo.Http.PostAsync("v1/flush", null)):0.0} s more; {silo.Memory()}");
     }
 
     public static async Task Memory(int rounds, Noise noise)

@@ -8,7 +8,8 @@ internal static class Readings
     /// <summary>Reads /metrics once. The function sums the samples of a metric whose labels hold the given text.</summary>
     public static async Task<Func<string, string, double>> Metrics(params SiloProcess[] silos)
     {
-        var lines = (await Task.WhenAll(silos.Select(silo => silo.Http.GetStringAsync("metrics")))).SelectMany(text => text.Split('\n')).ToArray();
+        var lines = (await Task.WhenAll(silos.Select(silo => silo.Http.GetStringAsync("metrics"))))
+            .SelectMany(text => text.Split('\n')).ToArray();
         return (name, label) => lines.Where(line => line.StartsWith(name + "{", StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
             .Sum(line => double.Parse(line[(line.LastIndexOf('}') + 2)..].Split(' ')[0], CultureInfo.InvariantCulture));
     }
@@ -19,7 +20,8 @@ internal static class Readings
         return silo.Child.Process;
     }
 
-    public static string Memory(this SiloProcess silo) => $"{silo.Fresh().WorkingSet64 >> 20:N0} MiB (peak {silo.Fresh().PeakWorkingSet64 >> 20:N0})";
+    public static string Memory(this SiloProcess silo) =>
+        $"{silo.Fresh().WorkingSet64 >> 20:N0} MiB (peak {silo.Fresh().PeakWorkingSet64 >> 20:N0})";
 
     public static string Disk(string folder) => $"{new DirectoryInfo(folder).EnumerateFiles().Sum(file => file.Length) >> 20:N0} MiB";
 
@@ -50,7 +52,8 @@ internal static class Readings
     public static async Task PrintStorage(long traceroutes, params SiloProcess[] silos)
     {
         var metric = await Metrics(silos);
-        string PerThousand(string operation) => $"{metric("empathy_storage_duration_seconds_count", $"\"{operation}\"") * 1000 / traceroutes:0.00} {operation}s";
+        string PerThousand(string operation) =>
+            $"{metric("empathy_storage_duration_seconds_count", $"\"{operation}\"") * 1000 / traceroutes:0.00} {operation}s";
         Console.WriteLine($"  storage per 1,000 traceroutes: {PerThousand("write")}, {PerThousand("read")}, {PerThousand("delete")}; "
             + $"{metric("empathy_storage_written_bytes_total", "") / traceroutes:0} bytes written a traceroute");
         Console.WriteLine($"  rounds: {metric("empathy_round_duration_seconds_count", ""):0} in {metric("empathy_round_duration_seconds_sum", ""):0.0} s; "

@@ -24,7 +24,8 @@ internal static class ThreeSilos
         var lags = await Readings.Lags(first, sending);
 
         Console.WriteLine($"  {await sending:N0} traceroutes/s; {feed.Refusals} refusals; lag {Readings.Spread(lags)}");
-        Console.WriteLine($"  traceroutes by silo: {string.Join(", ", (await first.Status()).Silos.Select(silo => $"{silo.Traceroutes:N0}"))}");
+        Console.WriteLine(
+            $"  traceroutes by silo: {string.Join(", ", (await first.Status()).Silos.Select(silo => $"{silo.Traceroutes:N0}"))}");
         Console.WriteLine($"  CPU seconds by silo: {string.Join(", ", silos.Select((silo, i) => $"{(silo.Fresh().TotalProcessorTime - idle[i]).TotalSeconds:0.0}"))}");
         await Readings.PrintStorage(feed.Acknowledged, silos);
         var metric = await Readings.Metrics(silos);

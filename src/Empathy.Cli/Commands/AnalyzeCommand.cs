@@ -10,7 +10,8 @@ internal sealed class AnalyzeCommand : Command
     private readonly OutputOptions _output = new();
     private readonly AsnOption _asn = new();
     private readonly ReportOption _report = new();
-    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>("--show", "What to print: incidents, the events that form them, or every change of a path. [default: incidents]");
+    private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>(
+        "--show", "What to print: incidents, the events that form them, or every change of a path. [default: incidents]");
     private readonly Option<string> _explain = new("--explain")
     {
         HelpName = "ADDRESS",

@@ -15,7 +15,8 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
 
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(10), UseProxy = !url.IsLoopback })
+    private readonly HttpClient _http =
+        new(new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(10), UseProxy = !url.IsLoopback })
     {
         BaseAddress = url,
         Timeout = TimeSpan.FromMinutes(11),
@@ -73,7 +74,8 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
         }
     }
 
-    private async Task<HttpResponseMessage> Send(Func<HttpRequestMessage> create, HttpCompletionOption completion, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> Send(
+        Func<HttpRequestMessage> create, HttpCompletionOption completion, CancellationToken cancellation)
     {
         long? failingSince = null;
         for (var (pause, warned) = (TimeSpan.FromMilliseconds(250), false); ; pause = Sequences.Min(pause * 2, LongestPause))

@@ -32,7 +32,8 @@ internal sealed record ClockReading(
 
 /// <summary>A stretch of one source's traceroutes in which its time does not jump.</summary>
 [GenerateSerializer, Immutable, Alias("empathy.source-span")]
-internal readonly record struct SourceSpan([property: Id(0)] string Source, [property: Id(1)] DateTime First, [property: Id(2)] DateTime Last)
+internal readonly record struct SourceSpan(
+    [property: Id(0)] string Source, [property: Id(1)] DateTime First, [property: Id(2)] DateTime Last)
 {
     /// <summary>A longer step than this is a clock being set, not a pause.</summary>
     public static readonly TimeSpan Jump = TimeSpan.FromDays(30);

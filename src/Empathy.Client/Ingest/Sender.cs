@@ -33,7 +33,8 @@ internal sealed class Sender(IGrainFactory grains)
         // In time order, each slice continues its pairs, which is cheaper than going back.
         foreach (var slice in (share.Count() > SliceSize ? share.OrderBy(traceroute => traceroute.Time) : share.AsEnumerable()).Chunk(SliceSize))
         {
-            result = result.Plus(await partition.Append(new TracerouteBatch(slice), lateBefore).WaitAsync(cancellation).ConfigureAwait(false));
+            result =
+                result.Plus(await partition.Append(new TracerouteBatch(slice), lateBefore).WaitAsync(cancellation).ConfigureAwait(false));
         }
 
         return result;

@@ -53,7 +53,8 @@ internal sealed class PackReader(ArraySegment<byte> bytes)
         return items;
     }
 
-    public ImmutableArray<T> Immutable<T>(Func<T> read) => List(read) is { Length: > 0 } items ? ImmutableCollectionsMarshal.AsImmutableArray(items) : [];
+    public ImmutableArray<T> Immutable<T>(Func<T> read) =>
+        List(read) is { Length: > 0 } items ? ImmutableCollectionsMarshal.AsImmutableArray(items) : [];
 
     public Address Address() => Known(_addresses, static reader =>
     {

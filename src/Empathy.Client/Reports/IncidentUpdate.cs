@@ -1,6 +1,8 @@
 namespace Empathy.Client;
 
-/// <summary>An incident appeared, changed, became final, or is gone. An id comes from the content, so it changes as an incident grows.</summary>
+/// <summary>
+/// An incident appeared, changed, became final, or is gone. An id comes from the content, so it changes as an incident grows.
+/// </summary>
 /// <param name="Revision">Rises with each update, also across restarts.</param>
 /// <param name="Id">The incident's id.</param>
 /// <param name="FirstId">The id under which it first appeared. It stays the same while the incident grows.</param>

@@ -7,7 +7,8 @@ namespace Empathy.Client;
 /// <param name="Sources">The sources that saw it, in order.</param>
 /// <param name="RttBefore">For an incident, the median milliseconds to the destinations before.</param>
 /// <param name="RttAfter">For an incident, the median milliseconds to the destinations after.</param>
-public sealed record ReportSummary(Report Head, IncidentState State, int Impact, IReadOnlyList<string> Sources, float? RttBefore, float? RttAfter)
+public sealed record ReportSummary(
+    Report Head, IncidentState State, int Impact, IReadOnlyList<string> Sources, float? RttBefore, float? RttAfter)
 {
     /// <summary>The report's id.</summary>
     public string Id => Head.Id;
@@ -43,7 +44,8 @@ public sealed record ReportSummary(Report Head, IncidentState State, int Impact,
 [Immutable, Alias("empathy.page")]
 public sealed record ReportPage(IReadOnlyList<ReportSummary> Items, string? Next) : IPacked<ReportPage>
 {
-    static ReportPage IPacked<ReportPage>.Read(PackReader reader) => new(reader.List(() => ReportSummary.Read(reader)), reader.OptionalText());
+    static ReportPage IPacked<ReportPage>.Read(PackReader reader) =>
+        new(reader.List(() => ReportSummary.Read(reader)), reader.OptionalText());
 
     void IPacked<ReportPage>.Write(PackWriter writer)
     {

@@ -24,7 +24,9 @@ internal sealed class TlsFolder
     /// <summary>Told why files that have changed cannot be used.</summary>
     public Action<string>? Complain { get; set; }
 
-    /// <summary>What the folder holds now, or what it last held that could be used: a renewal does not write its files at one instant.</summary>
+    /// <summary>
+    /// What the folder holds now, or what it last held that could be used: a renewal does not write its files at one instant.
+    /// </summary>
     public Certificates Read()
     {
         try

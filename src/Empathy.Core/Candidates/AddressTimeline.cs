@@ -32,7 +32,9 @@ internal sealed class AddressTimeline(ExtendedAddress address, AnalysisOptions o
     public static int Floor(AnalysisOptions options) =>
         options.Method == Method.Paper ? options.Threshold : Math.Min(options.Threshold, Math.Max(3, options.Threshold / 2));
 
-    /// <summary>Candidates that start at or after <paramref name="keepFrom"/> need the transitions that end at or after this time.</summary>
+    /// <summary>
+    /// Candidates that start at or after <paramref name="keepFrom"/> need the transitions that end at or after this time.
+    /// </summary>
     public static DateTime NeededFrom(DateTime keepFrom, AnalysisOptions options) =>
         keepFrom - (options.Method == Method.Paper ? TimeSpan.Zero : Sequences.Max(BalanceTest.Lookback(options), Robust.PeakRadius));
 

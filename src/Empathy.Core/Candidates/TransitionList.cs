@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
 
-/// <summary>The transitions of one extended address in the order of their ends, so that recent ones are cheap to reach and replace.</summary>
+/// <summary>
+/// The transitions of one extended address in the order of their ends, so that recent ones are cheap to reach and replace.
+/// </summary>
 internal sealed class TransitionList
 {
     private readonly List<Transition> _byEnd = [];

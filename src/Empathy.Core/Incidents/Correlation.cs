@@ -11,7 +11,8 @@ namespace Empathy.Core;
 internal sealed record CorrelationState(
     DateTime FinalBefore, DateTime KeepFrom, DateTime FlushedAt, ImmutableArray<PastChange> Past, ImmutableArray<Flap> Flaps)
 {
-    public static CorrelationState Initial { get; } = new(Traceroute.EarliestTime, Traceroute.EarliestTime, Traceroute.EarliestTime, [], []);
+    public static CorrelationState Initial { get; } =
+        new(Traceroute.EarliestTime, Traceroute.EarliestTime, Traceroute.EarliestTime, [], []);
 }
 
 /// <summary>The outcome of a <see cref="Correlation"/>. Each list is in output order.</summary>
@@ -42,7 +43,8 @@ internal sealed class Correlation
         _state = state;
         _method = options.Method;
         _maxGap = options.MaxGap;
-        _candidates = [.. candidates.Where(candidate => candidate.Window.Start >= state.KeepFrom && candidate.Window.End > state.FlushedAt)];
+        _candidates =
+            [.. candidates.Where(candidate => candidate.Window.Start >= state.KeepFrom && candidate.Window.End > state.FlushedAt)];
         _changes = Merging.Merge(_candidates, options);
         _open = [.. _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
             .OrderBy(change => change.Window.Middle).ThenBy(change => change.Id, StringComparer.Ordinal)
@@ -52,7 +54,9 @@ internal sealed class Correlation
 
     public IReadOnlyList<CensusQuestion> Questions { get; }
 
-    /// <summary>Forms the reports. The candidates that start before the given time must be final, and so must the census until then.</summary>
+    /// <summary>
+    /// Forms the reports. The candidates that start before the given time must be final, and so must the census until then.
+    /// </summary>
     public CorrelationResult Conclude(IReadOnlyList<Crossings> answers, DateTime settledBefore)
     {
         var finalBefore = Sequences.Max(_state.FinalBefore, Unfinished(settledBefore));

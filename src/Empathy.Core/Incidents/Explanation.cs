@@ -36,7 +36,8 @@ internal static class Explanation
         return Array.ConvertAll(inOrder, moment =>
         {
             var (id, held) = byEnd.Overlapping(moment.Window).Where(t => t.Changes(moment.Address)).SelectMany(t => incidentsOf[t])
-                .CountBy(id => id).OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal).FirstOrDefault();
+                .CountBy(id => id).OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal)
+                .FirstOrDefault();
             return moment.Verdict == Verdict.Reported || (moment.Verdict == Verdict.TooFew && held == moment.Pairs)
                 ? moment with { Verdict = Verdict.Reported, Incident = id }
                 : moment;

@@ -31,7 +31,8 @@ internal sealed class Merging
 
     public static List<Change> Merge(IReadOnlyCollection<Candidate> candidates, AnalysisOptions options)
     {
-        List<(InferredEvent Event, Candidate[] Candidates)> Infer() => EventInference.Infer(candidates.Where(c => c.Impact > options.Threshold));
+        List<(InferredEvent Event, Candidate[] Candidates)> Infer() =>
+            EventInference.Infer(candidates.Where(c => c.Impact > options.Threshold));
         if (options.Method == Method.Paper)
         {
             return [.. Infer().Select(e => new Change(e.Candidates, [e.Event], e.Event.Window))];

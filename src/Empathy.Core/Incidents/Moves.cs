@@ -57,7 +57,8 @@ internal sealed class Moves
 
     /// <summary>True when the other path misses a destination that the whole one reaches, or, if neither does, is a stump of it.</summary>
     private static bool StopsShort(Pair pair, TracePath whole, TracePath other) =>
-        !other.Contains(pair.Target) && (whole.Contains(pair.Target) || (other.Length < whole.Length && other.Addresses().All(whole.Contains)));
+        !other.Contains(pair.Target)
+            && (whole.Contains(pair.Target) || (other.Length < whole.Length && other.Addresses().All(whole.Contains)));
 
     private void Count(TracePath path, TracePath other, Side side)
     {

@@ -44,7 +44,8 @@ internal sealed class Part(Candidate candidate)
     /// <summary>Looks the smaller's pairs up in the larger, whose members are in the order of their hashes.</summary>
     private IEnumerable<(Transition One, Transition Other)> SamePairs(Part other)
     {
-        var (few, many) = Impact <= other.Impact ? (candidate.Members, other.Candidate.Members) : (other.Candidate.Members, candidate.Members);
+        var (few, many) =
+            Impact <= other.Impact ? (candidate.Members, other.Candidate.Members) : (other.Candidate.Members, candidate.Members);
         foreach (var transition in few)
         {
             if (many.AsSpan().BinarySearch(new WithPair(transition.Pair)) is var index and >= 0)

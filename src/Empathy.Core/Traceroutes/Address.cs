@@ -37,7 +37,9 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
 
     internal bool IsIPv4 => IsIP && Bits >> 32 == 0xFFFF;
 
-    /// <summary>Reads an IP address, or else takes the text as a name. One with no dot is a label of the user's, and keeps its case.</summary>
+    /// <summary>
+    /// Reads an IP address, or else takes the text as a name. One with no dot is a label of the user's, and keeps its case.
+    /// </summary>
     public static Address Parse(string text)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(text);

@@ -70,7 +70,9 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairState?
         (_time, _measured, _rtt) = (time, traceroute.Path, traceroute.Rtt);
     }
 
-    /// <summary>Says that no traceroute before this time will come. A pair that has been silent for longer than MaxGap is finished.</summary>
+    /// <summary>
+    /// Says that no traceroute before this time will come. A pair that has been silent for longer than MaxGap is finished.
+    /// </summary>
     public void Expire(DateTime time, List<Transition> output)
     {
         if (!IsEmpty && time - _time > options.MaxGap)

@@ -20,7 +20,8 @@ public sealed record Transition(
 
     /// <summary>The changed set.</summary>
     public IEnumerable<ExtendedAddress> ChangedSet =>
-        Pre.Select(address => new ExtendedAddress(address, Side.Pre)).Concat(Post.Select(address => new ExtendedAddress(address, Side.Post)));
+        Pre.Select(address => new ExtendedAddress(address, Side.Pre))
+            .Concat(Post.Select(address => new ExtendedAddress(address, Side.Post)));
 
     /// <summary>For how many rounds the pair was watched before, up to <see cref="Robust.RoundsBack"/>.</summary>
     internal byte RoundsBefore { get; init; }

@@ -42,7 +42,8 @@ internal sealed class AddressGrain(ClusterSettings settings) : Grain, IAddressGr
 
     public ValueTask<AddressOutcome?> Apply(AddressWork work)
     {
-        _timeline = work.Afresh is { } address ? new AddressTimeline(address, settings.Analysis) : work.Stamp == _stamp + 1 ? _timeline : null;
+        _timeline =
+            work.Afresh is { } address ? new AddressTimeline(address, settings.Analysis) : work.Stamp == _stamp + 1 ? _timeline : null;
         _stamp = work.Stamp;
         return ValueTask.FromResult(_timeline is null ? null : Apply(_timeline, work));
     }

@@ -81,7 +81,8 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, Homes homes, T
 
     public async Task<MomentBatch> Explain(string address)
     {
-        var outcomes = await Ask([.. Slots.Where(slot => slot.Address.Address.Text == address)], new AddressQuestion(_keepFrom, Explain: true));
+        var outcomes =
+            await Ask([.. Slots.Where(slot => slot.Address.Address.Text == address)], new AddressQuestion(_keepFrom, Explain: true));
         return new MomentBatch([.. outcomes.SelectMany(outcome => outcome.Moments)]);
     }
 

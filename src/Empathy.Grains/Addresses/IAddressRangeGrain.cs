@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>Stands between the cluster and a hash range of address grains, so that their work travels in batches. The key is its number.</summary>
+/// <summary>
+/// Stands between the cluster and a hash range of address grains, so that their work travels in batches. The key is its number.
+/// </summary>
 [Alias("empathy.address-range")]
 internal interface IAddressRangeGrain : IGrainWithIntegerKey
 {

@@ -36,7 +36,8 @@ internal sealed class ClockGrain(ClusterSettings settings, Documents documents, 
         this.RegisterGrainTimer(Tick, new GrainTimerCreationOptions(SaveInterval, SaveInterval) { Interleave = true });
     }
 
-    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) => Tick().WaitAsync(cancellationToken);
+    public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
+        Tick().WaitAsync(cancellationToken);
 
     public Task<ClockReading> Hear(SourceSpan[] spans, long rejected)
     {
@@ -49,7 +50,8 @@ internal sealed class ClockGrain(ClusterSettings settings, Documents documents, 
     }
 
     public Task<ClockReading> Read() =>
-        Task.FromResult(new ClockReading(_clock.Time, _clock.LateBefore, settings.Partitions, _clock.SourceCount, _rejected, _lastReceived));
+        Task.FromResult(
+            new ClockReading(_clock.Time, _clock.LateBefore, settings.Partitions, _clock.SourceCount, _rejected, _lastReceived));
 
     public Task<DateTime> Flush(SourceSpan[] spans)
     {

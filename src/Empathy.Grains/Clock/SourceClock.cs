@@ -68,7 +68,8 @@ internal sealed class SourceClock(TimeSpan lateness, TimeSpan maxGap)
     public DateTime Flush(SourceSpan[] spans, DateTime now)
     {
         Hear(spans.Where(span => !_sources.TryGetValue(span.Source, out var source) || span.Last > source.Latest), now);
-        var last = Time ?? _sources.Values.Select(source => source.Latest).Where(time => time <= now + SourceSpan.Jump).Order().FirstOrDefault();
+        var last =
+            Time ?? _sources.Values.Select(source => source.Latest).Where(time => time <= now + SourceSpan.Jump).Order().FirstOrDefault();
         var limit = last > now ? DateTime.MaxValue : now;
         foreach (var time in spans.Select(span => span.Last).Order())
         {
@@ -112,11 +113,14 @@ internal sealed class SourceClock(TimeSpan lateness, TimeSpan maxGap)
         (Time, _flushedAt) = (reader.Optional() is { } ticks ? new DateTime(ticks, DateTimeKind.Utc) : null, reader.Time());
         for (var count = reader.Count(); count > 0; count--)
         {
-            _sources[reader.Text()] = new Source { Latest = reader.Time(), AloneSince = reader.Time(), Began = reader.Time(), Heard = reader.Time() };
+            _sources[reader.Text()] =
+                new Source { Latest = reader.Time(), AloneSince = reader.Time(), Began = reader.Time(), Heard = reader.Time() };
         }
     }
 
-    /// <summary>True when the source's clock has jumped ahead, or has come back from far ahead. Old traceroutes sent again are neither.</summary>
+    /// <summary>
+    /// True when the source's clock has jumped ahead, or has come back from far ahead. Old traceroutes sent again are neither.
+    /// </summary>
     private bool HasBeenSet(Source source, SourceSpan span) =>
         span.First - source.Latest > SourceSpan.Jump || (source.Latest - span.Last > SourceSpan.Jump && Known - span.Last <= Patience);
 

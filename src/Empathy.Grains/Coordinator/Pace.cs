@@ -34,7 +34,9 @@ internal sealed class Pace(ClusterSettings settings, TimeProvider time)
         return free;
     }
 
-    /// <summary>Given how far the partitions are sealed and could be, returns the time to seal, or null if this pass need not settle.</summary>
+    /// <summary>
+    /// Given how far the partitions are sealed and could be, returns the time to seal, or null if this pass need not settle.
+    /// </summary>
     public DateTime? StartPass(DateTime sealedBefore, DateTime lateBefore)
     {
         _passStarted = _roundStarted!.Value;
@@ -52,7 +54,8 @@ internal sealed class Pace(ClusterSettings settings, TimeProvider time)
     /// <summary>A round that began an epoch or flushed did all its work at once, so it says nothing about the cost of the next.</summary>
     public void Succeeded(bool endedPass, bool whole)
     {
-        _lastPass = whole ? (_roundStarted!.Value, TimeSpan.Zero) : endedPass ? (_passStarted, time.GetElapsedTime(_passStarted)) : _lastPass;
+        _lastPass =
+            whole ? (_roundStarted!.Value, TimeSpan.Zero) : endedPass ? (_passStarted, time.GetElapsedTime(_passStarted)) : _lastPass;
         var took = whole ? TimeSpan.Zero : time.GetElapsedTime(_roundStarted!.Value);
         Pause = Sequences.Max(settings.RoundInterval, Sequences.Min(took / 4, LongestPause));
         (_roundStarted, Failures) = (null, 0);

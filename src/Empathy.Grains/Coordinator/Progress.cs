@@ -12,7 +12,8 @@ internal sealed record Progress(CorrelationState State, DateTime SealedBefore, S
     public static Func<Candidate, bool> Within(SourceSpan[] spans)
     {
         var bySource = spans.ToLookup(span => span.Source);
-        return candidate => candidate.Members.All(t => bySource[t.Pair.Source].Any(span => span.First <= t.Window.End && t.Window.End <= span.Last));
+        return candidate =>
+            candidate.Members.All(t => bySource[t.Pair.Source].Any(span => span.First <= t.Window.End && t.Window.End <= span.Last));
     }
 
     public static Progress Read(PackReader reader) => new(

@@ -10,8 +10,10 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
 
     private readonly SiloAddress[] _silos = homes.Active;
     private readonly Guid _epoch = Guid.NewGuid();
-    private readonly IPartitionGrain[] _partitions = [.. Enumerable.Range(0, settings.Partitions).Select(i => grains.GetGrain<IPartitionGrain>(i))];
-    private readonly IAddressRangeGrain[] _ranges = [.. Enumerable.Range(0, settings.Partitions).Select(i => grains.GetGrain<IAddressRangeGrain>(i))];
+    private readonly IPartitionGrain[] _partitions =
+        [.. Enumerable.Range(0, settings.Partitions).Select(i => grains.GetGrain<IPartitionGrain>(i))];
+    private readonly IAddressRangeGrain[] _ranges =
+        [.. Enumerable.Range(0, settings.Partitions).Select(i => grains.GetGrain<IAddressRangeGrain>(i))];
     private readonly Dictionary<ExtendedAddress, Candidate[]> _candidates = [];
     private bool _unreported = true;
     private (DateTime? SealBefore, Task Sealing, bool Started)? _pass;
@@ -91,7 +93,9 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
         await Report(result, new Progress(result.Next, sealedBefore, ahead));
     }
 
-    /// <summary>Collects the candidates that have changed. Returns how far the addresses are settled, or null while a pass goes on.</summary>
+    /// <summary>
+    /// Collects the candidates that have changed. Returns how far the addresses are settled, or null while a pass goes on.
+    /// </summary>
     private async Task<DateTime?> Gather(Pass? start, bool whole)
     {
         if (!HasBegun)
@@ -168,7 +172,9 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
         return await all;
     }
 
-    /// <summary>Gives up when a silo has gone. Orleans fails the calls that were sent to it, but not those that were forwarded to it.</summary>
+    /// <summary>
+    /// Gives up when a silo has gone. Orleans fails the calls that were sent to it, but not those that were forwarded to it.
+    /// </summary>
     private async Task Watched(Task calls)
     {
         calls.Ignore();

@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>Puts the status together. A grain that does not answer at once is shown as it last was, so that it works during trouble.</summary>
+/// <summary>
+/// Puts the status together. A grain that does not answer at once is shown as it last was, so that it works during trouble.
+/// </summary>
 internal sealed class StatusBoard(IGrainFactory grains, ClusterSettings settings, Homes homes, TimeProvider time)
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);

@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>The history's part in a checkpoint: cuts the logged traceroutes into blocks, and drops what has outlived the retention.</summary>
+/// <summary>
+/// The history's part in a checkpoint: cuts the logged traceroutes into blocks, and drops what has outlived the retention.
+/// </summary>
 internal sealed class Filing(Run[] runs, List<Block> earlier, DateTime clock, DateTime now, TimeSpan retention)
 {
     private const int BlockSize = 20_000;

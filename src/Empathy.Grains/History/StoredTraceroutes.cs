@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Empathy.Grains;
 
-/// <summary>Reads stored traceroutes by time and then by pair, one per pair and instant. It holds only the blocks around one instant.</summary>
+/// <summary>
+/// Reads stored traceroutes by time and then by pair, one per pair and instant. It holds only the blocks around one instant.
+/// </summary>
 internal sealed class StoredTraceroutes(IGrainFactory grains, Documents documents, ClusterSettings settings)
 {
     private static readonly Comparer<Traceroute> Order = Comparer<Traceroute>.Create((x, y) =>
@@ -18,7 +20,8 @@ internal sealed class StoredTraceroutes(IGrainFactory grains, Documents document
     private async IAsyncEnumerable<Traceroute> Merge(
         IEnumerable<int> partitions, TracerouteQuery query, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        var shares = await Task.WhenAll(partitions.Select(number => grains.GetGrain<IPartitionGrain>(number).Stored(query))).WaitAsync(cancellation);
+        var shares = await Task.WhenAll(partitions.Select(number => grains.GetGrain<IPartitionGrain>(number).Stored(query)))
+            .WaitAsync(cancellation);
         var blocks = new Queue<Block>(shares.SelectMany(share => share.Blocks).OrderBy(block => block.First));
         var heads = new PriorityQueue<IEnumerator<Traceroute>, Traceroute>(Order);
         Advance(shares.SelectMany(share => share.Logged).Order(Order).GetEnumerator());

@@ -29,7 +29,8 @@ internal sealed class PairGrain(ClusterSettings settings) : Grain, IPairGrain
 
     public ValueTask<PairOutcome?> Observe(PairWork work)
     {
-        var outcome = (work.Image ?? (work.Stamp == _stamp + 1 ? _image : null))?.Observe(work.Traceroutes, work.SealBefore, settings.Analysis);
+        var outcome =
+            (work.Image ?? (work.Stamp == _stamp + 1 ? _image : null))?.Observe(work.Traceroutes, work.SealBefore, settings.Analysis);
         (_image, _stamp) = (outcome?.Image, work.Stamp);
         return ValueTask.FromResult(outcome);
     }

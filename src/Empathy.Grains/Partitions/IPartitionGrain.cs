@@ -62,7 +62,8 @@ internal sealed record CensusQuestions(IReadOnlyList<CensusQuestion> Items) : IP
 [Immutable, Alias("empathy.census-answers")]
 internal sealed record CensusAnswers(Crossings[] Items) : IPacked<CensusAnswers>
 {
-    public static CensusAnswers Read(PackReader reader) => new(reader.List(() => new Crossings(reader.Count(), reader.Count(), reader.Count())));
+    public static CensusAnswers Read(PackReader reader) =>
+        new(reader.List(() => new Crossings(reader.Count(), reader.Count(), reader.Count())));
 
     public void Write(PackWriter writer) => writer.List(Items, answer =>
     {

@@ -3,7 +3,9 @@ using Orleans.Concurrency;
 
 namespace Empathy.Grains;
 
-/// <summary>Owns a hash range of pairs. Its <see cref="PartitionLog"/> takes the traceroutes; the rest is reading what came of them.</summary>
+/// <summary>
+/// Owns a hash range of pairs. Its <see cref="PartitionLog"/> takes the traceroutes; the rest is reading what came of them.
+/// </summary>
 [GrainType("partition"), Reentrant, DealtPlacement, CollectionAgeLimit(AlwaysActive = true)]
 internal sealed class PartitionGrain(
     ClusterSettings settings, Documents documents, Homes homes, Instruments instruments, TimeProvider time, ILogger<PartitionGrain> logger)
@@ -17,7 +19,8 @@ internal sealed class PartitionGrain(
     private Guid _epoch;
     private DateTime _keepFrom;
 
-    public async Task<IngestResult> Append(TracerouteBatch batch, DateTime lateBefore) => await (await Open()).Append(batch.Traceroutes, lateBefore);
+    public async Task<IngestResult> Append(TracerouteBatch batch, DateTime lateBefore) =>
+        await (await Open()).Append(batch.Traceroutes, lateBefore);
 
     public async Task Seal(DateTime before) => await (await Open()).Append([], before);
 
@@ -55,14 +58,16 @@ internal sealed class PartitionGrain(
             return new CensusAnswers(answers);
         }
 
-        var ends = state.Images.SelectMany(image => image.Finish(settings.Analysis)).Select(edit => edit.Transition).Where(end => !end.IsChange);
+        var ends = state.Images.SelectMany(image => image.Finish(settings.Analysis)).Select(edit => edit.Transition)
+            .Where(end => !end.IsChange);
         return new CensusAnswers([.. answers.Zip(Census.Count(ends, questions.Items), (x, y) => x + y)]);
     }
 
     public async Task<EditBatch> Concerning(AddressList addresses)
     {
         Func<Address, bool> wanted = addresses.Items.ToHashSet().Contains;
-        return new EditBatch([.. (await Open()).State.Recent.All.Where(t => t.Pre.Any(wanted) || t.Post.Any(wanted)).Select(t => new Edit(t, true))]);
+        return new EditBatch(
+            [.. (await Open()).State.Recent.All.Where(t => t.Pre.Any(wanted) || t.Post.Any(wanted)).Select(t => new Edit(t, true))]);
     }
 
     public async Task<SourceSpan[]> Spans() => SourceSpan.Of((await Open()).State.Images

@@ -44,7 +44,8 @@ internal sealed class PartitionLog(
     /// <summary>An empty batch is always written, which proves that this activation has seen the whole log.</summary>
     public Task<IngestResult> Append(Traceroute[] traceroutes, DateTime lateBefore)
     {
-        var behind = Math.Max(Math.Max(_backlog, State.Recent.Unsent), _checkpoint.IsCompleted ? 0 : State.History.Logged - (4 * CheckpointSize));
+        var behind =
+            Math.Max(Math.Max(_backlog, State.Recent.Unsent), _checkpoint.IsCompleted ? 0 : State.History.Logged - (4 * CheckpointSize));
         if (traceroutes.Length > 0 && behind > settings.MaxBacklog)
         {
             throw new OverloadedException("The analysis is behind. Send the batch again shortly.");

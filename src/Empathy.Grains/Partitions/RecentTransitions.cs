@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>A partition's transitions that reports can still need, their census, and the edits that the address ranges have yet to hear.</summary>
+/// <summary>
+/// A partition's transitions that reports can still need, their census, and the edits that the address ranges have yet to hear.
+/// </summary>
 internal sealed class RecentTransitions
 {
     private List<Edit>? _unsent;
@@ -59,5 +61,6 @@ internal sealed class RecentTransitions
     }
 
     private static bool IsRevision(Transition old, Edit next) =>
-        next.Present && old.IsChange && old.Key.Equals(next.Transition.Key) && (old with { Followed = next.Transition.Followed }).Equals(next.Transition);
+        next.Present && old.IsChange && old.Key.Equals(next.Transition.Key)
+            && (old with { Followed = next.Transition.Followed }).Equals(next.Transition);
 }

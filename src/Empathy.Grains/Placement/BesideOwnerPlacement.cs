@@ -36,7 +36,9 @@ internal sealed class NoDirectory : IGrainDirectory
     public Task UnregisterSilos(List<SiloAddress> siloAddresses) => Task.CompletedTask;
 }
 
-/// <summary>Declares a message between an owner and its grains. Orleans wants a serializer for it, although it never leaves the silo.</summary>
+/// <summary>
+/// Declares a message between an owner and its grains. Orleans wants a serializer for it, although it never leaves the silo.
+/// </summary>
 internal abstract class StaysInSilo<T> : IConverter<T, PackedBytes>
 {
     public T ConvertFromSurrogate(in PackedBytes surrogate) => throw Left();

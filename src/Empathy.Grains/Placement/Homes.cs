@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>Deals the partitions and address ranges evenly over the silos. Every silo works out the same deal from the same members.</summary>
+/// <summary>
+/// Deals the partitions and address ranges evenly over the silos. Every silo works out the same deal from the same members.
+/// </summary>
 internal sealed class Homes(ClusterSettings settings, ISiloStatusOracle members)
 {
     private readonly Lock _lock = new();

@@ -58,12 +58,14 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         var (entry, document, events) = await Task.Run(() =>
         {
             // A report is final once, even if a flush gave it out before its time.
-            Incident[] incidents = [.. result.FinalIncidents.Concat(result.ProvisionalIncidents).Where(incident => !_shelves.Holds(incident.Id))];
+            Incident[] incidents =
+                [.. result.FinalIncidents.Concat(result.ProvisionalIncidents).Where(incident => !_shelves.Holds(incident.Id))];
             var entry = new Entry(
                 progress,
                 [.. result.FinalEvents.Concat<Report>(result.FinalIncidents).Where(report => !_shelves.Holds(report.Id))],
                 Succession.Revise(Incidents, incidents, result.FinalEvents.Concat(result.ProvisionalEvents)));
-            var events = result.ProvisionalEvents.Where(e => !_shelves.Holds(e.Id)).Select(e => ReportSummary.Of(e, IncidentState.Provisional));
+            var events = result.ProvisionalEvents.Where(e => !_shelves.Holds(e.Id))
+                .Select(e => ReportSummary.Of(e, IncidentState.Provisional));
             return (entry, progress is null && entry.Records.Count == 0 ? null : Document.Pack(entry.Write), events.ToArray());
         });
         if (document is not null)
@@ -132,7 +134,8 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
 
     private async Task<Dictionary<string, string>> WriteCheckpoint(IncidentRecord[] incidents, ReportSummary[] events)
     {
-        var (packOf, packs, expired) = _shelves.Pack(journal, [.. incidents.Select(record => record.Update.Id), .. events.Select(e => e.Id)]);
+        var (packOf, packs, expired) =
+            _shelves.Pack(journal, [.. incidents.Select(record => record.Update.Id), .. events.Select(e => e.Id)]);
         Action<PackWriter>[] parts =
         [
             .. CheckpointPlan.Lists((int)Part.Progress, [Progress], (writer, progress) =>

@@ -2,10 +2,14 @@ using System.Globalization;
 
 namespace Empathy.Grains;
 
-/// <summary>Turns one value of <see cref="ReportQuery.Involving"/> into a test, or throws <see cref="ArgumentException"/> saying why not.</summary>
+/// <summary>
+/// Turns one value of <see cref="ReportQuery.Involving"/> into a test, or throws <see cref="ArgumentException"/> saying why not.
+/// </summary>
 internal delegate Func<Address, bool> AddressTestParser(string text);
 
-/// <summary>Answers a <see cref="ReportQuery"/>. A cursor is the start and id of the last item, so it stays valid whatever changes.</summary>
+/// <summary>
+/// Answers a <see cref="ReportQuery"/>. A cursor is the start and id of the last item, so it stays valid whatever changes.
+/// </summary>
 internal static class ReportSearch
 {
     public static Func<Address, bool> PrefixOrName(string text)

@@ -30,7 +30,9 @@ internal sealed class Shelves
 
     public void Restore(string id, string pack) => _packOf[id] = pack;
 
-    /// <summary>Packs the logged reports, and leaves out those that are not to be kept. Nothing changes until <see cref="Packed"/>.</summary>
+    /// <summary>
+    /// Packs the logged reports, and leaves out those that are not to be kept. Nothing changes until <see cref="Packed"/>.
+    /// </summary>
     public (Dictionary<string, string> PackOf, List<(string Name, Action<PackWriter> Write)> Packs, string[] Expired) Pack(
         Journal journal, HashSet<string> kept)
     {

@@ -18,7 +18,8 @@ internal readonly record struct Sketch(UInt128 Sources, ulong Blocks)
             blocks.Contains(null) ? 0 : blocks.Aggregate(0UL, (bits, block) => bits | BitOf(block!.Value)));
     }
 
-    public bool MayMatch(Sketch search) => (Sources & search.Sources) == search.Sources && (search.Blocks == 0 || (Blocks & search.Blocks) != 0);
+    public bool MayMatch(Sketch search) =>
+        (Sources & search.Sources) == search.Sources && (search.Blocks == 0 || (Blocks & search.Blocks) != 0);
 
     private static UInt128 BitsOf(string source)
     {

@@ -1,6 +1,8 @@
 namespace Empathy.Grains;
 
-/// <summary>Compares the incidents of a correlation with the ledger: which are new or different, which are gone, and what became of those.</summary>
+/// <summary>
+/// Compares the incidents of a correlation with the ledger: which are new or different, which are gone, and what became of those.
+/// </summary>
 internal static class Succession
 {
     private const int SampleSize = 32;
@@ -14,7 +16,8 @@ internal static class Succession
         var gone = ledger.Unsettled.Where(record => !present.Contains(record.Update.Id) && (changed.Length > 0 || record.Update.Incident is not null))
             .OrderByDescending(record => record.Update.Incident?.Impact).ThenBy(record => record.Update.Revision).ToArray();
         var successors = Successors(gone, incidents, events);
-        var predecessors = gone.Zip(successors).Where(link => link.Second is not null).ToLookup(link => link.Second, link => link.First.Update);
+        var predecessors = gone.Zip(successors).Where(link => link.Second is not null)
+            .ToLookup(link => link.Second, link => link.First.Update);
 
         var revision = ledger.Revision;
         List<IncidentRecord> records = [];
@@ -35,7 +38,9 @@ internal static class Succession
         return records;
     }
 
-    /// <summary>For each record, the incident that holds most of its sampled transitions. A flapping one holds them in its events.</summary>
+    /// <summary>
+    /// For each record, the incident that holds most of its sampled transitions. A flapping one holds them in its events.
+    /// </summary>
     private static string?[] Successors(IncidentRecord[] gone, Incident[] incidents, IEnumerable<InferredEvent> events)
     {
         if (gone.Length == 0)

@@ -49,7 +49,8 @@ internal sealed class Document
         {
             // Deflate packs at most about a thousand to one.
             var length = System.Buffers.Binary.BinaryPrimitives.ReadUInt32LittleEndian(Bytes.AsSpan(4));
-            var unpacked = length <= Math.Min(Array.MaxLength, Bytes.Length * 1100L) ? new byte[length] : throw StoreException.Damaged(name);
+            var unpacked =
+                length <= Math.Min(Array.MaxLength, Bytes.Length * 1100L) ? new byte[length] : throw StoreException.Damaged(name);
             using var zlib = new ZLibStream(new MemoryStream(Bytes, 8, Bytes.Length - 8), CompressionMode.Decompress);
             zlib.ReadExactly(unpacked);
             return zlib.ReadByte() < 0 ? new PackReader(unpacked) : throw StoreException.Damaged(name);

@@ -23,7 +23,8 @@ internal sealed class Documents([FromKeyedServices(Documents.Provider)] IGrainSt
     /// <summary>Returns the new ETag once the document is durable.</summary>
     public async Task<string> Write(string name, Document document, string? etag = null)
     {
-        var state = await Run("write", name, new GrainState<Document>(document) { ETag = etag }, storage.WriteStateAsync).ConfigureAwait(false);
+        var state = await Run("write", name, new GrainState<Document>(document) { ETag = etag }, storage.WriteStateAsync)
+            .ConfigureAwait(false);
         instruments.StorageWritten.Add(document.Bytes.Length);
         return state.ETag!;
     }

@@ -51,7 +51,8 @@ internal sealed class Journal(Documents documents, string name)
         Next = _manifest.FirstEntry;
         for (var more = missing is null; more;)
         {
-            var entries = await Task.WhenAll(Enumerable.Range(0, Parallel).Select(i => documents.Read(EntryName(Next + i)))).ConfigureAwait(false);
+            var entries =
+                await Task.WhenAll(Enumerable.Range(0, Parallel).Select(i => documents.Read(EntryName(Next + i)))).ConfigureAwait(false);
             foreach (var (reader, etag) in entries.TakeWhile(entry => entry.Reader is not null))
             {
                 readEntry(reader!);
@@ -114,7 +115,8 @@ internal sealed class Journal(Documents documents, string name)
             await documents.Write(document.Name, Document.Pack(document.Write)).ConfigureAwait(false);
         }
 
-        await WriteManifest(new(before, [.. parts.Select(part => part.Name)], old.FirstEntry, [.. old.Checkpoint, .. plan.Expired])).ConfigureAwait(false);
+        await WriteManifest(new(before, [.. parts.Select(part => part.Name)], old.FirstEntry, [.. old.Checkpoint, .. plan.Expired]))
+            .ConfigureAwait(false);
     }
 
     /// <summary>Deletes what the checkpoint just written has replaced. What this misses, the next checkpoint deletes.</summary>

@@ -4,7 +4,9 @@ using Orleans.Storage;
 
 namespace Empathy.Grains;
 
-/// <summary>Grain storage for <see cref="Document"/>s in one SQLite file. Writes that wait together share a transaction and its fsync.</summary>
+/// <summary>
+/// Grain storage for <see cref="Document"/>s in one SQLite file. Writes that wait together share a transaction and its fsync.
+/// </summary>
 internal sealed class SqliteStorage : IGrainStorage, IDisposable
 {
     private const int MaxGroup = 256;
@@ -61,7 +63,8 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
 
     public async Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
     {
-        grainState.ETag = await Enqueue(new Change(grainId, grainState.ETag, ((Document)(object)grainState.State!).Bytes)).ConfigureAwait(false);
+        grainState.ETag = await Enqueue(new Change(grainId, grainState.ETag, ((Document)(object)grainState.State!).Bytes))
+            .ConfigureAwait(false);
         grainState.RecordExists = true;
     }
 

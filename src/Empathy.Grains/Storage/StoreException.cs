@@ -4,5 +4,6 @@ namespace Empathy.Grains;
 [GenerateSerializer, Alias("empathy.store-failure")]
 internal sealed class StoreException(string message) : Exception(message)
 {
-    public static StoreException Damaged(string name) => new($"The stored document '{name}' is damaged or missing. Restore the store from a backup.");
+    public static StoreException Damaged(string name) =>
+        new($"The stored document '{name}' is damaged or missing. Restore the store from a backup.");
 }

@@ -20,7 +20,8 @@ internal sealed class StoreLabel(Documents documents, ClusterSettings settings) 
         {
             try
             {
-                await documents.Write(Name, Document.Pack(writer => writer.List([.. wanted.SelectMany(o => new[] { o.Key, o.Value })], writer.Text)));
+                await documents.Write(
+                    Name, Document.Pack(writer => writer.List([.. wanted.SelectMany(o => new[] { o.Key, o.Value })], writer.Text)));
                 return;
             }
             catch (InconsistentStateException)

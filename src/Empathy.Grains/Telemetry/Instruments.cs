@@ -57,7 +57,8 @@ internal sealed class Instruments
     public ClusterStatus? Status { get; set; }
 
     /// <summary>Makes each counter show from the start, so that a rate over its first rise can be taken.</summary>
-    public void Zero() => Array.ForEach([_accepted, _late, _duplicates, Rejected, Transitions, FinalIncidents, StorageWritten], counter => counter.Add(0));
+    public void Zero() =>
+        Array.ForEach([_accepted, _late, _duplicates, Rejected, Transitions, FinalIncidents, StorageWritten], counter => counter.Add(0));
 
     public void Count(IngestResult result)
     {

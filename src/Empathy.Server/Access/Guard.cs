@@ -74,7 +74,8 @@ internal sealed class Guard(AccessSettings settings, Listeners listeners, Keyrin
 
         if ((!settings.BehindProxy || settings.Hosts.Length > 0) && !BrowserChecks.HasOwnHost(context, settings.Hosts))
         {
-            throw Forbidden("This server has no keys, so it answers only to localhost, its own address and the names in Empathy:Access:Hosts.");
+            throw Forbidden(
+                "This server has no keys, so it answers only to localhost, its own address and the names in Empathy:Access:Hosts.");
         }
     }
 }

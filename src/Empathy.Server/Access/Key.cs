@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Empathy.Server;
 
-/// <summary>A key as the server holds it: only its digest, which has one length whatever the key's, and cannot be printed by accident.</summary>
+/// <summary>
+/// A key as the server holds it: only its digest, which has one length whatever the key's, and cannot be printed by accident.
+/// </summary>
 internal sealed class Key(string text, Rights rights)
 {
     public const string Shape = "16 or more printable ASCII characters, without spaces or commas";

@@ -50,7 +50,9 @@ internal sealed class Listeners
         }
     }
 
-    /// <summary>The addresses of the API that other machines can reach. For any host name but localhost, Kestrel listens everywhere.</summary>
+    /// <summary>
+    /// The addresses of the API that other machines can reach. For any host name but localhost, Kestrel listens everywhere.
+    /// </summary>
     public IReadOnlyList<BindingAddress> Exposed { get; }
 
     public int? MetricsPort { get; }

@@ -26,7 +26,8 @@ internal sealed class Sessions(Keyring keyring, TimeProvider time)
 
         var given = Encoding.UTF8.GetBytes(token!);
         return keyring.Keys.Where(key => key.Rights.HasFlag(Rights.Read))
-            .Aggregate(false, (found, key) => found | CryptographicOperations.FixedTimeEquals(given, Encoding.UTF8.GetBytes(Token(key, ends))));
+            .Aggregate(
+                false, (found, key) => found | CryptographicOperations.FixedTimeEquals(given, Encoding.UTF8.GetBytes(Token(key, ends))));
     }
 
     private static string Token(Key key, long ends) => $"{ends}.{Base64Url.EncodeToString(key.Sign($"read until {ends}"))}";

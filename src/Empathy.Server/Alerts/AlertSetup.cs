@@ -26,7 +26,8 @@ internal static class AlertSetup
         private readonly (AlertSettings Settings, IGrainFactory Grains, Readiness Readiness, TimeProvider Time) _parts;
 
         /// <exception cref="SettingsException">A rule cannot be understood. Only the server knows whether it has an AS table.</exception>
-        public ReceiverKeeper(AlertSettings settings, AddressTestParser parser, IGrainFactory grains, Readiness readiness, TimeProvider time)
+        public ReceiverKeeper(
+            AlertSettings settings, AddressTestParser parser, IGrainFactory grains, Readiness readiness, TimeProvider time)
         {
             _parts = (settings, grains, readiness, time);
             foreach (var (receiver, rule) in settings.Receivers.SelectMany(receiver => receiver.Rules.Select(rule => (receiver, rule))))

@@ -45,8 +45,10 @@ internal static class AlertTrial
             Suspects = [new("192.0.2.1", SuspectRole.Left, 42, 0, 0)],
             Events = [],
         };
-        var summary = $"This is a test of Empathy's alerts, and nothing is wrong. A real one reads like: {new Web.Sentence(incident, null)}";
-        return new Notice($"test{new DateTimeOffset(now).ToUnixTimeMilliseconds()}", 1, Notice.TestTopic, AlertState.Opened, now, now, summary)
+        var summary =
+            $"This is a test of Empathy's alerts, and nothing is wrong. A real one reads like: {new Web.Sentence(incident, null)}";
+        return new Notice(
+            $"test{new DateTimeOffset(now).ToUnixTimeMilliseconds()}", 1, Notice.TestTopic, AlertState.Opened, now, now, summary)
         {
             Link = settings.PublicUrl,
             Incident = JsonSerializer.SerializeToElement(incident, ReportJson.Default.IncidentDocument),

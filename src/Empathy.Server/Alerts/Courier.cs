@@ -9,7 +9,8 @@ namespace Empathy.Server;
 internal sealed record Attempt(string? Fault, HttpStatusCode? Status = null, TimeSpan? RetryAfter = null)
 {
     /// <summary>True when the receiver objects to this notice, rather than being down or set up wrongly.</summary>
-    public bool IsRefusal => Status is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent;
+    public bool IsRefusal =>
+        Status is HttpStatusCode.BadRequest or HttpStatusCode.RequestEntityTooLarge or HttpStatusCode.UnprocessableContent;
 }
 
 /// <summary>Makes one attempt to hand a request to a receiver.</summary>

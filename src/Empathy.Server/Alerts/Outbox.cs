@@ -3,7 +3,9 @@ using System.Net;
 
 namespace Empathy.Server;
 
-/// <summary>Delivers one receiver's notices in order, so that "restored" never comes before "opened", and backs off while it fails.</summary>
+/// <summary>
+/// Delivers one receiver's notices in order, so that "restored" never comes before "opened", and backs off while it fails.
+/// </summary>
 internal sealed partial class Outbox(Receiver receiver, Courier courier, TimeProvider time, IMeterFactory meters, ILogger logger)
 {
     /// <summary>A notice that the receiver objects to this often is given up, so that the ones behind it get through.</summary>

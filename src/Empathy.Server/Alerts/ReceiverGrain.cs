@@ -87,7 +87,8 @@ internal sealed partial class ReceiverGrain(
             }
 
             await outbox.Repeat(book, cancellation);
-            _health = new ReceiverHealth(book.Revision, book.Open().Length, book.Waiting.Count, book.GivenUp, book.LastDelivery, outbox.Trouble);
+            _health =
+                new ReceiverHealth(book.Revision, book.Open().Length, book.Waiting.Count, book.GivenUp, book.LastDelivery, outbox.Trouble);
 
             var waiting = book.Waiting.Count;
             var (updates, revision) = await UpdatesAfter(book.Revision, cancellation);

@@ -12,7 +12,8 @@ internal static class OpenApiDocument
     {
         options.AddDocumentTransformer((document, _, _) =>
         {
-            document.Info = new OpenApiInfo { Title = "Empathy", Version = "v1", Description = "Turns traceroutes into routing incidents." };
+            document.Info =
+                new OpenApiInfo { Title = "Empathy", Version = "v1", Description = "Turns traceroutes into routing incidents." };
             document.AddComponent<IOpenApiSecurityScheme>(Scheme, new OpenApiSecurityScheme
             {
                 Type = SecuritySchemeType.Http,

@@ -4,7 +4,9 @@ using Microsoft.AspNetCore.Mvc;
 
 namespace Empathy.Server;
 
-/// <summary>Reads query parameters. They are bound as text, so that a wrong one gets an answer that says what a right one looks like.</summary>
+/// <summary>
+/// Reads query parameters. They are bound as text, so that a wrong one gets an answer that says what a right one looks like.
+/// </summary>
 internal static class Parameters
 {
     public const string TimeFormat = "RFC 3339, a date, or Unix seconds.";

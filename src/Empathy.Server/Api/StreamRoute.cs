@@ -35,7 +35,8 @@ internal sealed class StreamRoute(
             ?? (await queries.Status(ending.Token)).Revision;
 
         var response = context.Response;
-        (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) = ("text/event-stream", "no-cache", "no");
+        (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) =
+            ("text/event-stream", "no-cache", "no");
         await response.WriteAsync(": listening\n\n", ending.Token);
         await using var updates = queries.Updates(revision, ending.Token).GetAsyncEnumerator(ending.Token);
         var next = updates.MoveNextAsync().AsTask();

@@ -54,7 +54,8 @@ internal sealed partial class AtlasFeed(
         await foreach (var batch in client.Follow(settings.Measurements, from, cancellation))
         {
             var read = TracerouteReader.Read(new MemoryStream(batch.Lines), "RIPE Atlas").ToArray();
-            await ingestion.IngestPatiently([.. read.SelectMany(part => part.Traceroutes)], read.Sum(part => part.Skipped.Count), cancellation);
+            await ingestion.IngestPatiently(
+                [.. read.SelectMany(part => part.Traceroutes)], read.Sum(part => part.Skipped.Count), cancellation);
             position = Sequences.Max(position, Sequences.Min(batch.Latest, Now));
             if (Now - saved >= SaveInterval)
             {

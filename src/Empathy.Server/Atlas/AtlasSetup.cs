@@ -23,7 +23,8 @@ internal static class AtlasSetup
             while (true)
             {
                 // A call fails only while silos come and go, and the next one makes up for it.
-                await grains.GetGrain<IAtlasGrain>(0).Wake().WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await grains.GetGrain<IAtlasGrain>(0).Wake().WaitAsync(stoppingToken)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 await Task.Delay(Beat, time, stoppingToken);
             }
         }

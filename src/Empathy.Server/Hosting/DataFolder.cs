@@ -1,6 +1,8 @@
 namespace Empathy.Server;
 
-/// <summary>The folder of a single silo, held so that no second server can use it. The system lets go of it when the process dies.</summary>
+/// <summary>
+/// The folder of a single silo, held so that no second server can use it. The system lets go of it when the process dies.
+/// </summary>
 internal sealed class DataFolder : IDisposable
 {
     private readonly FileStream _lock;

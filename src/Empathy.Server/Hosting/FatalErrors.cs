@@ -1,6 +1,8 @@
 namespace Empathy.Server;
 
-/// <summary>A silo that the others have declared dead must stop at once. Orleans would do that with a stack trace and a core dump.</summary>
+/// <summary>
+/// A silo that the others have declared dead must stop at once. Orleans would do that with a stack trace and a core dump.
+/// </summary>
 internal sealed class FatalErrors : IFatalErrorHandler
 {
     public bool IsUnexpected(Exception exception) => true;

@@ -1,6 +1,8 @@
 namespace Empathy.Server;
 
-/// <summary>Keeps the coordinator running, which would otherwise wait for a query after its silo died, and knows whether it answers.</summary>
+/// <summary>
+/// Keeps the coordinator running, which would otherwise wait for a query after its silo died, and knows whether it answers.
+/// </summary>
 internal sealed class Readiness(IGrainFactory grains, ClusterSettings settings, IHostApplicationLifetime lifetime, TimeProvider time)
     : BackgroundService
 {

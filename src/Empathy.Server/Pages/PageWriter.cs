@@ -3,7 +3,8 @@ using Empathy.Web;
 namespace Empathy.Server;
 
 /// <summary>Sends a page, or a page that says why there is none.</summary>
-internal sealed partial class PageWriter(Queries queries, Sessions sessions, TimeProvider time, ILogger<PageWriter> logger, AsnTable? asn = null)
+internal sealed partial class PageWriter(
+    Queries queries, Sessions sessions, TimeProvider time, ILogger<PageWriter> logger, AsnTable? asn = null)
 {
     /// <summary>
     /// An open page asks again every few seconds. One that follows the revision changes only when an incident does, and once

@@ -8,7 +8,9 @@ namespace Empathy.Server;
 
 internal static class TelemetrySetup
 {
-    /// <summary>Logs to standard error and metrics for /metrics. With an OTLP endpoint, both go there too, and so do sampled traces.</summary>
+    /// <summary>
+    /// Logs to standard error and metrics for /metrics. With an OTLP endpoint, both go there too, and so do sampled traces.
+    /// </summary>
     public static void AddTelemetry(this WebApplicationBuilder builder, ServerOptions options)
     {
         builder.Logging.ClearProviders()

@@ -22,7 +22,8 @@ public sealed class GraphTests
         .. Enumerable.Range(1, 40).SelectMany(seed =>
         {
             var random = new Random(seed);
-            string Hop() => random.Next(9) switch { 0 => "*", 1 => "d", 2 => $"r{random.Next(7)}|r{random.Next(7)}", _ => $"r{random.Next(7)}" };
+            string Hop() =>
+                random.Next(9) switch { 0 => "*", 1 => "d", 2 => $"r{random.Next(7)}|r{random.Next(7)}", _ => $"r{random.Next(7)}" };
             var traceroutes = from source in Enumerable.Range(0, 1 + random.Next(14))
                               from round in Enumerable.Range(0, 2)
                               select new Traceroute(

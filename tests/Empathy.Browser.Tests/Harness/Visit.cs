@@ -13,7 +13,8 @@ internal sealed class Visit : IAsyncDisposable
         page.PageError += (_, error) => _faults.Enqueue(error);
         page.Dialog += (_, dialog) => _faults.Enqueue($"A script opened the dialog '{dialog.Message}'.");
         page.Console += (_, message) => Note(message.Text.Contains("Content Security Policy", StringComparison.Ordinal), message.Text);
-        page.Request += (_, request) => Note(!request.Url.StartsWith(root.Split('#')[0], StringComparison.Ordinal), $"Loaded {request.Url}");
+        page.Request += (_, request) =>
+            Note(!request.Url.StartsWith(root.Split('#')[0], StringComparison.Ordinal), $"Loaded {request.Url}");
     }
 
     public IPage Page { get; }

@@ -53,7 +53,8 @@ public sealed class DetailTests(Stage stage)
     [InlineData(Mode.Server, ColorScheme.Light, 1280)]
     public async Task Every_page_fits_the_screen_and_passes_an_accessibility_audit(Mode mode, ColorScheme scheme, int width)
     {
-        await using var visit = await stage.Open(mode, new() { ColorScheme = scheme, ViewportSize = new() { Width = width, Height = 740 } });
+        await using var visit =
+            await stage.Open(mode, new() { ColorScheme = scheme, ViewportSize = new() { Width = width, Height = 740 } });
         await Expect(visit["body"]).ToHaveCSSAsync("background-color", scheme == ColorScheme.Dark ? "rgb(18, 21, 26)" : "rgb(246, 247, 249)");
         await Audit();
         await visit.OpenIncident("stopped reaching");

@@ -68,7 +68,8 @@ public class AccessSettingsTests
         folder.Write("read", $"\uFEFF{Keys.Read}");
         var access =
             Read(setting, $"Empathy:Access:AdminKeys={Keys.Admin}, {Keys.Unknown}", $"Empathy:Access:IngestKeys:0={Keys.Ingest}").Access;
-        Assert.Equal([Rights.Ingest, Rights.All, Rights.All, Rights.Read], access.GivenKeys.Concat(access.FolderKeys).Select(key => key.Rights));
+        Assert.Equal(
+            [Rights.Ingest, Rights.All, Rights.All, Rights.Read], access.GivenKeys.Concat(access.FolderKeys).Select(key => key.Rights));
     }
 
     [Fact]

@@ -42,7 +42,8 @@ public class KeyTests
         await using var first = await LocalServer.Start(Keys.Settings);
         await using var second = await LocalServer.Start($"Access:ReadKeys={Successor},{Read}");
         var cookie = await Cookie(first.Url, Read);
-        Assert.Equal((200, 401), (await Status(second.Url, "GET /", cookie), await Status(second.Url, "GET /", await Cookie(first.Url, Admin))));
+        Assert.Equal(
+            (200, 401), (await Status(second.Url, "GET /", cookie), await Status(second.Url, "GET /", await Cookie(first.Url, Admin))));
         Assert.Equal(401, await Status(first.Url, "GET /", cookie.Replace("session=1", "session=2").Replace("session=", "session=1")));
         Assert.DoesNotContain(Read, cookie);
 

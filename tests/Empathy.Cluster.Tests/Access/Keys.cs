@@ -45,7 +45,9 @@ internal static class Keys
         return $"Cookie: {response.Headers.GetValues("Set-Cookie").Single().Split(';')[0]}";
     }
 
-    /// <summary>Lays out or replaces a folder as the kubelet does a Secret: each file is a link into "..data", which is swapped whole.</summary>
+    /// <summary>
+    /// Lays out or replaces a folder as the kubelet does a Secret: each file is a link into "..data", which is swapped whole.
+    /// </summary>
     public static string Mount(string folder, params (string Name, string Text)[] files)
     {
         var version = Directory.CreateDirectory(Path.Combine(folder, $"..{Guid.NewGuid()}"));

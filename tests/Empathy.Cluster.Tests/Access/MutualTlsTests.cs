@@ -69,7 +69,8 @@ public class MutualTlsTests
             return null;
         }
 
-        var result = await new EmpathyClient(host.Services.GetRequiredService<IClusterClient>()).IngestAsync(Mesh.Round(0), Wait.Cancellation);
+        var result = await new EmpathyClient(host.Services.GetRequiredService<IClusterClient>())
+            .IngestAsync(Mesh.Round(0), Wait.Cancellation);
         await host.StopAsync(Wait.Cancellation);
         return result.Accepted;
     }

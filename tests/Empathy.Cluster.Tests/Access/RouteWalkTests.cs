@@ -10,7 +10,9 @@ public class RouteWalkTests
     private const string Anyone = "anyone";
     private const string Nobody = "nobody";
 
-    /// <summary>Written out, and not read from the routes' own metadata, so that a new route fails until it is given a place here.</summary>
+    /// <summary>
+    /// Written out, and not read from the routes' own metadata, so that a new route fails until it is given a place here.
+    /// </summary>
     private static readonly Dictionary<string, string> Opens = new()
     {
         ["GET /healthz"] = Anyone,

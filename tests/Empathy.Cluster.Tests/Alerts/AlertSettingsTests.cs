@@ -57,7 +57,8 @@ public sealed class AlertSettingsTests
             "chat":{"Type":"slack","Url":"{{sink.Url}}/hush"},
             "hook":{"Type":"webhook","Url":"{{sink.Url.Replace("//", "//ann:p%40ss@")}}/hook","Secret":"{{Sink.Secret}}"}
             """));
-        Assert.Equal((1, "chat: failed: it answered 403 (Forbidden)\nhook: delivered\n", ""), await Run("alerts", "test", "--config", settings));
+        Assert.Equal(
+            (1, "chat: failed: it answered 403 (Forbidden)\nhook: delivered\n", ""), await Run("alerts", "test", "--config", settings));
         Assert.Equal(("test", "Basic YW5uOnBAc3M="), (sink["hook"].Single().Type, sink["hook"].Single().Headers["Authorization"]));
 
         Assert.Equal((0, "hook: delivered\n", ""), await Run("alerts", "test", "Hook", "--config", settings));

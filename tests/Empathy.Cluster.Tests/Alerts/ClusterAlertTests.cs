@@ -20,7 +20,8 @@ public sealed class ClusterAlertTests
         var feed = new LiveFeed();
         await Post([.. feed.Rounds(0, 6), .. feed.Rounds(6, 5, via: null)]);
         await sink.Await("hook", 1);
-        await Wait.Until(async () => (await second.Http.GetStringAsync("status", Wait.Cancellation)).Split("<td>hook</td>")[^1].Contains("UTC</td>"));
+        await Wait.Until(
+            async () => (await second.Http.GetStringAsync("status", Wait.Cancellation)).Split("<td>hook</td>")[^1].Contains("UTC</td>"));
 
         first.Kill();
         await Post(feed.Rounds(11, 5));

@@ -22,7 +22,8 @@ public sealed class DeliveryTests
         var feed = new LiveFeed(destination: "<!channel>@all[x](http://x).example");
         await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
         await LiveFeed.CaughtUp(server, 1, "all", "ours");
-        Assert.Equal((14, 0), (Assert.Single(sink["all"]).Data.GetProperty("incident").GetProperty("impact").GetInt32(), sink["ours"].Length));
+        Assert.Equal(
+            (14, 0), (Assert.Single(sink["all"]).Data.GetProperty("incident").GetProperty("impact").GetInt32(), sink["ours"].Length));
 
         await server.Ingest(feed.Rounds(6, 5, via: null));
         await sink.Await("ours", 1);
@@ -81,7 +82,8 @@ public sealed class DeliveryTests
     {
         await using var sink = await Sink.Start();
         await using var server =
-            await LocalServer.Start(["Alerts:SilentAfter=100ms", .. sink.Receiver("hook"), .. sink.Receiver("deaf", "webhook", "Feed=false")]);
+            await LocalServer.Start(
+                ["Alerts:SilentAfter=100ms", .. sink.Receiver("hook"), .. sink.Receiver("deaf", "webhook", "Feed=false")]);
         var history = new LiveFeed(ago: TimeSpan.FromDays(2));
         await server.Ingest([.. history.Rounds(0, 6), .. history.Rounds(6, 5, via: null)]);
         await LiveFeed.CaughtUp(server, 1, "hook");

@@ -2,7 +2,9 @@ using Empathy.Formats;
 
 namespace Empathy.Cluster.Tests.Alerts;
 
-/// <summary>Histories of incidents that are hard to provoke through traceroutes. The book is stored and read back after every step.</summary>
+/// <summary>
+/// Histories of incidents that are hard to provoke through traceroutes. The book is stored and read back after every step.
+/// </summary>
 public sealed class IncidentWatchTests : IIncidentLookup
 {
     private readonly Dictionary<string, Incident> _incidents = [];
@@ -107,7 +109,8 @@ public sealed class IncidentWatchTests : IIncidentLookup
         Task.FromResult(_incidents.Values.Where(incident => incident.Recovers == id)
             .Select(incident => ReportSummary.Of(incident, incident.State)).FirstOrDefault());
 
-    IncidentDocument IIncidentLookup.DocumentOf(ReportSummary summary) => IncidentDocument.From(_incidents[summary.Id], ReportDetail.Summary);
+    IncidentDocument IIncidentLookup.DocumentOf(ReportSummary summary) =>
+        IncidentDocument.From(_incidents[summary.Id], ReportDetail.Summary);
 
     private IncidentUpdate Is(
         string id, IncidentKind kind = IncidentKind.Outage, string? first = null, string? recovers = null, int changes = 1,

@@ -62,7 +62,8 @@ internal sealed class Sink(WebApplication app) : IAsyncDisposable
         using var reader = new StreamReader(context.Request.Body);
         var body = await reader.ReadToEndAsync(context.RequestAborted);
         Answer(context.Response);
-        var headers = context.Request.Headers.ToDictionary(header => header.Key, header => $"{header.Value}", StringComparer.OrdinalIgnoreCase);
+        var headers =
+            context.Request.Headers.ToDictionary(header => header.Key, header => $"{header.Value}", StringComparer.OrdinalIgnoreCase);
         _heard.Enqueue(new Heard(context.Request.Path, headers, body, context.Response.StatusCode));
         if (context.Request.Path == "/hang")
         {

@@ -84,7 +84,8 @@ public class SameAnswerTests
     }
 
     /// <summary>EMPATHY_TEST_SEEDS asks for a longer run.</summary>
-    private static int Seeds(int usual) => int.TryParse(Environment.GetEnvironmentVariable("EMPATHY_TEST_SEEDS"), out var seeds) ? seeds : usual;
+    private static int Seeds(int usual) =>
+        int.TryParse(Environment.GetEnvironmentVariable("EMPATHY_TEST_SEEDS"), out var seeds) ? seeds : usual;
 
     private static Task<LocalServer> Start(Method method, Random random) => LocalServer.Start(
         $"Method={method}", $"Threshold={random.Next(5)}", $"MaxGap={random.Next(6, 45)}m", "Lateness=10m", $"Partitions={random.Next(1, 6)}");
@@ -99,7 +100,8 @@ public class SameAnswerTests
 
     private static async Task Send(LocalServer server, List<Traceroute> traceroutes, Random random, Func<Task> between)
     {
-        var batches = traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600))).Chunk(traceroutes.Count / random.Next(25, 50)).ToArray();
+        var batches = traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600)))
+            .Chunk(traceroutes.Count / random.Next(25, 50)).ToArray();
         for (var i = 0; i < batches.Length; i++)
         {
             var again = random.Next(4) == 0 ? batches[random.Next(i + 1)] : [];

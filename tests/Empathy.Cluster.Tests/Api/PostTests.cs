@@ -58,7 +58,8 @@ public class PostTests
 
         foreach (var body in new[] { "", "[]", "Dear server, here are my traceroutes.", "{\"source\":1}" })
         {
-            Assert.StartsWith("The body held no traceroute.", await Problem(server.Http.Post(Encoding.UTF8.GetBytes(body)), HttpStatusCode.BadRequest));
+            Assert.StartsWith(
+                "The body held no traceroute.", await Problem(server.Http.Post(Encoding.UTF8.GetBytes(body)), HttpStatusCode.BadRequest));
         }
     }
 

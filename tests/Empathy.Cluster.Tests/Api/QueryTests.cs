@@ -85,7 +85,8 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
                 incident.EnumerateObject().Where(field => field.Name != "scope").Select(field => field.ToString()),
                 listed.EnumerateObject().Select(field => field.ToString()));
             Assert.Equal(listed.GetProperty("impact").GetInt32(), inferred.GetProperty("scope").GetArrayLength());
-            Assert.Equal(listed.GetProperty("addresses")[0].GetString(), incident.GetProperty("scope")[0].GetProperty("before")[1].GetString());
+            Assert.Equal(
+                listed.GetProperty("addresses")[0].GetString(), incident.GetProperty("scope")[0].GetProperty("before")[1].GetString());
             await PostTests.Problem(Http.GetAsync($"v1/events/{listed.GetProperty("id")}", Wait.Cancellation), HttpStatusCode.NotFound);
         }
     }
@@ -94,7 +95,8 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
     [InlineData("v1/incidents/i0000000000000000")]
     [InlineData("v1/incidents/a%23b%3F")]
     [InlineData("v1/nothing")]
-    public Task What_is_not_there_is_a_problem(string path) => PostTests.Problem(Http.GetAsync(path, Wait.Cancellation), HttpStatusCode.NotFound);
+    public Task What_is_not_there_is_a_problem(string path) =>
+        PostTests.Problem(Http.GetAsync(path, Wait.Cancellation), HttpStatusCode.NotFound);
 
     [Theory]
     [InlineData("source=s1", 8)]
@@ -126,7 +128,8 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
         var traceroutes = queries.Traceroutes(new Pair("s100", "203.0.113.9"), Mesh.TimeOf(43), Mesh.TimeOf(45), Wait.Cancellation);
 
         Assert.Equal((20, Verdict.Reported, (await fixture.Server.List())[1].Id), (moment.Pairs, moment.Verdict, moment.Incident));
-        Assert.Equal("core.example spare.example", string.Join(' ', await traceroutes.Select(t => t.Path[1]).ToListAsync(Wait.Cancellation)));
+        Assert.Equal(
+            "core.example spare.example", string.Join(' ', await traceroutes.Select(t => t.Path[1]).ToListAsync(Wait.Cancellation)));
     }
 
     [Fact]
@@ -145,7 +148,8 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
 
     private async Task<SseItem<string>> FirstEvent(string lastEventId)
     {
-        using var request = new HttpRequestMessage(HttpMethod.Get, "v1/incidents/stream") { Headers = { { "Last-Event-ID", lastEventId } } };
+        using var request =
+            new HttpRequestMessage(HttpMethod.Get, "v1/incidents/stream") { Headers = { { "Last-Event-ID", lastEventId } } };
         using var response = await Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, Wait.Cancellation);
         var events = SseParser.Create(await response.Content.ReadAsStreamAsync(Wait.Cancellation)).EnumerateAsync(Wait.Cancellation);
         return await events.FirstAsync(item => item.EventType == "incident", Wait.Cancellation).AsTask().WaitAsync(Wait.Limit, Wait.Cancellation);

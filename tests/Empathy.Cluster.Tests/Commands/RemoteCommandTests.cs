@@ -91,7 +91,8 @@ public class RemoteCommandTests
     {
         using var output = new MemoryStream();
         using var error = new StringWriter { NewLine = "\n" };
-        var code = await Task.Run(() => EmpathyCommand.RunAsync(arguments, new Terminal(() => Stream.Null, output, error), Wait.Cancellation));
+        var code =
+            await Task.Run(() => EmpathyCommand.RunAsync(arguments, new Terminal(() => Stream.Null, output, error), Wait.Cancellation));
         return (code, System.Text.Encoding.UTF8.GetString(output.ToArray()), error.ToString());
     }
 }

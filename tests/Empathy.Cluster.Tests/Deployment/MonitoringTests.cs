@@ -8,12 +8,14 @@ namespace Empathy.Cluster.Tests;
 public partial class MonitoringTests
 {
     /// <summary>What Prometheus 3 asks for. It allows names with dots, which would match no query.</summary>
-    private const string Prometheus3 = "application/openmetrics-text;version=1.0.0;escaping=allow-utf-8;q=0.5,text/plain;version=0.0.4;q=0.2";
+    private const string Prometheus3 =
+        "application/openmetrics-text;version=1.0.0;escaping=allow-utf-8;q=0.5,text/plain;version=0.0.4;q=0.2";
 
     private static readonly string Rules = InRepository("deploy/prometheus/alerts.yml");
 
     private static IEnumerable<string> PanelQueries => JsonNode.Parse(File.ReadAllText(InRepository("deploy/grafana/dashboards/empathy.json")))!
-        .Items("panels").SelectMany(panel => panel.Items("targets")).Select(target => target.Text("expr")!.Replace("$__rate_interval", "1m"));
+        .Items("panels").SelectMany(panel => panel.Items("targets"))
+        .Select(target => target.Text("expr")!.Replace("$__rate_interval", "1m"));
 
     [Fact]
     public async Task Promtool_accepts_the_configuration_and_the_dashboard_and_each_alert_fires_on_its_fault()
@@ -61,7 +63,8 @@ public partial class MonitoringTests
         }
     }
 
-    private static IEnumerable<string> Words(string text, string pattern) => Regex.Matches(text, pattern).Select(match => match.Groups[1].Value);
+    private static IEnumerable<string> Words(string text, string pattern) =>
+        Regex.Matches(text, pattern).Select(match => match.Groups[1].Value);
 
     [GeneratedRegex(@"(\w+)\{[^}]*\}")]
     private static partial Regex Selector();

@@ -43,7 +43,8 @@ public sealed class RollingUpdateTests(ITestOutputHelper output) : IDisposable
             Assert.Equal(
                 0, await leaving.Stop().WaitAsync(TimeSpan.FromSeconds(spec.Number("terminationGracePeriodSeconds")), Wait.Cancellation));
             _service = [.. _service.Except([leaving])];
-            output.WriteLine($"Stopped in {watch.Elapsed.TotalSeconds:0.0} s, after {load.Batches} batches and {load.Refusals} answers of 503.");
+            output.WriteLine(
+                $"Stopped in {watch.Elapsed.TotalSeconds:0.0} s, after {load.Batches} batches and {load.Refusals} answers of 503.");
         }
 
         await Carries(load);

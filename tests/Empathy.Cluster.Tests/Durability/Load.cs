@@ -67,14 +67,16 @@ internal sealed class Load : IAsyncDisposable
     {
         await _sending.CancelAsync();
         await _listening.CancelAsync();
-        await Task.WhenAll(_sender, _listener).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        await Task.WhenAll(_sender, _listener)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         _sending.Dispose();
         _listening.Dispose();
     }
 
     private async Task Send(TimeSpan pause)
     {
-        var network = new Simulator(new SimulationOptions { Sources = 50, Destinations = 4, Duration = TimeSpan.FromHours(24), Failures = 10 });
+        var network =
+            new Simulator(new SimulationOptions { Sources = 50, Destinations = 4, Duration = TimeSpan.FromHours(24), Failures = 10 });
         foreach (var batch in network.Endless().Chunk(500).TakeWhile(_ => !_sending.IsCancellationRequested))
         {
             for (var body = Api.Plain(batch); !await TryPost(body);)
@@ -112,11 +114,13 @@ internal sealed class Load : IAsyncDisposable
         {
             try
             {
-                using var request = new HttpRequestMessage(HttpMethod.Get, "v1/incidents/stream") { Headers = { { "Last-Event-ID", $"{_heard.LastOrDefault().Revision}" } } };
+                using var request = new HttpRequestMessage(
+                    HttpMethod.Get, "v1/incidents/stream") { Headers = { { "Last-Event-ID", $"{_heard.LastOrDefault().Revision}" } } };
                 using var response = await _anySilo().Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, _listening.Token);
                 await foreach (var item in SseParser.Create(await response.Content.ReadAsStreamAsync(_listening.Token)).EnumerateAsync(_listening.Token))
                 {
-                    var incident = item.EventType == "incident" ? JsonSerializer.Deserialize(item.Data, ReportJson.Default.IncidentDocument) : null;
+                    var incident =
+                        item.EventType == "incident" ? JsonSerializer.Deserialize(item.Data, ReportJson.Default.IncidentDocument) : null;
                     _heard.Enqueue((long.Parse(item.EventId!, null), incident?.State == IncidentState.Final ? incident.Id : null));
                 }
             }

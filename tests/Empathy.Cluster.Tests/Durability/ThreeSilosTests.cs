@@ -70,7 +70,8 @@ public class ThreeSilosTests(ITestOutputHelper output)
             await Task.Delay(200, Wait.Cancellation);
             var status = silos[0].Status();
             await ((Task)status).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-            return status.IsCompletedSuccessfully && (await status).Silos.Select(silo => silo.Partitions).SequenceEqual(silos.Select(_ => 12 / silos.Length));
+            return status.IsCompletedSuccessfully
+                && (await status).Silos.Select(silo => silo.Partitions).SequenceEqual(silos.Select(_ => 12 / silos.Length));
         });
         await load.GoesOn();
         output.WriteLine($"{_watch.Elapsed.TotalSeconds:0} s, {load.Batches} batches: {stage}");

@@ -12,7 +12,8 @@ internal sealed class LocalServer : IAsyncDisposable
 
     private LocalServer(IEnumerable<string> settings)
     {
-        _settings = new() { ["urls"] = "http://127.0.0.1:0", ["Logging:LogLevel:Default"] = "None", ["Logging:Console:LogLevel:Default"] = "None" };
+        _settings =
+            new() { ["urls"] = "http://127.0.0.1:0", ["Logging:LogLevel:Default"] = "None", ["Logging:Console:LogLevel:Default"] = "None" };
         Set([$"Data={_folder.Root}", "Partitions=3", "Tuning:RoundInterval=00:00:00.005", "Tuning:CheckpointAfter=1000", .. settings]);
     }
 
@@ -57,7 +58,8 @@ internal sealed class LocalServer : IAsyncDisposable
         }
     }
 
-    public Task<IngestResult> Ingest(IEnumerable<Traceroute> traceroutes) => Wait.Retrying(() => Client.IngestAsync([.. traceroutes], Wait.Cancellation));
+    public Task<IngestResult> Ingest(IEnumerable<Traceroute> traceroutes) =>
+        Wait.Retrying(() => Client.IngestAsync([.. traceroutes], Wait.Cancellation));
 
     public Task Flush() => Wait.Retrying(Client.Coordinator.Flush);
 
@@ -108,7 +110,8 @@ internal sealed class LocalServer : IAsyncDisposable
             : "");
 
     private async Task<IEnumerable<string>> Whole(List<ReportSummary> summaries) =>
-        await Task.WhenAll(summaries.Select(async summary => Describe((await Wait.Retrying(() => Client.GetReportAsync(summary.Id)))!.Report)));
+        await Task.WhenAll(
+            summaries.Select(async summary => Describe((await Wait.Retrying(() => Client.GetReportAsync(summary.Id)))!.Report)));
 
     private void Set(IEnumerable<string> settings)
     {

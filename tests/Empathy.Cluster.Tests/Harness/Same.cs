@@ -5,7 +5,9 @@ namespace Empathy.Cluster.Tests;
 
 internal static class Same
 {
-    /// <summary>Asserts that `incidents` prints the same bytes as `analyze`, for incidents and for events. Returns the incidents' ids.</summary>
+    /// <summary>
+    /// Asserts that `incidents` prints the same bytes as `analyze`, for incidents and for events. Returns the incidents' ids.
+    /// </summary>
     public static async Task<string[]> AsAnalyze(SiloProcess silo, string path, params string[] options)
     {
         var output = "";

@@ -9,7 +9,8 @@ internal sealed class Azurite : IDisposable
 
     private Azurite(string script)
     {
-        var (blob, queue, table, key) = (Child.FreePort(), Child.FreePort(), Child.FreePort(), Convert.ToBase64String(RandomNumberGenerator.GetBytes(32)));
+        var (blob, queue, table, key) =
+            (Child.FreePort(), Child.FreePort(), Child.FreePort(), Convert.ToBase64String(RandomNumberGenerator.GetBytes(32)));
         var options = $"--blobHost 127.0.0.1 --queueHost 127.0.0.1 --tableHost 127.0.0.1 --blobPort {blob} --queuePort {queue} --tablePort {table}"
             + " --inMemoryPersistence --silent --skipApiVersionCheck --disableTelemetry";
         Child = new Child("node", [script, .. options.Split(' ')], [new("AZURITE_ACCOUNTS", $"test:{key}")]);

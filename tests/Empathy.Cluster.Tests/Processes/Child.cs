@@ -47,13 +47,16 @@ internal sealed class Child : IDisposable
 
     public static Task<(int Code, string Output, string Error)> Empathy(params string[] arguments) => Empathy([], arguments);
 
-    public static async Task<(int Code, string Output, string Error)> Empathy(Dictionary<string, string> environment, params string[] arguments)
+    public static async Task<(int Code, string Output, string Error)> Empathy(
+        Dictionary<string, string> environment, params string[] arguments)
     {
         using var child = Of(Cli, arguments, environment);
         return (await child.Exited(), child.Output, child.Error);
     }
 
-    /// <summary>Below the range from which the system gives ports to outgoing connections, so that it stays free until it is used.</summary>
+    /// <summary>
+    /// Below the range from which the system gives ports to outgoing connections, so that it stays free until it is used.
+    /// </summary>
     public static int FreePort()
     {
         while (true)

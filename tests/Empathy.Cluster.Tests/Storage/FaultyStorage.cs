@@ -17,7 +17,8 @@ internal sealed class FaultyStorage(IServiceProvider services) : IGrainStorage
     /// <summary>The change with this number, counting from now, is carried out but fails. Later ones only fail.</summary>
     public void CrashAt(int change) => _changesLeft = change;
 
-    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => _real.ReadStateAsync(stateName, grainId, grainState);
+    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
+        _real.ReadStateAsync(stateName, grainId, grainState);
 
     public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
     {

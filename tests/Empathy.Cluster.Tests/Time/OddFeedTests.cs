@@ -44,7 +44,8 @@ public class OddFeedTests
     public async Task A_probe_in_the_far_future_cannot_fill_the_memory()
     {
         await using var server = await LocalServer.Start();
-        var future = Enumerable.Range(0, Admission.MaxAhead * 2).Select(i => Mesh.One("wrong", Mesh.TimeOf(i).AddYears(500))).Chunk(Admission.MaxAhead).ToArray();
+        var future = Enumerable.Range(0, Admission.MaxAhead * 2).Select(i => Mesh.One("wrong", Mesh.TimeOf(i).AddYears(500)))
+            .Chunk(Admission.MaxAhead).ToArray();
 
         Assert.Equal(0, (await server.Ingest(future[0])).Late);
         Assert.Equal(Admission.MaxAhead, (await server.Ingest(future[1])).Late);
@@ -61,7 +62,8 @@ public class OddFeedTests
         await server.Settled(Mesh.TimeOf(100));
         Assert.Empty(await server.List());
         Assert.Equal(3, (await server.Status()).Pairs);
-        Assert.Equal(27, (await server.Services.GetRequiredService<Queries>().SilentSources(TimeSpan.FromHours(6), 100, Wait.Cancellation)).Count);
+        Assert.Equal(
+            27, (await server.Services.GetRequiredService<Queries>().SilentSources(TimeSpan.FromHours(6), 100, Wait.Cancellation)).Count);
     }
 
     [Fact]
