@@ -100,6 +100,7 @@ internal static class EmpathyServer
             PlainLogFormatter.Started = true;
             app.Services.GetRequiredService<Instruments>().Zero();
         });
+        app.Lifetime.ApplicationStopping.Register(() => PlainLogFormatter.Stopping = true);
         return app;
     }
 

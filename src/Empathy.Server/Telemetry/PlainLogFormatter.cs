@@ -12,9 +12,13 @@ internal sealed class PlainLogFormatter(TimeProvider time) : ConsoleFormatter(Fo
     /// <summary>Until the server has started, an exception ends the command, which reports it better.</summary>
     public static bool Started { get; set; }
 
+    /// <summary>While the server stops, Orleans reports each call and grain that has nowhere to go. That loses nothing.</summary>
+    public static bool Stopping { get; set; }
+
     public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
     {
-        if (logEntry.Exception is not null && logEntry.LogLevel >= LogLevel.Error && !Started)
+        if ((logEntry.Exception is not null && logEntry.LogLevel >= LogLevel.Error && !Started)
+            || (Stopping && logEntry.Category.StartsWith("Orleans.", StringComparison.Ordinal)))
         {
             return;
         }
@@ -25,7 +29,8 @@ internal sealed class PlainLogFormatter(TimeProvider time) : ConsoleFormatter(Fo
             >= LogLevel.Error => "error: ",
             _ => "",
         };
-        var message = $"{FirstLine(logEntry.Formatter(logEntry.State, logEntry.Exception))} {FirstLine(logEntry.Exception?.GetBaseException().Message)}";
+        var cause = FirstLine(logEntry.Exception?.GetBaseException().Message);
+        var message = $"{FirstLine(logEntry.Formatter(logEntry.State, logEntry.Exception))} {cause}";
         textWriter.WriteLine(
             $"{time.GetUtcNow().ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture)} {level}{message.TrimEnd()}");
     }
