@@ -29,8 +29,8 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
     private AnalysisOptions Options => settings.Analysis;
 
     /// <summary>
-    /// Has the coming rounds visit the addresses that are not urgent too. With a time, the pass first seals the partitions, and at its end makes
-    /// final what no traceroute at or after that time can change.
+    /// Has the coming rounds visit the addresses that are not urgent too. With a time, the pass first seals the partitions,
+    /// and at its end makes final what no traceroute at or after that time can change.
     /// </summary>
     public void StartPass(DateTime? sealBefore)
     {
@@ -172,9 +172,7 @@ internal sealed class Rounds(IGrainFactory grains, ClusterSettings settings, Arc
         return await all;
     }
 
-    /// <summary>
-    /// Gives up when a silo has gone. Orleans fails the calls that were sent to it, but not those that were forwarded to it.
-    /// </summary>
+    /// <summary>Gives up when a silo has gone, so that a call lost with it does not hold the rounds until it times out.</summary>
     private async Task Watched(Task calls)
     {
         calls.Ignore();
