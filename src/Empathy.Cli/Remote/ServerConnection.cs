@@ -17,10 +17,10 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
 
     private readonly HttpClient _http =
         new(new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(10), UseProxy = !url.IsLoopback })
-    {
-        BaseAddress = url,
-        Timeout = TimeSpan.FromMinutes(11),
-    };
+        {
+            BaseAddress = url,
+            Timeout = TimeSpan.FromMinutes(11),
+        };
 
     private readonly ServerKey _key = new();
     private bool _hasAnswered;

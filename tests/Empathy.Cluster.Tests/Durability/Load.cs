@@ -115,7 +115,8 @@ internal sealed class Load : IAsyncDisposable
             try
             {
                 using var request = new HttpRequestMessage(
-                    HttpMethod.Get, "v1/incidents/stream") { Headers = { { "Last-Event-ID", $"{_heard.LastOrDefault().Revision}" } } };
+                    HttpMethod.Get, "v1/incidents/stream")
+                { Headers = { { "Last-Event-ID", $"{_heard.LastOrDefault().Revision}" } } };
                 using var response = await _anySilo().Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, _listening.Token);
                 await foreach (var item in SseParser.Create(await response.Content.ReadAsStreamAsync(_listening.Token)).EnumerateAsync(_listening.Token))
                 {
