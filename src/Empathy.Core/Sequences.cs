@@ -71,6 +71,14 @@ internal static class Sequences
         where TKey : notnull
         where TValue : class, new() => CollectionsMarshal.GetValueRefOrAddDefault(map, key, out _) ??= new TValue();
 
+    /// <summary>Empties a list that is used again and again. It keeps its array, unless a burst has made that large.</summary>
+    public static void ClearAndShrink<T>(this List<T> list)
+    {
+        const int MostKept = 4096;
+        list.Clear();
+        list.Capacity = Math.Min(list.Capacity, MostKept);
+    }
+
     public static T Min<T>(T one, T other)
         where T : IComparable<T> => one.CompareTo(other) <= 0 ? one : other;
 

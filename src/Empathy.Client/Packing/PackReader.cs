@@ -51,6 +51,14 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackRead
 
     public byte[] Bytes() => Take(Count()).ToArray();
 
+    /// <summary>Reads what <see cref="PackWriter.Bytes"/> wrote as a document of its own, of the same version.</summary>
+    public PackReader Nested()
+    {
+        var length = Count();
+        _position += length;
+        return new PackReader(bytes.Slice(_position - length, length), version);
+    }
+
     public string Text() => OptionalText()!;
 
     public T[] List<T>(Func<T> read)
@@ -67,11 +75,19 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackRead
     public ImmutableArray<T> Immutable<T>(Func<T> read) =>
         List(read) is { Length: > 0 } items ? ImmutableCollectionsMarshal.AsImmutableArray(items) : [];
 
-    public Address Address() => Known(_addresses, static reader =>
+    public Address Address()
     {
-        var address = AddressCache.Get(reader.Take(reader.Count()));
-        return reader.OptionalText() is { } owner ? AddressCache.Intern(address.OwnedBy(owner)) : address;
-    })!;
+        if (bytes[_position] == PackFormat.IPv4Tag)
+        {
+            return AddressCache.GetIPv4(BinaryPrimitives.ReadUInt32BigEndian(Take(1 + sizeof(uint))[1..]));
+        }
+
+        return Known(_addresses, static reader =>
+        {
+            var address = AddressCache.Get(reader.Take(reader.Count()));
+            return reader.OptionalText() is { } owner ? AddressCache.Intern(address.OwnedBy(owner)) : address;
+        })!;
+    }
 
     public ImmutableArray<Address> Addresses() => Immutable(Address);
 

@@ -28,6 +28,8 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
     /// </summary>
     public PackWriter Additions => additions ?? this;
 
+    private bool IsDocument => additions is null;
+
     public void Number(long value) => Unsigned(ZigZag(value));
 
     public void Flag(bool value) => Unsigned(value ? 1UL : 0);
@@ -77,7 +79,14 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
 
     public void Address(Address address)
     {
-        if (IsNew(_addresses, address, address.GetHashCode()))
+        // In a document, four bytes are quicker to write than a number is to look up, and compression finds the repeats.
+        if (IsDocument && address is { IsIPv4: true, Owner: null })
+        {
+            var bytes = Take(1 + sizeof(uint));
+            bytes[0] = PackFormat.IPv4Tag;
+            BinaryPrimitives.WriteUInt32BigEndian(bytes[1..], (uint)address.Bits);
+        }
+        else if (IsNew(_addresses, address, address.GetHashCode()))
         {
             Characters(address.Text);
             Text(address.Owner);
@@ -103,8 +112,9 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
         Number(path.Length);
         foreach (var hop in path.Hops)
         {
-            Number(hop.Count);
-            for (var i = 0; i < hop.Count; i++)
+            var count = hop.Count;
+            Number(count);
+            for (var i = 0; i < count; i++)
             {
                 Address(hop[i]);
             }

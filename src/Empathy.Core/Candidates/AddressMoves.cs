@@ -10,7 +10,7 @@ internal readonly record struct EditedSince(DateTime Moved, DateTime Revised)
 
 /// <summary>
 /// The moves off and onto one address. The robust method compares the two, so the timelines of both its extended addresses read the same
-/// instance. Call <see cref="Apply"/>, refresh both timelines one after the other, and then call <see cref="EndReading"/>.
+/// instance. Refresh both after each <see cref="Apply"/>.
 /// </summary>
 internal sealed class AddressMoves(AnalysisOptions options)
 {
@@ -36,10 +36,20 @@ internal sealed class AddressMoves(AnalysisOptions options)
         _post.Forget(neededFrom);
     }
 
-    /// <summary>Frees the moves that were unpacked for reading.</summary>
-    public void EndReading()
+    /// <summary>
+    /// Adds the address's share of the crossing counts. A <see cref="CrossingCounter"/> counts each move as made long ago, so this corrects
+    /// the times before a move's end.
+    /// </summary>
+    public void CountInto(CrossingTally.AddressTally tally)
     {
-        _pre.EndReading();
-        _post.EndReading();
+        foreach (var side in (ReadOnlySpan<Side>)[Side.Pre, Side.Post])
+        {
+            var moves = On(side);
+            for (var i = moves.IndexEndingFrom(tally.Earliest); i < moves.Count; i++)
+            {
+                tally.Open(-side.CrossingChange());
+                tally.Add(moves.MoveAt(i).Window, side, weight: 1);
+            }
+        }
     }
 }

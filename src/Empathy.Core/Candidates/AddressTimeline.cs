@@ -111,7 +111,15 @@ internal sealed class AddressTimeline(ExtendedAddress address, AddressMoves move
     {
         var edited = Sequences.Min(moved, revised);
         var reshaped = options.Method == Method.Paper ? edited : moved;
-        return _weighed.Where(window => window.End + Robust.PeakRadius >= edited).Select(window => window.Start)
-            .Append(reshaped == DateTime.MaxValue ? reshaped : CrowdSettledBefore(reshaped)).Min();
+        var earliest = reshaped == DateTime.MaxValue ? reshaped : CrowdSettledBefore(reshaped);
+        foreach (var window in _weighed)
+        {
+            if (window.End + Robust.PeakRadius >= edited)
+            {
+                earliest = Sequences.Min(earliest, window.Start);
+            }
+        }
+
+        return earliest;
     }
 }

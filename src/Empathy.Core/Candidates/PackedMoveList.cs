@@ -1,10 +1,11 @@
 using System.Buffers;
+using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
 
 /// <summary>
-/// The moves of one extended address, packed in blocks. Most moves are old and rarely read, so a block is unpacked only on demand. An edit
-/// repacks only its own block and the later ones. Call <see cref="EndReading"/> after reading.
+/// The moves of one extended address, packed in blocks. Adding or removing a move repacks its block and the later ones, which is cheap
+/// because nearly all edits are recent. A list holds either streaks or ordinary moves, never both.
 /// </summary>
 internal sealed class PackedMoveList : TransitionList
 {
@@ -16,48 +17,18 @@ internal sealed class PackedMoveList : TransitionList
 
     // How many moves at the start of the first block have been forgotten.
     private int _forgotten;
-    private DateTime _forgottenBefore;
-    private Move[]?[]? _unpacked;
 
     public override int Count => _packedCount - _forgotten;
 
-    public override long StartTicksAt(int index) => At(index).Window.Start.Ticks;
+    private ReadOnlySpan<MoveBlock> Blocks => CollectionsMarshal.AsSpan(_blocks);
 
-    public override long EndTicksAt(int index) => At(index).Window.End.Ticks;
+    public override long StartTicksAt(int index) => BlockOf(index, out var row).StartAt(row);
 
-    public override Move MoveAt(int index) => At(index);
+    public override long EndTicksAt(int index) => BlockOf(index, out var row).EndAt(row);
 
-    public override int IndexEndingFrom(DateTime time)
-    {
-        var number = BlockEndingFrom(time);
-        if (number == _blocks.Count)
-        {
-            return Count;
-        }
+    public override Move MoveAt(int index) => BlockOf(index, out var row).MoveAt(row);
 
-        var moves = Unpacked(number);
-        var offset = 0;
-        while (moves[offset].Window.End < time)
-        {
-            offset++;
-        }
-
-        return Math.Max(0, (number * BlockSize) + offset - _forgotten);
-    }
-
-    /// <summary>Returns the buffers of the unpacked blocks to the pool.</summary>
-    public void EndReading()
-    {
-        foreach (var moves in _unpacked ?? [])
-        {
-            if (moves is not null)
-            {
-                ArrayPool<Move>.Shared.Return(moves);
-            }
-        }
-
-        _unpacked = null;
-    }
+    public override int IndexEndingFrom(DateTime time) => IndexFrom(time.Ticks, pair: 0);
 
     /// <summary>Applies the edits. If several have the same key, the last wins.</summary>
     /// <param name="batch">Edits in the order in which they were made.</param>
@@ -65,27 +36,115 @@ internal sealed class PackedMoveList : TransitionList
     public EditedSince Apply(ReadOnlySpan<MoveEdit> batch, MoveEditFilter isWanted)
     {
         using var edits = new MoveEditOrder(batch, isWanted);
-        if (edits.Count == 0)
-        {
-            return EditedSince.Nothing;
-        }
-
-        var (moved, revised) = EditedSince.Nothing;
-        var firstBlock = Math.Max(0, Math.Min(BlockEndingFrom(edits[0].Move.Window.End), _blocks.Count - 1));
-        var next = Math.Max(0, (firstBlock * BlockSize) - _forgotten);
-        var merged = new MoveBlockPacker();
+        var revised = DateTime.MaxValue;
         for (var i = 0; i < edits.Count; i++)
         {
-            var (move, _, isPresent) = edits[i];
-            while (next < Count && Move.CompareKeys(At(next), move) < 0)
+            var move = edits[i].Move;
+            var index = IndexFrom(move.Window.End.Ticks, move.Pair);
+            if (!edits[i].IsPresent || !HasSameWindowAt(index, move))
             {
-                merged.Add(At(next++));
+                var merged = Merge(edits, firstEdit: i, firstIndex: index);
+                return merged with { Revised = Sequences.Min(revised, merged.Revised) };
             }
 
-            Window? replaced = next < Count && Move.CompareKeys(At(next), move) == 0 ? At(next++).Window : null;
+            BlockOf(index, out var row).Revise(row, move);
+            revised = Sequences.Min(revised, move.Window.Start);
+        }
+
+        return EditedSince.Nothing with { Revised = revised };
+    }
+
+    public void Forget(DateTime endingBefore)
+    {
+        if (Count == 0 || EndTicksAt(0) >= endingBefore.Ticks)
+        {
+            return;
+        }
+
+        _forgotten += IndexEndingFrom(endingBefore);
+        var wholeBlocks = _forgotten / BlockSize;
+        _blocks.RemoveRange(0, wholeBlocks);
+        _forgotten -= wholeBlocks * BlockSize;
+        _packedCount -= wholeBlocks * BlockSize;
+    }
+
+    protected override int SkipStartingFrom(int index, DateTime start)
+    {
+        var blocks = Blocks;
+        var number = (index + _forgotten) / BlockSize;
+        while (number < blocks.Length && blocks[number].EarliestStart >= start.Ticks)
+        {
+            number++;
+        }
+
+        return Math.Max(index, (number * BlockSize) - _forgotten);
+    }
+
+    private ref readonly MoveBlock BlockOf(int index, out int row)
+    {
+        var place = (uint)(index + _forgotten);
+        row = (int)(place % BlockSize);
+        return ref Blocks[(int)(place / BlockSize)];
+    }
+
+    /// <summary>The index of the first move whose key is not below this one. It reads the rows of as few blocks as it can.</summary>
+    private int IndexFrom(long end, long pair)
+    {
+        var low = 0;
+        for (var high = Count; low < high;)
+        {
+            var middle = (low + high) >>> 1;
+            ref readonly var block = ref BlockOf(middle, out var row);
+            if (block.LastEnd < end)
+            {
+                low = Math.Min(high, middle - row + BlockSize);
+            }
+            else if (block.FirstEnd > end)
+            {
+                high = Math.Max(low, middle - row);
+            }
+            else if (IsBelow(block, row, end, pair))
+            {
+                low = middle + 1;
+            }
+            else
+            {
+                high = middle;
+            }
+        }
+
+        return low;
+    }
+
+    private static bool IsBelow(in MoveBlock block, int row, long end, long pair)
+    {
+        var ownEnd = block.EndAt(row);
+        return ownEnd < end || (ownEnd == end && block.PairAt(row) < pair);
+    }
+
+    private bool HasSameWindowAt(int index, in Move move) =>
+        index < Count && MoveAt(index) is var held && held.Pair == move.Pair && held.Window == move.Window;
+
+    /// <summary>Repacks the list from the block of an index on, with the edits from the given one on.</summary>
+    private EditedSince Merge(in MoveEditOrder edits, int firstEdit, int firstIndex)
+    {
+        var firstBlock = (firstIndex + _forgotten) / BlockSize;
+        var next = Math.Max(0, (firstBlock * BlockSize) - _forgotten);
+        var merged = ArrayPool<Move>.Shared.Rent(Count - next + edits.Count - firstEdit);
+        var count = 0;
+        var (moved, revised) = EditedSince.Nothing;
+        for (var i = firstEdit; i < edits.Count; i++)
+        {
+            var (move, _, isPresent) = edits[i];
+            while (next < Count && IsBelow(BlockOf(next, out var row), row, move.Window.End.Ticks, move.Pair))
+            {
+                merged[count++] = MoveAt(next++);
+            }
+
+            Window? replaced = next < Count && Move.CompareKeys(MoveAt(next), move) == 0 ? MoveAt(next++).Window : null;
             if (isPresent)
             {
-                merged.Add(move);
+                merged[count++] = move;
                 Longest = Sequences.Max(Longest, move.Window.Duration);
             }
 
@@ -101,75 +160,30 @@ internal sealed class PackedMoveList : TransitionList
 
         while (next < Count)
         {
-            merged.Add(At(next++));
+            merged[count++] = MoveAt(next++);
         }
 
-        ReplaceBlocks(firstBlock, merged);
+        ReplaceBlocks(firstBlock, merged.AsSpan(0, count));
+        ArrayPool<Move>.Shared.Return(merged);
         return new EditedSince(moved, revised);
     }
 
-    public void Forget(DateTime endingBefore)
+    private void ReplaceBlocks(int firstBlock, ReadOnlySpan<Move> moves)
     {
-        if (Count == 0 || _blocks[0].FirstEnd >= endingBefore || (_forgotten > 0 && endingBefore <= _forgottenBefore))
+        var blockCount = firstBlock + ((moves.Length + BlockSize - 1) / BlockSize);
+        while (_blocks.Count < blockCount)
         {
-            return;
+            _blocks.Add(default);
         }
 
-        _forgottenBefore = endingBefore;
-        _forgotten += IndexEndingFrom(endingBefore);
-        EndReading();
-        var wholeBlocks = _forgotten / BlockSize;
-        _blocks.RemoveRange(0, wholeBlocks);
-        _forgotten -= wholeBlocks * BlockSize;
-        _packedCount -= wholeBlocks * BlockSize;
-    }
-
-    protected override int SkipStartingFrom(int index, DateTime start)
-    {
-        var number = (index + _forgotten) / BlockSize;
-        while (number < _blocks.Count && _blocks[number].EarliestStart >= start)
+        _blocks.RemoveRange(blockCount, _blocks.Count - blockCount);
+        for (var number = firstBlock; number < blockCount; number++)
         {
-            number++;
+            var rest = moves[((number - firstBlock) * BlockSize)..];
+            _blocks[number] = new MoveBlock(rest[..Math.Min(BlockSize, rest.Length)], replaced: _blocks[number]);
         }
 
-        return Math.Max(index, (number * BlockSize) - _forgotten);
-    }
-
-    private ref readonly Move At(int index)
-    {
-        var (number, offset) = Math.DivRem((uint)(index + _forgotten), BlockSize);
-        return ref (_unpacked?[number] ?? Unpacked((int)number))[offset];
-    }
-
-    private Move[] Unpacked(int number)
-    {
-        _unpacked ??= new Move[_blocks.Count][];
-        if (_unpacked[number] is { } known)
-        {
-            return known;
-        }
-
-        var moves = ArrayPool<Move>.Shared.Rent(BlockSize);
-        var reader = new VarintReader(_blocks[number].Bytes);
-        long previousEnd = 0;
-        for (var offset = 0; reader.HasMore; offset++)
-        {
-            moves[offset] = MoveEdit.Read(ref reader, ref previousEnd).Move;
-        }
-
-        _unpacked[number] = moves;
-        return moves;
-    }
-
-    /// <summary>The number of the first block with a move that ends at or after the time.</summary>
-    private int BlockEndingFrom(DateTime time) => _blocks.FirstWhere(block => block.LastEnd >= time);
-
-    private void ReplaceBlocks(int firstBlock, MoveBlockPacker packer)
-    {
-        EndReading();
-        _blocks.RemoveRange(firstBlock, _blocks.Count - firstBlock);
-        _blocks.AddRange(packer.Finish());
         _forgotten = firstBlock == 0 ? 0 : _forgotten;
-        _packedCount = (firstBlock * BlockSize) + packer.Count;
+        _packedCount = (firstBlock * BlockSize) + moves.Length;
     }
 }

@@ -51,7 +51,7 @@ internal static class PaperCandidates
     {
         while (true)
         {
-            var active = transitions.ActiveJustBefore(time);
+            var active = transitions.ActiveJustBefore(time).ToList();
             if (active.Count <= threshold)
             {
                 return time;
@@ -59,7 +59,7 @@ internal static class PaperCandidates
 
             // Step back to the latest start. The set was the same before it only if every pair that starts there also ends there.
             var start = active.Max(move => move.Window.Start);
-            var earlier = transitions.ActiveJustBefore(start);
+            var earlier = transitions.ActiveJustBefore(start).ToList();
             if (earlier.Count != active.Count || !earlier.Select(t => t.Pair).ToHashSet().SetEquals(active.Select(t => t.Pair)))
             {
                 return start;

@@ -30,8 +30,11 @@ internal static class Peaks
     }
 
     /// <summary>The start of the set that is active just before <paramref name="time"/>, if it is above the threshold.</summary>
-    public static DateTime OpenSince(TransitionList own, DateTime time, int threshold) =>
-        own.ActiveJustBefore(time) is var active && active.Count > threshold ? active.Max(move => move.Window.Start) : time;
+    public static DateTime OpenSince(TransitionList own, DateTime time, int threshold)
+    {
+        var (count, latestStart) = own.ActiveJustBefore(time).CountAndLatestStart();
+        return count > threshold ? latestStart : time;
+    }
 
     /// <summary>A set is maximal when a start is followed by an end. At one instant, ends come before starts.</summary>
     private static List<Peak> MaximalSets(TransitionList own, TransitionList opposite, DateTime from, int threshold)

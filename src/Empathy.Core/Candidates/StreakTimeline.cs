@@ -33,7 +33,7 @@ internal sealed class StreakTimeline(Side side, AnalysisOptions options, PackedM
         var isSmall = sizes.SmallestFrom(keepFrom) < MeshSizes.Large;
         var isStale = sizes != _sizes || (!edits.IsEmpty && (isSmall || Candidates.Count > 0));
         _sizes = sizes;
-        foreach (var list in Lists)
+        foreach (var list in HasStreak(edits) ? Lists : [])
         {
             var hasEdits = Apply(list, edits, keepFrom);
             isStale = isStale || (hasEdits && list != StreakList.Absences);
@@ -83,12 +83,20 @@ internal sealed class StreakTimeline(Side side, AnalysisOptions options, PackedM
     private DateTime EarliestStartAt(Move[] streaks, DateTime end) =>
         streaks[streaks.FirstEndingAfter(end.AddTicks(-1))..streaks.FirstEndingAfter(end)].Min(one => one.PlausibleWindow(side, options).Start);
 
-    private Move[] Read(StreakList list)
+    private static bool HasStreak(ReadOnlySpan<MoveEdit> edits)
     {
-        var streaks = _lists[(int)list]?.ToArray() ?? [];
-        _lists[(int)list]?.EndReading();
-        return streaks;
+        foreach (ref readonly var edit in edits)
+        {
+            if (edit.Move.Signal != Signal.Move)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
+
+    private Move[] Read(StreakList list) => _lists[(int)list]?.ToArray() ?? [];
 
     private bool Apply(StreakList list, ReadOnlySpan<MoveEdit> edits, DateTime keepFrom)
     {

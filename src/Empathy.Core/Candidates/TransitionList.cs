@@ -34,12 +34,14 @@ internal abstract class TransitionList
     /// <summary>Those that start after one time and end no later than another.</summary>
     public Selection Within(DateTime after, DateTime until) => Select(after, until, after.AddTicks(1), until);
 
-    public List<Move> Overlapping(Window window) => Select(window.Start, window.End + Longest, DateTime.MinValue, window.End).ToList();
+    public List<Move> Overlapping(Window window) => SelectOverlapping(window).ToList();
 
-    public List<Move> ActiveJustBefore(DateTime time) => Overlapping(new Window(time.AddTicks(-1), time));
+    public Selection ActiveJustBefore(DateTime time) => SelectOverlapping(new Window(time.AddTicks(-1), time));
 
     /// <summary>Lets a subclass skip transitions that it knows start at or after the time. Returns the next index to examine.</summary>
     protected virtual int SkipStartingFrom(int index, DateTime start) => index;
+
+    private Selection SelectOverlapping(Window window) => Select(window.Start, window.End + Longest, DateTime.MinValue, window.End);
 
     private Selection Select(DateTime endingAfter, DateTime endingBy, DateTime startingFrom, DateTime startingBefore)
     {
@@ -50,15 +52,19 @@ internal abstract class TransitionList
     /// <summary>A lazy view of the transitions in an index range that start within a window. Most callers only count them.</summary>
     internal readonly struct Selection(TransitionList list, int first, int end, Window starts)
     {
-        public int Count()
+        public int Count() => CountAndLatestStart().Count;
+
+        public (int Count, DateTime LatestStart) CountAndLatestStart()
         {
             var count = 0;
+            long latest = 0;
             for (var i = NextFrom(first); i < end; i = NextFrom(i + 1))
             {
                 count++;
+                latest = Math.Max(latest, list.StartTicksAt(i));
             }
 
-            return count;
+            return (count, new DateTime(latest, DateTimeKind.Utc));
         }
 
         public bool All(Func<Move, bool> test)

@@ -1,46 +1,62 @@
 namespace Empathy.Core;
 
 /// <summary>
-/// A byte queue: bytes are appended at the end and dropped from the front. None is ever overwritten, so a copy of this struct is a snapshot
-/// that stays valid while the original changes. Only the original may be changed.
+/// A list of bytes that grows at the end and is dropped from the front. It reuses its array, so a log of steady size makes no garbage.
+/// Copies of this struct share that array, and only one of them may be kept.
 /// </summary>
 internal struct ByteLog(byte[] bytes)
 {
+    private const int LeastSpare = 24;
+
+    /// <summary>An array up to this size is not worth shrinking.</summary>
+    private const int SmallArray = 256;
+
     private byte[]? _bytes = bytes;
-    private int _start;
-    private int _end = bytes.Length;
 
-    public readonly int Length => _end - _start;
+    public int Length { readonly get; private set; } = bytes.Length;
 
-    public readonly ReadOnlySpan<byte> Span => _bytes.AsSpan(_start, Length);
+    public readonly int Capacity => _bytes?.Length ?? 0;
 
-    /// <summary>
-    /// Appends bytes. When the buffer grows, it gets 25% of spare room, and at least <paramref name="leastSpare"/> bytes.
-    /// </summary>
-    public void Append(scoped ReadOnlySpan<byte> added, int leastSpare = 16)
+    public readonly Span<byte> Span => _bytes.AsSpan(0, Length);
+
+    /// <param name="added">The bytes.</param>
+    /// <param name="spareShare">If the array has to grow, it gets this share of spare room.</param>
+    public void Append(scoped ReadOnlySpan<byte> added, float spareShare = 0.125f)
     {
-        if (_bytes is null || _end + added.Length > _bytes.Length)
+        var needed = Length + added.Length;
+        if (needed > Capacity)
         {
-            var needed = Length + added.Length;
-            var larger = new byte[needed + Math.Max(needed / 4, leastSpare)];
-            Span.CopyTo(larger);
-            _end = Length;
-            _start = 0;
-            _bytes = larger;
+            Array.Resize(ref _bytes, needed + Math.Max((int)(needed * spareShare), LeastSpare));
         }
 
-        added.CopyTo(_bytes.AsSpan(_end));
-        _end += added.Length;
+        added.CopyTo(_bytes.AsSpan(Length));
+        Length = needed;
     }
+
+    /// <summary>Replaces all its bytes.</summary>
+    public void Set(scoped ReadOnlySpan<byte> bytes)
+    {
+        Length = 0;
+        Append(bytes);
+    }
+
+    public void Truncate(int length) => Length = length;
 
     public void DropFirst(int count)
     {
-        _start += count;
-
-        // Dropped bytes are normally freed when the buffer grows. A log that has shrunk a lot may never grow again, so free them here.
-        if (Length < _bytes?.Length / 8)
+        if (count == 0)
         {
-            this = new ByteLog(Span.ToArray());
+            return;
         }
+
+        var kept = Span[count..];
+        if (Capacity > SmallArray && kept.Length < Capacity / 8)
+        {
+            this = new ByteLog(kept.ToArray());
+            return;
+        }
+
+        kept.CopyTo(_bytes);
+        Length = kept.Length;
     }
 }

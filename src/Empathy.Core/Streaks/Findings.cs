@@ -26,8 +26,13 @@ internal readonly record struct Relief(Signal Signal, DateTime Began, DateTime A
 /// <summary>The output of a <see cref="PairTracker"/>. Each list is in the order in which its items were found.</summary>
 internal sealed class Findings
 {
-    /// <summary>Each transition is emitted once, in its final form. Some are not changes: see <see cref="Transition.IsChange"/>.</summary>
+    /// <summary>Each transition is emitted once. Some are not changes: see <see cref="Transition.IsChange"/>.</summary>
     public List<Transition> Transitions { get; } = [];
+
+    /// <summary>
+    /// The ends of the changes that have become <see cref="Transition.Followed"/>. That is known only some rounds after a change was emitted.
+    /// </summary>
+    public List<DateTime> Followed { get; } = [];
 
     public List<Streak> Streaks { get; } = [];
 
@@ -36,12 +41,13 @@ internal sealed class Findings
 
     public List<Relief> Reliefs { get; } = [];
 
-    /// <summary>True when there is anything besides <see cref="Transitions"/>.</summary>
+    /// <summary>True when there is any streak, degradation or relief.</summary>
     public bool HasEvidence => Streaks.Count + Degradations.Count + Reliefs.Count > 0;
 
     public void Clear()
     {
         Transitions.Clear();
+        Followed.Clear();
         ClearEvidence();
     }
 

@@ -1,5 +1,10 @@
 namespace Empathy.Core;
 
+/// <summary>A change of path that has not been <see cref="Transition.Followed"/> yet.</summary>
+/// <param name="Window">Its window.</param>
+/// <param name="RoundsSince">How often the pair has been measured since.</param>
+internal readonly record struct RecentChange(Window Window, int RoundsSince);
+
 /// <summary>What a pair has learned of its own history: which addresses it usually crosses, and how quickly and reliably they answer.</summary>
 internal sealed class PairMemory
 {
@@ -16,6 +21,9 @@ internal sealed class PairMemory
     public ushort SeenFlows { get; set; }
 
     public bool RotatesFlows => ushort.PopCount(SeenFlows) >= 4;
+
+    /// <summary>Oldest first.</summary>
+    public List<RecentChange> RecentChanges { get; } = [];
 
     public List<Habit> Habits { get; } = [];
 
@@ -42,6 +50,7 @@ internal sealed class PairMemory
         Rounds = 0;
         RoundSeconds = 0;
         SeenFlows = 0;
+        RecentChanges.Clear();
         Habits.Clear();
         Baselines.Clear();
         Delay.Clear();

@@ -89,6 +89,9 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     /// <summary>The vertex that stands for a source. Sources are case-sensitive, so a name is kept as it is.</summary>
     internal static Address OfSource(string source) => TryParseIP(source) ?? new Address(source, null, null);
 
+    internal static Address FromIPv4(uint bits) =>
+        new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);
+
     internal Address OwnedBy(string source) => new(Text, IsIP ? Bits : null, source);
 
     /// <inheritdoc />
@@ -127,9 +130,6 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
             >= 0xFC00 and <= 0xFDFF => AddressRange.Private,
             _ => AddressRange.Public,
         };
-
-    private static Address FromIPv4(uint bits) =>
-        new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);
 }
 
 internal enum AddressRange : byte

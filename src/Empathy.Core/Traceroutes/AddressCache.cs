@@ -15,6 +15,9 @@ internal static class AddressCache
 
     private static readonly Address?[] Slots = new Address?[SlotCount()];
 
+    // Some of the same objects, found by their number and not by the hash of their text.
+    private static readonly Address?[] IPv4Slots = new Address?[Math.Max(1, Slots.Length / 2)];
+
     public static Address Intern(Address address)
     {
         ref var slot = ref SlotOf(address.Hash);
@@ -41,6 +44,19 @@ internal static class AddressCache
         var created = Address.OfSource(text.ToString());
         slot = created;
         return created;
+    }
+
+    public static Address GetIPv4(uint bits)
+    {
+        ref var slot = ref IPv4Slots[(int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1)];
+        if (slot is { } known && (uint)known.Bits == bits)
+        {
+            return known;
+        }
+
+        var interned = Intern(Address.FromIPv4(bits));
+        slot = interned;
+        return interned;
     }
 
     /// <summary>The copy of a private address that belongs to one source.</summary>

@@ -13,13 +13,17 @@ internal readonly record struct Crossings(int Left, int Joined, int Still)
     public static Crossings operator -(Crossings x, Crossings y) => new(x.Left - y.Left, x.Joined - y.Joined, x.Still - y.Still);
 }
 
-/// <summary>Counts the pairs that cross each address over time. The answers of counters over different pairs add up.</summary>
+/// <summary>
+/// Counts the pairs that cross each address over time, together with <see cref="AddressMoves.CountInto"/>. Most crossings begin and end
+/// with a move, which the address holds anyway. So the counter only keeps the sum of an address's moves, and a ledger of what they do not
+/// show, such as a pair's first path. The answers of all counters and of the address's moves add up.
+/// </summary>
 internal sealed class CrossingCounter
 {
     private readonly Dictionary<Address, CrossingLedger> _ledgers = [];
     private readonly List<Address> _scratch = [];
 
-    /// <summary>The counter's whole state. Each ledger is a snapshot.</summary>
+    /// <summary>The counter's whole state.</summary>
     public IEnumerable<KeyValuePair<Address, CrossingLedger>> Ledgers => _ledgers;
 
     /// <summary>Answers the questions directly from transitions, on all cores, without building a counter.</summary>
@@ -29,23 +33,15 @@ internal sealed class CrossingCounter
 
     public void Restore(Address address, CrossingLedger ledger) => _ledgers[address] = ledger;
 
-    /// <summary>Adds pairs that crossed the address before any transition.</summary>
+    /// <summary>Adds to the count of the address at all times.</summary>
     public void Open(Address address, int pairs) => LedgerOf(address).Opening += pairs;
 
     /// <summary>Adds or removes one transition from a <see cref="PairTracker"/>, whether or not it is a change.</summary>
     public void Apply(TransitionDelta edit)
     {
-        var transition = edit.Transition;
         var weight = edit.Present ? 1 : -1;
-        foreach (var left in transition.Before.AddressesNotIn(transition.After, _scratch))
-        {
-            LedgerOf(left).Add(transition.Window, Side.Pre, weight);
-        }
-
-        foreach (var joined in transition.After.AddressesNotIn(transition.Before, _scratch))
-        {
-            LedgerOf(joined).Add(transition.Window, Side.Post, weight);
-        }
+        Apply(edit.Transition, Side.Pre, weight);
+        Apply(edit.Transition, Side.Post, weight);
     }
 
     /// <summary>
@@ -64,15 +60,34 @@ internal sealed class CrossingCounter
         }
     }
 
-    public Crossings[] Count(IReadOnlyList<CrossingQuestion> questions)
+    public void CountInto(CrossingTally tally)
     {
-        var tally = new CrossingTally(questions);
         foreach (var (address, addressTally) in tally.Addresses)
         {
             _ledgers.GetValueOrDefault(address).AddTo(addressTally);
         }
+    }
 
-        return tally.Answers();
+    private void Apply(Transition transition, Side side, int weight)
+    {
+        var path = transition.PathOn(side);
+        var otherPath = side == Side.Pre ? transition.After : transition.Before;
+        var onlyOnPath = path.AddressesNotIn(otherPath, _scratch);
+        foreach (var address in transition.On(side))
+        {
+            Open(address, weight * side.CrossingChange());
+
+            // A changed set can name an address that both paths have. Its move is then no change of the count, and the ledger undoes it.
+            if (!onlyOnPath.Remove(address))
+            {
+                LedgerOf(address).Add(transition.Window, side, -weight);
+            }
+        }
+
+        foreach (var address in onlyOnPath)
+        {
+            LedgerOf(address).Add(transition.Window, side, weight);
+        }
     }
 
     private ref CrossingLedger LedgerOf(Address address) => ref CollectionsMarshal.GetValueRefOrAddDefault(_ledgers, address, out _);

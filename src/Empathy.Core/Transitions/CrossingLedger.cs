@@ -1,9 +1,7 @@
 namespace Empathy.Core;
 
-/// <summary>
-/// A log of when pairs started and stopped crossing one address, in about 4 bytes an entry. A copy of this struct is a snapshot.
-/// </summary>
-/// <param name="Opening">How many crossed it before the first entry.</param>
+/// <summary>A log of when pairs started and stopped crossing one address, in about 4 bytes an entry.</summary>
+/// <param name="Opening">What the entries are added to.</param>
 /// <param name="BaseTicks">What the first entry's end is counted from.</param>
 /// <param name="LastTicks">The last entry's end.</param>
 /// <param name="Entries">For each: its end as a step from the one before, its duration, and its side and weight.</param>
@@ -22,7 +20,7 @@ internal record struct CrossingLedger(int Opening, long BaseTicks, long LastTick
         writer.Ticks(window.Duration.Ticks);
         writer.Number((side == Side.Post ? PostBit : 0) | (weight < 0 ? TakenBackBit : 0));
         var entries = Entries;
-        entries.Append(writer.Written, leastSpare: 8);
+        entries.Append(writer.Written);
         Entries = entries;
         LastTicks = window.End.Ticks;
     }
@@ -44,7 +42,7 @@ internal record struct CrossingLedger(int Opening, long BaseTicks, long LastTick
                 break;
             }
 
-            Opening += entry.Side == Side.Pre ? -entry.Weight : entry.Weight;
+            Opening += entry.Weight * entry.Side.CrossingChange();
             BaseTicks = entry.End;
             forgottenBytes = reader.Position;
         }

@@ -17,3 +17,9 @@ public readonly record struct ExtendedAddress(Address Address, Side Side)
 {
     internal ExtendedAddress Opposite => new(Address, Side == Side.Pre ? Side.Post : Side.Pre);
 }
+
+internal static class Sides
+{
+    /// <summary>How a move on this side changes the number of pairs that cross its address.</summary>
+    public static int CrossingChange(this Side side) => side == Side.Pre ? -1 : 1;
+}

@@ -1,5 +1,3 @@
-using System.Collections.Immutable;
-
 namespace Empathy.Core;
 
 /// <summary>What a <see cref="PairTracker"/> remembers of the pair's latest path.</summary>
@@ -9,10 +7,7 @@ namespace Empathy.Core;
 /// <param name="Known">The path that the next traceroute is compared with.</param>
 /// <param name="Rounds">How many comparisons in a row were made, up to <see cref="Robust.RoundsBack"/>.</param>
 /// <param name="LastChange">The end of the latest change.</param>
-/// <param name="Waiting">Changes that are held back until enough later rounds are seen, oldest first, each with its rounds so far.</param>
-internal readonly record struct PairState(
-    DateTime Time, TracePath Measured, float? Rtt, KnownPath Known, byte Rounds, DateTime LastChange,
-    ImmutableArray<(Transition Transition, byte Rounds)> Waiting)
+internal readonly record struct PairState(DateTime Time, TracePath Measured, float? Rtt, KnownPath Known, byte Rounds, DateTime LastChange)
 {
     /// <summary>The time of the last traceroute that was compared. It is earlier than <see cref="Time"/> after one that mixed two routes.</summary>
     public DateTime ComparedAt { get; init; } = Time;
@@ -28,7 +23,6 @@ internal readonly record struct PairState(
 /// <param name="state">A saved state to resume from.</param>
 internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory memory, PairState? state = null)
 {
-    private readonly List<(Transition Transition, byte Rounds)> _waiting = [.. state?.Waiting ?? []];
     private readonly PathCleaner _cleaner = new(pair, options);
     private DateTime _time = state?.Time ?? default;
     private DateTime _comparedAt = state?.ComparedAt ?? default;
@@ -39,8 +33,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
     private DateTime _lastChange = state?.LastChange ?? default;
 
     /// <summary>Null before the first traceroute and after <see cref="Finish"/>.</summary>
-    public PairState? State =>
-        _measured is null ? null : new(_time, _measured, _rtt, _known, _rounds, _lastChange, [.. _waiting]) { ComparedAt = _comparedAt };
+    public PairState? State => _measured is null ? null : new(_time, _measured, _rtt, _known, _rounds, _lastChange) { ComparedAt = _comparedAt };
 
     private bool IsEmpty => _measured is null;
 
@@ -83,18 +76,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         _rtt = traceroute.Rtt;
     }
 
-    /// <summary>
-    /// Adds the changes that are held back to the list. Each is output later, unchanged except for <see cref="Transition.Followed"/>.
-    /// </summary>
-    public void AddWaitingTo(List<Transition> list)
-    {
-        foreach (var (transition, _) in _waiting)
-        {
-            list.Add(transition);
-        }
-    }
-
-    /// <summary>Outputs the changes that are held back, and ends the pair at its last traceroute.</summary>
+    /// <summary>Ends the pair at its last traceroute.</summary>
     public void Finish(List<Transition> output)
     {
         if (IsEmpty)
@@ -102,9 +84,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
             return;
         }
 
-        AddWaitingTo(output);
         output.Add(new Transition(pair, new Window(_time, _time), _known.Path, TracePath.Empty, [], []) { PairCountChange = -1 });
-        _waiting.Clear();
         _measured = null;
     }
 
@@ -123,7 +103,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
     private bool Continue(Traceroute traceroute, Findings output)
     {
         var time = traceroute.Time;
-        Follow(time, output.Transitions);
+        Follow(time, output.Followed);
         var path = traceroute.Path.Equals(_measured) ? null : _cleaner.Clean(traceroute.Path);
         var followsMixed = _comparedAt != _time;
         if (path is not null && options.Method == Method.Robust && !followsMixed && _known.IsMixedIn(path))
@@ -167,13 +147,10 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         };
         _known = difference.Known;
         _lastChange = traceroute.Time;
+        output.Add(transition);
         if (options.Method == Method.Robust)
         {
-            _waiting.Add((transition, 0));
-        }
-        else
-        {
-            output.Add(transition);
+            memory.RecentChanges.Add(new RecentChange(window, RoundsSince: 0));
         }
 
         return transition;
@@ -199,22 +176,28 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         _known = known;
     }
 
-    private void Follow(DateTime time, List<Transition> output)
+    /// <summary>Counts a round for each recent change, and outputs the ends of those that have now been followed for long enough.</summary>
+    private void Follow(DateTime time, List<DateTime> followed)
     {
+        var changes = memory.RecentChanges;
         var done = 0;
-        for (var i = 0; i < _waiting.Count; i++)
+        for (var i = 0; i < changes.Count; i++)
         {
-            var (transition, rounds) = _waiting[i];
-            var inTime = time - transition.Window.Start <= options.MaxGap;
-            rounds++;
-            _waiting[i] = (transition, rounds);
-            if (!inTime || rounds == Robust.RoundsAhead)
+            var change = changes[i] with { RoundsSince = changes[i].RoundsSince + 1 };
+            changes[i] = change;
+            var isInTime = time - change.Window.Start <= options.MaxGap;
+            var isFollowed = isInTime && change.RoundsSince == Robust.RoundsAhead;
+            if (isFollowed)
             {
-                output.Add(inTime ? transition with { Followed = true } : transition);
+                followed.Add(change.Window.End);
+            }
+
+            if (isFollowed || !isInTime)
+            {
                 done++;
             }
         }
 
-        _waiting.RemoveRange(0, done);
+        changes.RemoveRange(0, done);
     }
 }

@@ -49,13 +49,14 @@ internal sealed class Interner : IDisposable
     /// <summary>Empties the pool of idle interners, to free their memory.</summary>
     public static void ForgetIdle() => Array.Clear(Idle);
 
-    /// <summary>Has the idle interners drop their paths, and keep their addresses and pairs.</summary>
-    public static void ForgetIdlePaths()
+    /// <summary>Has the idle interners drop their paths and pairs, and keep their addresses.</summary>
+    public static void ForgetIdlePathsAndPairs()
     {
         for (var i = 0; i < Idle.Length; i++)
         {
             using var interner = Interlocked.Exchange(ref Idle[i], null);
             interner?._paths.Set.Clear();
+            interner?._pairs.Clear();
         }
     }
 

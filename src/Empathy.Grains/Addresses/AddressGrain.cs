@@ -42,9 +42,11 @@ internal sealed record AddressQuestion(DateTime KeepFrom, MeshSizes Sizes, DateT
 [Immutable]
 internal sealed record AddressOutcome(MoveCandidate[]? Candidates, int Moves, bool HasStreaks, DateTime SettledBefore, Moment[] Moments);
 
-[GrainType("address"), BesideOwnerPlacement, GrainDirectory(NoDirectory.Name), CollectionAgeLimit(Hours = 48)]
+[GrainType(TypeName), BesideOwnerPlacement, GrainDirectory(NoDirectory.Name), CollectionAgeLimit(Hours = 48)]
 internal sealed class AddressGrain(ClusterSettings settings) : Grain, IAddressGrain
 {
+    public const string TypeName = "address";
+
     private AddressTimeline? _timeline;
     private long _sequence;
 

@@ -8,11 +8,13 @@ namespace Empathy.Grains;
 /// </summary>
 internal sealed class AddressProxy(Address address, AnalysisOptions options)
 {
+    /// <summary>The buffer for pending edits is reused up to this size. Only a few busy addresses need more.</summary>
+    private const int KeptBufferBytes = 1024;
+
     private readonly SideState _pre = new(new ExtendedAddress(address, Side.Pre));
     private readonly SideState _post = new(new ExtendedAddress(address, Side.Post));
     private AddressMoves? _moves;
-    private List<byte[]>? _pendingRuns;
-    private int _pendingCount;
+    private MoveEditLog _pending;
     private int _pendingStreaks;
     private bool _hasSlowPendingStreak;
     private DateTime _latestMove;
@@ -27,14 +29,14 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
     /// </summary>
     public bool IsUrgent => Math.Max(_pre.NetMoves, _post.NetMoves) > Floor;
 
-    public bool HasPendingEdits => _pendingCount > 0;
+    public bool HasPendingEdits => _pending.Count > 0;
 
     /// <summary>True while the range has it in its queue of urgent ones.</summary>
     public bool IsQueued { get; set; }
 
     public bool IsReleased { get; private set; }
 
-    private int Floor => Thresholds.Floor(options);
+    private int Floor { get; } = Thresholds.Floor(options);
 
     /// <summary>
     /// False while the address has too few moves and streaks to form a candidate. It then cannot delay a final report either, so its grains
@@ -51,41 +53,35 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
     public bool IsNeededFrom(DateTime keepFrom) =>
         _latestMove >= AddressTimeline.NeededFrom(keepFrom, options) || _latestStreak >= StreakTimeline.NeededFrom(keepFrom, options);
 
-    public void Add(byte[] run)
+    public void Add(in MoveEdit edit)
     {
-        _pendingRuns ??= [];
-        _pendingRuns.Add(run);
-        long previousEnd = 0;
-        for (var reader = new VarintReader(run); reader.HasMore;)
+        _pending.Add(edit);
+        if (edit.Move.Signal == Signal.Move)
         {
-            var edit = MoveEdit.Read(ref reader, ref previousEnd);
-            if (edit.Move.Signal == Signal.Move)
-            {
-                NoteMove(edit);
-            }
-            else
-            {
-                NoteStreak(edit);
-            }
-
-            _pendingCount++;
+            NoteMove(edit);
+        }
+        else
+        {
+            NoteStreak(edit);
         }
     }
+
+    /// <summary>Adds its share of the crossing counts. Call it when no edits are pending.</summary>
+    public void CountInto(CrossingTally.AddressTally tally) => _moves?.CountInto(tally);
 
     /// <summary>Hands the edits to both grains, and returns their answers.</summary>
     public async Task<(ExtendedAddress Address, AddressOutcome Outcome)[]> Refresh(IGrainFactory grains, AddressQuestion question)
     {
-        var buffer = ArrayPool<MoveEdit>.Shared.Rent(_pendingCount);
-        var edits = buffer.AsMemory(0, TakePending(buffer));
+        var buffer = ArrayPool<MoveEdit>.Shared.Rent(_pending.Count);
+        var edits = buffer.AsMemory(0, _pending.Count);
+        TakePending(edits.Span);
         _moves ??= new AddressMoves(options);
         _moves.Apply(edits.Span, question.KeepFrom);
         _sequence++;
 
-        // One after the other, because reading the moves unpacks them. If a call fails, its grain may still be reading, so the buffers are
-        // not given back. The range then drops this address.
+        // If a call fails, its grain may still be reading, so the buffer is not given back. The range then drops this address.
         var pre = await Refresh(_pre, grains, edits, question);
         var post = await Refresh(_post, grains, edits, question);
-        _moves.EndReading();
         ArrayPool<MoveEdit>.Shared.Return(buffer);
         return [pre, post];
     }
@@ -97,34 +93,22 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
         return Task.WhenAll(_pre.Grain?.Release() ?? Task.CompletedTask, _post.Grain?.Release() ?? Task.CompletedTask);
     }
 
-    /// <summary>Unpacks the pending edits into the buffer, and returns their number.</summary>
-    private int TakePending(MoveEdit[] buffer)
+    private void TakePending(Span<MoveEdit> edits)
     {
-        var count = 0;
-        foreach (var run in _pendingRuns ?? [])
-        {
-            long previousEnd = 0;
-            for (var reader = new VarintReader(run); reader.HasMore;)
-            {
-                buffer[count++] = MoveEdit.Read(ref reader, ref previousEnd);
-            }
-        }
-
-        _pendingRuns = null;
-        _pendingCount = 0;
+        _pending.CopyTo(edits);
+        _pending.Clear(KeptBufferBytes);
         _pendingStreaks = 0;
         _hasSlowPendingStreak = false;
-        return count;
     }
 
-    private void NoteStreak(MoveEdit edit)
+    private void NoteStreak(in MoveEdit edit)
     {
         _latestStreak = Sequences.Max(_latestStreak, edit.Move.Window.End);
         _pendingStreaks++;
         _hasSlowPendingStreak = _hasSlowPendingStreak || (edit.Move.Strength.IsStrong && StreakTimeline.IsSlow(edit, options));
     }
 
-    private void NoteMove(MoveEdit edit)
+    private void NoteMove(in MoveEdit edit)
     {
         _latestMove = Sequences.Max(_latestMove, edit.Move.Window.End);
         if (!edit.IsPresent)

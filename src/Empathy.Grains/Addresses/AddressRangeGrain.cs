@@ -54,7 +54,9 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
     {
         Epoch.Check(_epoch, epoch);
         _positions[partition] = MovePublisher.NoPosition;
-        foreach (var (address, edits) in batch.ByAddress)
+        var edits = new VarintReader(batch.Edits);
+        long previousEnd = 0;
+        foreach (var address in batch.Addresses)
         {
             if (!_addresses.TryGetValue(address, out var proxy))
             {
@@ -62,7 +64,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
                 _addresses[address] = proxy;
             }
 
-            proxy.Add(edits);
+            proxy.Add(MoveEdit.Read(ref edits, ref previousEnd));
             if (proxy is { IsQueued: false, IsUrgent: true } && proxy.CanHaveCandidates(streakFloor: int.MaxValue))
             {
                 proxy.IsQueued = true;
@@ -95,6 +97,16 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
 
         _lastRefreshed = time.GetTimestamp();
         return new CandidateBatch(_candidates.TakeChanged(), _scan.Count == 0, _settledBefore);
+    }
+
+    public async Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions)
+    {
+        Epoch.Check(_epoch, epoch);
+        var tally = new CrossingTally(questions.Items);
+        var known = tally.Addresses.Keys.Select(_addresses.GetValueOrDefault).OfType<AddressProxy>().ToList();
+        await RefreshAddresses(known.Where(address => address.HasPendingEdits), new AddressQuestion(_keepFrom, _sizes));
+        known.ForEach(address => address.CountInto(tally.Addresses[address.Address]));
+        return new CrossingAnswers(tally.Answers());
     }
 
     public async Task<MomentBatch> Explain(string address)

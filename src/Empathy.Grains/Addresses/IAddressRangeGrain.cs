@@ -23,6 +23,10 @@ internal interface IAddressRangeGrain : IGrainWithIntegerKey
     [Alias("refresh"), ResponseTimeout(Epoch.Timeout)]
     Task<CandidateBatch> Refresh(Guid epoch, DateTime keepFrom, Scan? start);
 
+    /// <summary>The share of its addresses' moves in the crossing counts. The partitions have the rest.</summary>
+    [Alias("count"), ResponseTimeout(Epoch.Timeout)]
+    Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions);
+
     /// <summary>The moments still in memory for an address, on both sides. For a private address, those behind every source.</summary>
     [Alias("explain")]
     Task<MomentBatch> Explain(string address);

@@ -79,7 +79,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         return found;
     }
 
-    /// <inheritdoc cref="IPartitionGrain.Count"/>
+    /// <summary>Counts the pairs that cross each address. Call it after <see cref="Publish"/>, so that the shares match.</summary>
     public async Task<Crossings[]> Count(IReadOnlyList<CrossingQuestion> questions, bool asIfFinished)
     {
         var totals = new Crossings[questions.Count];
@@ -89,7 +89,9 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         }
 
         var message = new CrossingQuestions(questions);
-        foreach (var share in await All(_partitions.Select(partition => partition.Count(_id, message, asIfFinished))))
+        var ofPartitions = _partitions.Select(partition => partition.Count(_id, message, asIfFinished));
+        var ofRanges = _ranges.Select(range => range.Count(_id, message));
+        foreach (var share in await All(ofPartitions.Concat(ofRanges)))
         {
             for (var i = 0; i < totals.Length; i++)
             {

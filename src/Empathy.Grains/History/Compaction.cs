@@ -20,7 +20,7 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
     /// </summary>
     public static TimeSpan Slack(TimeSpan retention) => retention / 8;
 
-    public CheckpointPlan Plan(Journal journal, Action<PackWriter>[] state)
+    public CheckpointPlan Plan(Journal journal, IEnumerable<Document> state)
     {
         var onTime = InGroups(runs.Where(run => run.LateAt is null));
         var late = Array.FindAll(runs, run => run.LateAt is not null);
@@ -32,8 +32,8 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
         ];
         Blocks.AddRange(earlier.Where(block => !IsExpired(block)).Concat(fresh.Select(one => one.Block)));
         return new CheckpointPlan(
-            [.. state, .. PartitionCheckpoint.Index(Blocks)],
-            [.. fresh.Select(one => (one.Block.Name, (Action<PackWriter>)(writer => writer.List(one.Load(), writer.Traceroute))))],
+            [.. state.Select(part => (Func<Document>)(() => part)), .. PartitionCheckpoint.Index(Blocks)],
+            [.. fresh.Select(one => (one.Block.Name, one.Pack))],
             [.. earlier.Where(IsExpired).Select(block => block.Name)]);
     }
 
@@ -64,14 +64,19 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
         return traceroutes;
     }
 
-    private bool IsOneBlock(List<Run> group) =>
-        group.Sum(run => run.Count) <= BlockSize && group.Max(run => run.Last) - group.Min(run => run.First) <= Slack(retention);
+    private bool IsOneBlock(List<Run> group)
+    {
+        var isSmallEnough = group.Sum(run => run.Count) <= BlockSize;
+        var isShortEnough = group.Max(run => run.Last) - group.Min(run => run.First) <= Slack(retention);
+        return isSmallEnough && isShortEnough;
+    }
 
     /// <summary>The usual case. The runs are unpacked only when their block is written, so one block at a time is in memory.</summary>
     private NewBlock AsOneBlock(List<Run> group, Journal journal)
     {
         var last = group.Max(run => run.Last);
-        return new NewBlock(new Block(journal.NewName("block"), group.Min(run => run.First), last, last, now), () => LoadInOrder(group));
+        var block = new Block(journal.NewName("block"), group.Min(run => run.First), last, last, now);
+        return new NewBlock(block, () => group.TrueForAll(run => run.CanBeCopied) ? Block.Pack(group) : Block.Pack(LoadInOrder(group)));
     }
 
     private IEnumerable<NewBlock> CutIntoBlocks(IReadOnlyList<Run> group, Journal journal)
@@ -79,7 +84,8 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
         var lateAt = group.Max(run => run.LateAt);
         foreach (var cut in Cut(LoadInOrder(group)))
         {
-            yield return new NewBlock(new Block(journal.NewName("block"), cut[0].Time, cut[^1].Time, lateAt ?? cut[^1].Time, now), () => cut);
+            var block = new Block(journal.NewName("block"), cut[0].Time, cut[^1].Time, lateAt ?? cut[^1].Time, now);
+            yield return new NewBlock(block, () => Block.Pack(cut.ToArray()));
         }
     }
 
@@ -110,5 +116,5 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
         }
     }
 
-    private sealed record NewBlock(Block Block, Func<ArraySegment<Traceroute>> Load);
+    private sealed record NewBlock(Block Block, Func<Document> Pack);
 }

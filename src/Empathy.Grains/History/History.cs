@@ -9,6 +9,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
     private const int MaxLookups = 256;
 
     private const int CachedBlocks = 16;
+    private const int LeastCopiedEntry = 100;
 
     private readonly List<Run> _runs = [];
     private readonly List<(Block Block, ulong[] Fingerprints)> _cache = [];
@@ -31,11 +32,13 @@ internal sealed class History(Documents documents, TimeSpan retention)
     }
 
     /// <param name="entry">An entry of the log.</param>
-    /// <param name="reopen">Reads its stored form again. That takes a fraction of the memory of its traceroutes.</param>
-    public void Add(LogEntry entry, Func<PackReader> reopen)
+    /// <param name="stored">Its stored form, which takes a fraction of the memory of its traceroutes.</param>
+    public void Add(LogEntry entry, Document stored)
     {
-        Add(entry.OnTime, reopen, null);
-        Add(entry.Late, reopen, entry.LateBefore);
+        // The entries of a slow feed are tiny. Copied one by one, each would repeat its pairs and paths.
+        var canBeCopied = stored.Version == PackFormat.Latest && entry.Late.Length == 0 && entry.OnTime.Length >= LeastCopiedEntry;
+        Add(entry.OnTime, stored, lateAt: null, canBeCopied);
+        Add(entry.Late, stored, lateAt: entry.LateBefore, canBeCopied: false);
     }
 
     public async Task<StoredShare> Find(TracerouteQuery query)
@@ -105,11 +108,11 @@ internal sealed class History(Documents documents, TimeSpan retention)
         return hash;
     }
 
-    private void Add(Traceroute[] traceroutes, Func<PackReader> reopen, DateTime? lateAt)
+    private void Add(Traceroute[] traceroutes, Document stored, DateTime? lateAt, bool canBeCopied)
     {
         if (traceroutes.Length > 0)
         {
-            _runs.Add(new Run(reopen, traceroutes.Length, traceroutes.Min(t => t.Time), traceroutes.Max(t => t.Time), lateAt));
+            _runs.Add(new Run(stored, traceroutes.Length, traceroutes.Min(t => t.Time), traceroutes.Max(t => t.Time), lateAt, canBeCopied));
             Logged += traceroutes.Length;
             _oldest = Sequences.Min(_oldest, _runs[^1].RetentionStart);
         }
@@ -135,21 +138,5 @@ internal sealed class History(Documents documents, TimeSpan retention)
         {
             return [];
         }
-    }
-}
-
-/// <summary>
-/// Either the on-time traceroutes of one log entry, or its late ones. For late ones, <c>LateAt</c> is the entry's late line.
-/// </summary>
-internal sealed record Run(Func<PackReader> Reopen, int Count, DateTime First, DateTime Last, DateTime? LateAt)
-{
-    public DateTime RetentionStart => LateAt ?? First;
-
-    public ulong[]? Fingerprints { get; set; }
-
-    public Traceroute[] Load()
-    {
-        var entry = LogEntry.Read(Reopen());
-        return LateAt is null ? entry.OnTime : entry.Late;
     }
 }

@@ -16,6 +16,13 @@ internal static class MemoryCodec
         writer.Number(memory.Rounds);
         writer.Number(memory.RoundSeconds);
         writer.Number(memory.SeenFlows);
+        writer.Number(memory.RecentChanges.Count);
+        foreach (var change in memory.RecentChanges)
+        {
+            PairCodec.Write(ref writer, change.Window, now);
+            writer.Number(change.RoundsSince);
+        }
+
         writer.Number(memory.Habits.Count);
         foreach (ref readonly var habit in CollectionsMarshal.AsSpan(memory.Habits))
         {
@@ -34,6 +41,11 @@ internal static class MemoryCodec
         memory.Rounds = reader.Count();
         memory.RoundSeconds = reader.Count();
         memory.SeenFlows = (ushort)reader.Count();
+        for (var left = reader.Count(); left > 0; left--)
+        {
+            memory.RecentChanges.Add(new RecentChange(PairCodec.ReadWindow(ref reader, now), RoundsSince: reader.Count()));
+        }
+
         for (var left = reader.Count(); left > 0; left--)
         {
             memory.Habits.Add(ReadHabit(ref reader, now, paths));

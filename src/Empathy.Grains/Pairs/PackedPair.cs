@@ -1,18 +1,15 @@
 namespace Empathy.Grains;
 
 /// <summary>
-/// One pair's whole state, packed into byte arrays that the garbage collector need not trace. Objects are decoded on demand, and are
-/// short-lived.
+/// One pair's whole state, packed into byte arrays that the garbage collector need not trace. They are changed in place, so a pair makes
+/// hardly any long-lived garbage. Objects are decoded on demand.
 /// </summary>
 internal struct PackedPair(Pair pair)
 {
-    /// <summary>Room for a few more traceroutes, so that not every one needs a new array.</summary>
-    private const int SpareTracerouteBytes = 128;
-
     /// <summary>A path dictionary up to this size is not worth compacting.</summary>
     private const int SmallDictionary = 512;
 
-    private const int UsualStateBytes = 4096;
+    private const int UsualStateBytes = 2048;
 
     private PathDictionary _paths;
     private int _pathsSizeWhenCompacted;
@@ -21,8 +18,7 @@ internal struct PackedPair(Pair pair)
     // The traceroutes from the time of the base state on, kept so that they can be replayed. See TrackerStates.
     private RecordLog _traceroutes;
 
-    // The changes of path that the tracker has emitted, ordered by the end of their windows. Those that it has not emitted yet are in the
-    // latest state's Waiting list.
+    // The changes of path, by the end of their windows.
     private RecordLog _transitions;
 
     // The streaks, degradations and reliefs, by the time of the traceroute that gave them.
@@ -61,13 +57,6 @@ internal struct PackedPair(Pair pair)
         writer.Bytes(_evidence.Bytes);
     }
 
-    /// <summary>A copy in which later changes do not show.</summary>
-    public PackedPair Snapshot()
-    {
-        _states.Share();
-        return this;
-    }
-
     /// <summary>The latest state of the tracker.</summary>
     /// <param name="memory">If given, it is filled with what the pair has learned.</param>
     public readonly PairState? ReadState(PairMemory? memory = null) => ReadState(_states.Latest, memory);
@@ -91,8 +80,8 @@ internal struct PackedPair(Pair pair)
     }
 
     /// <summary>
-    /// Rolls back to a saved state before <paramref name="time"/>. Returns the traceroutes that were undone, and adds their evidence to
-    /// <paramref name="undoneEvidence"/>.
+    /// Rolls back to a saved state before <paramref name="time"/>, and removes what came later. Returns the traceroutes that were undone,
+    /// and adds their evidence to <paramref name="undoneEvidence"/>.
     /// </summary>
     public List<Traceroute> Rewind(DateTime time, Findings undoneEvidence)
     {
@@ -103,6 +92,11 @@ internal struct PackedPair(Pair pair)
         ReadEvidence(from, undoneEvidence);
         _traceroutes.RemoveFrom(from);
         _evidence.RemoveFrom(from);
+        if (undone.Count > 0)
+        {
+            _transitions.RemoveFrom(undone[0].Time);
+        }
+
         return undone;
     }
 
@@ -119,7 +113,7 @@ internal struct PackedPair(Pair pair)
     {
         var writer = new VarintWriter(stackalloc byte[256]);
         PairCodec.Write(ref writer, traceroute, ref _paths);
-        _traceroutes.Append(writer.Written, SpareTracerouteBytes);
+        _traceroutes.Append(writer.Written);
     }
 
     /// <summary>The stored traceroutes between two times, both included.</summary>
@@ -170,18 +164,24 @@ internal struct PackedPair(Pair pair)
         return null;
     }
 
-    /// <summary>Queues the moves of all stored changes, without decoding their paths.</summary>
-    public readonly void SendMoves(long pairId, MoveOutbox outbox, bool[] toRanges)
+    /// <summary>Marks the change that ends at this time as followed, and tells its addresses unless it was marked already.</summary>
+    public void MarkFollowed(DateTime end, long pairId, TransitionSink sink)
     {
-        foreach (var record in _transitions.All)
+        var record = _transitions.At(end);
+        if (!record.IsEmpty && PairCodec.MarkFollowed(record))
         {
-            var reader = new VarintReader(record);
-            var (move, pre, post) = PairCodec.ReadMove(ref reader, pairId, _paths);
-            outbox.Add(move, pre, post, isPresent: true, toRanges);
+            SendMove(record, pairId, sink, toRanges: null);
         }
     }
 
-    public void RemoveTransitionsEndingFrom(DateTime time) => _transitions.RemoveFrom(time);
+    /// <summary>Sends the moves of all stored changes to the address ranges that are marked.</summary>
+    public readonly void ResendMoves(long pairId, TransitionSink sink, bool[] toRanges)
+    {
+        foreach (var record in _transitions.All)
+        {
+            SendMove(record, pairId, sink, toRanges);
+        }
+    }
 
     /// <summary>Takes the streaks, degradations and reliefs that one traceroute gave. It must be later than all the others.</summary>
     public void AddEvidence(DateTime time, Findings findings)
@@ -256,13 +256,20 @@ internal struct PackedPair(Pair pair)
         }
 
         var reader = new VarintReader(bytes);
-        var state = PairCodec.ReadState(ref reader, pair, _paths);
+        var state = PairCodec.ReadState(ref reader, _paths);
         if (memory is not null)
         {
             MemoryCodec.Read(ref reader, memory, state.Time, _paths);
         }
 
         return state;
+    }
+
+    private readonly void SendMove(ReadOnlySpan<byte> record, long pairId, TransitionSink sink, bool[]? toRanges)
+    {
+        var reader = new VarintReader(record);
+        var (move, pre, post) = PairCodec.ReadMove(ref reader, pairId, _paths);
+        sink.SendAgain(move, pre, post, toRanges);
     }
 
     private readonly Transition ReadTransition(ReadOnlySpan<byte> record)

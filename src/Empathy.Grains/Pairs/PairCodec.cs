@@ -22,8 +22,8 @@ internal static class PairCodec
     public static void Write(ref VarintWriter writer, Transition transition, ref PathDictionary paths)
     {
         WriteTime(ref writer, transition.Window.End);
-        writer.Ticks(transition.Window.Duration.Ticks);
         writer.Number((transition.RoundsBefore << RoundsShift) | (transition.Followed ? FollowedBit : 0));
+        writer.Ticks(transition.Window.Duration.Ticks);
         writer.Number(paths.Add(transition.Pre));
         writer.Number(paths.Add(transition.Post));
         writer.Number(paths.Add(transition.Before));
@@ -46,13 +46,23 @@ internal static class PairCodec
         };
     }
 
+    /// <summary>Sets <see cref="Transition.Followed"/> in a transition's record. Returns false if it was set already.</summary>
+    public static bool MarkFollowed(Span<byte> record)
+    {
+        var reader = new VarintReader(record);
+        ReadTime(ref reader);
+        var wasFollowed = (record[reader.Position] & FollowedBit) != 0;
+        record[reader.Position] |= FollowedBit;
+        return !wasFollowed;
+    }
+
     /// <summary>Reads the start of a transition, which is all that the addresses need.</summary>
     public static (Move Move, ImmutableArray<Address> Pre, ImmutableArray<Address> Post) ReadMove(
         ref VarintReader reader, long pairId, in PathDictionary paths)
     {
         var end = ReadTime(ref reader);
-        var window = new Window(end.AddTicks(-reader.Ticks()), end);
         var flags = reader.Count();
+        var window = new Window(end.AddTicks(-reader.Ticks()), end);
         var move = new Move(pairId, window, (byte)(flags >> RoundsShift), (flags & FollowedBit) != 0);
         var pre = paths.ChangedSetAt(reader.Count());
         var post = paths.ChangedSetAt(reader.Count());
@@ -95,15 +105,9 @@ internal static class PairCodec
 
         writer.Number(state.Rounds);
         writer.Ticks((state.Time - state.LastChange).Ticks);
-        writer.Number(state.Waiting.Length);
-        foreach (var (transition, rounds) in state.Waiting)
-        {
-            Write(ref writer, transition, ref paths);
-            writer.Number(rounds);
-        }
     }
 
-    public static PairState ReadState(ref VarintReader reader, Pair pair, in PathDictionary paths)
+    public static PairState ReadState(ref VarintReader reader, in PathDictionary paths)
     {
         var time = ReadTime(ref reader);
         var comparedAt = time.AddTicks(-reader.Ticks());
@@ -113,7 +117,7 @@ internal static class PairCodec
         var known = new KnownPath(knownPath, ReadLastSeen(ref reader, time));
         var rounds = (byte)reader.Count();
         var lastChange = time.AddTicks(-reader.Ticks());
-        return new PairState(time, measured, rtt, known, rounds, lastChange, ReadWaiting(ref reader, pair, paths)) { ComparedAt = comparedAt };
+        return new PairState(time, measured, rtt, known, rounds, lastChange) { ComparedAt = comparedAt };
     }
 
     public static void WriteTime(ref VarintWriter writer, DateTime time) => writer.Ticks((time - Traceroute.EarliestTime).Ticks);
@@ -144,18 +148,5 @@ internal static class PairCodec
         }
 
         return ImmutableCollectionsMarshal.AsImmutableArray(times);
-    }
-
-    private static ImmutableArray<(Transition, byte)> ReadWaiting(ref VarintReader reader, Pair pair, in PathDictionary paths)
-    {
-        var count = reader.Count();
-        (Transition, byte)[] waiting = count == 0 ? [] : new (Transition, byte)[count];
-        for (var i = 0; i < count; i++)
-        {
-            var transition = ReadTransition(ref reader, pair, paths);
-            waiting[i] = (transition, (byte)reader.Count());
-        }
-
-        return ImmutableCollectionsMarshal.AsImmutableArray(waiting);
     }
 }

@@ -19,12 +19,14 @@ internal interface IPairGrain : IGrainWithIntegerKey
 /// <param name="LateBefore">No traceroute before this time will come after these.</param>
 /// <param name="Sink">Where the transitions go.</param>
 [Immutable]
-internal sealed record PairWork(TrackedPair Pair, Traceroute[] Traceroutes, DateTime LateBefore, TransitionSink Sink);
+internal sealed record PairWork(TrackedPair Pair, ArraySegment<Traceroute> Traceroutes, DateTime LateBefore, TransitionSink Sink);
 
 /// <summary>Only its partition calls it, from the same silo. Each call passes in the pair's state, so deactivation loses nothing.</summary>
-[GrainType("pair"), BesideOwnerPlacement, GrainDirectory(NoDirectory.Name), CollectionAgeLimit(Hours = 4)]
+[GrainType(TypeName), BesideOwnerPlacement, GrainDirectory(NoDirectory.Name), CollectionAgeLimit(Hours = 4)]
 internal sealed class PairGrain : Grain, IPairGrain
 {
+    public const string TypeName = "pair";
+
     public ValueTask<int> Observe(PairWork work) => ValueTask.FromResult(work.Pair.Observe(work.Traceroutes, work.LateBefore, work.Sink));
 
     public Task Release()

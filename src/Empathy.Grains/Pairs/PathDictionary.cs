@@ -4,8 +4,7 @@ using System.Runtime.InteropServices;
 namespace Empathy.Grains;
 
 /// <summary>
-/// One pair's distinct paths and changed sets, at about a byte a hop. Each is known by its offset. Nothing is ever overwritten,
-/// so a copy of this struct is a snapshot.
+/// One pair's distinct paths and changed sets, at about a byte a hop. Each is known by its offset, and never changes.
 /// </summary>
 internal struct PathDictionary
 {
@@ -35,26 +34,14 @@ internal struct PathDictionary
 
     public int Add(TracePath path)
     {
-        var writer = new VarintWriter(stackalloc byte[64]);
-        writer.Number(path.Length);
-        foreach (var hop in path.Hops)
+        if (RecentPaths.Of(_addresses).OffsetOf(path) is { } known)
         {
-            var count = hop.Count;
-            if (count <= 1)
-            {
-                writer.Number(count == 0 ? Silent : FirstAddress + NumberOf(hop[0]));
-                continue;
-            }
-
-            writer.Number(Several);
-            writer.Number(count);
-            for (var i = 0; i < count; i++)
-            {
-                writer.Number(NumberOf(hop[i]));
-            }
+            return known;
         }
 
-        return OffsetOf(writer.Written);
+        var offset = Encode(path);
+        RecentPaths.Of(_addresses).Add(offset, path);
+        return offset;
     }
 
     public int Add(ImmutableArray<Address> changedSet)
@@ -88,7 +75,7 @@ internal struct PathDictionary
 
         if (_addresses is null || _addressCount == _addresses.Length)
         {
-            Array.Resize(ref _addresses, _addressCount + Math.Max(8, _addressCount / 4));
+            Array.Resize(ref _addresses, Math.Max(16, _addressCount + (_addressCount / 4)));
         }
 
         _addresses[_addressCount] = address;
@@ -98,6 +85,49 @@ internal struct PathDictionary
     public readonly Address AddressAt(int number) => _addresses![number];
 
     public readonly TracePath PathAt(int offset)
+    {
+        var recent = RecentPaths.Of(_addresses);
+        if (recent.PathAt(offset) is { } known)
+        {
+            return known;
+        }
+
+        var path = Decode(offset);
+        recent.Add(offset, path);
+        return path;
+    }
+
+    public readonly ImmutableArray<Address> ChangedSetAt(int offset)
+    {
+        var reader = new VarintReader(_paths.Span[offset..]);
+        return ImmutableCollectionsMarshal.AsImmutableArray(ReadAddresses(ref reader));
+    }
+
+    private int Encode(TracePath path)
+    {
+        var writer = new VarintWriter(stackalloc byte[64]);
+        writer.Number(path.Length);
+        foreach (var hop in path.Hops)
+        {
+            var count = hop.Count;
+            if (count <= 1)
+            {
+                writer.Number(count == 0 ? Silent : FirstAddress + NumberOf(hop[0]));
+                continue;
+            }
+
+            writer.Number(Several);
+            writer.Number(count);
+            for (var i = 0; i < count; i++)
+            {
+                writer.Number(NumberOf(hop[i]));
+            }
+        }
+
+        return OffsetOf(writer.Written);
+    }
+
+    private readonly TracePath Decode(int offset)
     {
         var reader = new VarintReader(_paths.Span[offset..]);
         var hops = new Hop[reader.Count()];
@@ -112,12 +142,6 @@ internal struct PathDictionary
         }
 
         return TracePath.Wrap(hops);
-    }
-
-    public readonly ImmutableArray<Address> ChangedSetAt(int offset)
-    {
-        var reader = new VarintReader(_paths.Span[offset..]);
-        return ImmutableCollectionsMarshal.AsImmutableArray(ReadAddresses(ref reader));
     }
 
     private readonly Address[] ReadAddresses(ref VarintReader reader)

@@ -1,9 +1,12 @@
 namespace Empathy.Grains;
 
-/// <summary>Records that each start with a time, in time order. Nothing is ever overwritten, so a copy of this struct is a snapshot.</summary>
+/// <summary>Records that each start with a time, in time order.</summary>
 internal struct RecordLog(byte[] bytes)
 {
     private ByteLog _bytes = new(bytes);
+
+    // The offset of the record that At found last. A pair mostly asks for the one after it next.
+    private int _lastFound;
 
     public readonly ReadOnlySpan<byte> Bytes => _bytes.Span;
 
@@ -13,23 +16,49 @@ internal struct RecordLog(byte[] bytes)
 
     public readonly Records From(DateTime time) => new(_bytes.Span[BytesBefore(time)..]);
 
-    public void Append(scoped ReadOnlySpan<byte> record, int leastSpare = 0)
+    /// <summary>The record with this time, which the caller may change in place. Empty if there is none.</summary>
+    public Span<byte> At(DateTime time)
+    {
+        var offset = BytesBefore(time);
+        if (offset == _bytes.Length)
+        {
+            return [];
+        }
+
+        _lastFound = offset;
+        var reader = new VarintReader(_bytes.Span[offset..]);
+        var record = reader.Record();
+        return PairCodec.TimeOf(record) == time ? _bytes.Span.Slice(offset + reader.Position - record.Length, record.Length) : [];
+    }
+
+    public void Append(scoped ReadOnlySpan<byte> record)
     {
         var writer = new VarintWriter(stackalloc byte[272]);
         writer.Record(record);
-        _bytes.Append(writer.Written, leastSpare);
+        _bytes.Append(writer.Written);
     }
 
-    public void RemoveFrom(DateTime time) => _bytes = new ByteLog(_bytes.Span[..BytesBefore(time)].ToArray());
+    public void RemoveFrom(DateTime time)
+    {
+        _bytes.Truncate(BytesBefore(time));
+        _lastFound = 0;
+    }
 
-    public void ForgetBefore(DateTime time) => _bytes.DropFirst(BytesBefore(time));
+    public void ForgetBefore(DateTime time)
+    {
+        var length = BytesBefore(time);
+        _bytes.DropFirst(length);
+        _lastFound = Math.Max(0, _lastFound - length);
+    }
 
     private readonly int BytesBefore(DateTime time)
     {
-        var length = 0;
-        for (var reader = new VarintReader(_bytes.Span); reader.HasMore && PairCodec.TimeOf(reader.Record()) < time;)
+        var canSkipAhead = _lastFound > 0 && PairCodec.TimeOf(new VarintReader(_bytes.Span[_lastFound..]).Record()) <= time;
+        var start = canSkipAhead ? _lastFound : 0;
+        var length = start;
+        for (var reader = new VarintReader(_bytes.Span[start..]); reader.HasMore && PairCodec.TimeOf(reader.Record()) < time;)
         {
-            length = reader.Position;
+            length = start + reader.Position;
         }
 
         return length;

@@ -40,12 +40,18 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     [field: ThreadStatic]
     private static PairMemory Memory => field ??= new PairMemory();
 
-    /// <summary>The pair as it is now. Later changes do not show in it.</summary>
-    public PackedPair Snapshot()
+    /// <summary>Like <see cref="Memory"/>, for what its tracker finds.</summary>
+    [field: ThreadStatic]
+    private static Findings Found => field ??= new Findings();
+
+    public static TrackedPair Read(PackReader reader) => new(reader.Number(), PackedPair.Read(reader));
+
+    public void Write(PackWriter writer)
     {
         lock (_lock)
         {
-            return _packed.Snapshot();
+            writer.Number(id);
+            _packed.Write(writer);
         }
     }
 
@@ -71,7 +77,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     /// <param name="traceroutes">In any order.</param>
     /// <param name="lateBefore">No traceroute before this time will come after these.</param>
     /// <param name="sink">Is told how the pair's transitions and streaks change.</param>
-    public int Observe(Traceroute[] traceroutes, DateTime lateBefore, TransitionSink sink)
+    public int Observe(ReadOnlySpan<Traceroute> traceroutes, DateTime lateBefore, TransitionSink sink)
     {
         lock (_lock)
         {
@@ -88,10 +94,8 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         lock (_lock)
         {
-            var (before, after) = Ending(sink.Options);
-            AddChanges(after);
+            sink.Add(id, EndMarks(sink.Options));
             _packed.ForgetTracker();
-            sink.Replace(id, before, after);
         }
     }
 
@@ -103,7 +107,9 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         lock (_lock)
         {
-            return Ending(options).After.FindAll(transition => !transition.IsChange);
+            List<Transition> marks = [];
+            new PairTracker(Pair, options, Memory, _packed.ReadState()).Finish(marks);
+            return marks;
         }
     }
 
@@ -117,7 +123,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
                 return EvidenceFrom(end).Degradations.FindLast(found => found.Window.End == end && found.Degradation!.Kind == kind);
             }
 
-            return _packed.FindTransition(end, end, _ => true) ?? Waiting().Find(transition => transition.Window.End == end);
+            return _packed.FindTransition(end, end, _ => true);
         }
     }
 
@@ -134,8 +140,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
                 return EvidenceFrom(question.Since).Reliefs.Where(IsRelief).Min(relief => (DateTime?)relief.At);
             }
 
-            var firstReturn = _packed.FindTransition(question.Since, DateTime.MaxValue, IsReturn) ?? Waiting().Find(IsReturn);
-            return firstReturn?.Window.End;
+            return _packed.FindTransition(question.Since, DateTime.MaxValue, IsReturn)?.Window.End;
         }
     }
 
@@ -144,7 +149,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         lock (_lock)
         {
-            sink.Resend(id, _packed, Waiting(), toRanges);
+            _packed.ResendMoves(id, sink, toRanges);
             sink.Send(id, EvidenceFrom(DateTime.MinValue).Streaks, toRanges);
         }
     }
@@ -160,48 +165,36 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     }
 
     /// <summary>Sorts by time. Of several traceroutes with one timestamp, it keeps the one that sorts first.</summary>
-    private static Traceroute[] InOrder(Traceroute[] traceroutes) => traceroutes.Length == 1
+    private static ReadOnlySpan<Traceroute> InOrder(ReadOnlySpan<Traceroute> traceroutes) => traceroutes.Length == 1
         ? traceroutes
-        : [.. traceroutes.Order(Comparer<Traceroute>.Create(Traceroute.Compare)).DistinctBy(traceroute => traceroute.Time)];
+        : traceroutes.ToArray().Order(Comparer<Traceroute>.Create(Traceroute.Compare)).DistinctBy(traceroute => traceroute.Time).ToArray();
 
     private PairTracker LatestTracker(AnalysisOptions options) => new(Pair, options, Memory, _packed.ReadState(Memory));
 
-    private List<Transition> Waiting() => [.. (_packed.ReadState()?.Waiting ?? []).Select(waiting => waiting.Transition)];
-
     private Findings EvidenceFrom(DateTime time) => _packed.ReadEvidence(time, new Findings());
 
-    private (List<Transition> Before, List<Transition> After) Ending(AnalysisOptions options)
+    private int Continue(ReadOnlySpan<Traceroute> traceroutes, TransitionSink sink)
     {
-        var tracker = new PairTracker(Pair, options, Memory, _packed.ReadState());
-        List<Transition> before = [];
-        List<Transition> after = [];
-        tracker.AddWaitingTo(before);
-        tracker.Finish(after);
-        return (before, after);
-    }
-
-    private int Continue(Traceroute[] traceroutes, TransitionSink sink)
-    {
-        var tracker = LatestTracker(sink.Options);
-        List<Transition> before = [];
-        tracker.AddWaitingTo(before);
-        var (after, streaks) = Track(tracker, traceroutes, sink);
-        sink.Replace(id, before, after);
+        var streaks = Track(traceroutes, sink, Found);
+        sink.Add(id, Found.Transitions);
+        MarkFollowed(Found, sink);
         sink.Send(id, streaks, toRanges: null);
         return traceroutes.Length;
     }
 
     /// <summary>
-    /// Handles out-of-order traceroutes: rolls the tracker back to before the earliest, replays, and sends the differences.
+    /// Handles out-of-order traceroutes: rolls the tracker back to before the earliest, replays, and sends the differences. More traceroutes
+    /// can only make a change followed sooner, so no earlier change loses that mark.
     /// </summary>
-    private int Insert(Traceroute[] traceroutes, TransitionSink sink)
+    private int Insert(ReadOnlySpan<Traceroute> traceroutes, TransitionSink sink)
     {
         var undoneEvidence = new Findings();
         var undone = _packed.Rewind(traceroutes[0].Time, undoneEvidence);
-        var before = TakeBackTransitions(undone, sink.Options);
-        var all = InOrder([.. undone, .. traceroutes]);
-        var (after, streaks) = Track(LatestTracker(sink.Options), all, sink);
-        sink.Replace(id, before, after);
+        var before = TransitionsOf(undone, sink.Options);
+        var all = InOrder((Traceroute[])[.. undone, .. traceroutes]);
+        var streaks = Track(all, sink, Found);
+        sink.Replace(id, before, after: Found.Transitions);
+        MarkFollowed(Found, sink);
 
         // Send the latest version of every streak that was undone or produced. One that has no version left is retracted, by sending it
         // with no strength.
@@ -211,36 +204,31 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         return all.Length - undone.Count;
     }
 
-    /// <summary>
-    /// Call it after a rewind. Finds the transitions that the undone traceroutes produced by running them again, and removes and returns
-    /// those transitions.
-    /// </summary>
-    private List<Transition> TakeBackTransitions(List<Traceroute> undone, AnalysisOptions options)
+    /// <summary>Call it after a rewind. Finds the transitions that the undone traceroutes produced, by running them again.</summary>
+    private List<Transition> TransitionsOf(List<Traceroute> undone, AnalysisOptions options)
     {
         var tracker = LatestTracker(options);
         var findings = new Findings();
         undone.ForEach(traceroute => tracker.Add(traceroute, findings));
-        if (findings.Transitions.Find(transition => transition.IsChange) is { } firstGivenOut)
-        {
-            _packed.RemoveTransitionsEndingFrom(firstGivenOut.Window.End);
-        }
-
-        tracker.AddWaitingTo(findings.Transitions);
         return findings.Transitions;
     }
 
-    /// <summary>
-    /// Feeds traceroutes to the tracker and stores the results. The returned transitions end with those that the tracker has not emitted
-    /// yet.
-    /// </summary>
-    private (List<Transition> Transitions, List<Streak> Streaks) Track(PairTracker tracker, Traceroute[] traceroutes, TransitionSink sink)
+    /// <summary>Feeds traceroutes to the tracker and stores the results. Refills the findings, apart from the streaks, which it returns.</summary>
+    private List<Streak> Track(ReadOnlySpan<Traceroute> traceroutes, TransitionSink sink, Findings findings)
     {
-        var findings = new Findings();
+        findings.Clear();
         List<Streak> streaks = [];
+
+        // The traceroutes are stored first, so that the tracker's state can share their paths and need not decode them.
+        foreach (var traceroute in traceroutes)
+        {
+            _packed.Add(traceroute);
+        }
+
+        var tracker = LatestTracker(sink.Options);
         foreach (var traceroute in traceroutes)
         {
             tracker.Add(traceroute, findings);
-            _packed.Add(traceroute);
             sink.LargeMesh.RemoveWeakStreaks(findings.Streaks);
             if (findings.HasEvidence)
             {
@@ -252,19 +240,22 @@ internal sealed class TrackedPair(long id, PackedPair packed)
 
         _arrives = traceroutes[^1].Path.Contains(Pair.Target);
         _packed.SaveState(tracker.State!.Value, Memory);
-        AddChanges(findings.Transitions);
-        tracker.AddWaitingTo(findings.Transitions);
-        return (findings.Transitions, streaks);
-    }
-
-    private void AddChanges(List<Transition> transitions)
-    {
-        foreach (var transition in transitions)
+        foreach (var transition in findings.Transitions)
         {
             if (transition.IsChange)
             {
                 _packed.Add(transition);
             }
+        }
+
+        return streaks;
+    }
+
+    private void MarkFollowed(Findings findings, TransitionSink sink)
+    {
+        foreach (var end in findings.Followed)
+        {
+            _packed.MarkFollowed(end, id, sink);
         }
     }
 }

@@ -1,78 +1,77 @@
 namespace Empathy.Grains;
 
 /// <summary>
-/// Up to three packed snapshots of a pair's tracker: the base, the next base and the latest. A snapshot is about a kilobyte, too much to
+/// Up to three packed snapshots of a pair's tracker: the base, the next base and the latest. A snapshot is over half a kilobyte, too much to
 /// keep for every traceroute. When a traceroute arrives out of order, the tracker is replayed from an earlier snapshot.
 /// </summary>
 /// <remarks>An empty state is that of a pair that has not been measured.</remarks>
 internal struct TrackerStates
 {
-    // Becomes the base once the late line has passed it. Checkpoints do not store it.
-    private ArraySegment<byte> _nextBase;
+    private ByteLog _base;
 
-    // True if nothing else refers to the latest state's bytes. They can then be overwritten in place, with no allocation.
-    private bool _ownsLatest;
+    // Becomes the base once the late line has passed it. Checkpoints do not store it.
+    private ByteLog _nextBase;
+    private DateTime _nextBaseTime;
+    private ByteLog _latest;
 
     /// <summary>The oldest snapshot. It is before the late line, so a replay never has to start earlier.</summary>
-    public ArraySegment<byte> Base { readonly get; private set; }
+    public readonly ReadOnlySpan<byte> Base => _base.Span;
 
-    public ArraySegment<byte> Latest { readonly get; private set; }
+    public readonly ReadOnlySpan<byte> Latest => _latest.Span;
 
-    public static TrackerStates Read(PackReader reader)
-    {
-        var latest = reader.Bytes();
-        return new TrackerStates { Latest = latest, Base = reader.Flag() ? latest : reader.Bytes() };
-    }
+    public static TrackerStates Read(PackReader reader) => new() { _latest = new ByteLog(reader.Bytes()), _base = new ByteLog(reader.Bytes()) };
 
     public static DateTime TimeOf(ReadOnlySpan<byte> state) => state.IsEmpty ? DateTime.MinValue : PairCodec.TimeOf(state);
 
     public readonly void Write(PackWriter writer)
     {
         writer.Bytes(Latest);
-        writer.Flag(Base == Latest);
-        if (Base != Latest)
-        {
-            writer.Bytes(Base);
-        }
+        writer.Bytes(Base);
     }
 
-    /// <summary>Marks the latest state's bytes as shared, so that the next write does not overwrite them.</summary>
-    public void Share() => _ownsLatest = false;
+    public void SetLatest(scoped ReadOnlySpan<byte> state) => _latest.Set(state);
 
-    public void SetLatest(scoped ReadOnlySpan<byte> state)
-    {
-        const int SpareBytes = 48;
-        var bytes = _ownsLatest && Latest.Array!.Length >= state.Length ? Latest.Array : new byte[state.Length + SpareBytes];
-        state.CopyTo(bytes);
-        Latest = new ArraySegment<byte>(bytes, 0, state.Length);
-        _ownsLatest = true;
-    }
-
-    /// <summary>Moves the base on, given that no traceroute will come before a time. Returns true if it moved.</summary>
+    /// <summary>Moves the base on, given that no traceroute will come before a time. Returns true if it may have moved.</summary>
     public bool Advance(DateTime lateBefore)
     {
-        var old = Base;
-        if (TimeOf(Latest) < lateBefore)
+        var latestTime = TimeOf(Latest);
+        if (latestTime < lateBefore)
         {
-            Base = Latest;
-            _nextBase = default;
-            Share();
-        }
-        else if (TimeOf(_nextBase) < lateBefore)
-        {
-            Base = _nextBase.Count > 0 ? _nextBase : Base;
-            _nextBase = Latest;
-            Share();
+            _base.Set(Latest);
+            DropNextBase();
+            return true;
         }
 
-        return Base != old;
+        if (_nextBaseTime >= lateBefore)
+        {
+            return false;
+        }
+
+        // The old base's array is reused for the next base.
+        if (_nextBase.Length > 0)
+        {
+            (_base, _nextBase) = (_nextBase, _base);
+        }
+
+        _nextBase.Set(Latest);
+        _nextBaseTime = latestTime;
+        return true;
     }
 
     /// <summary>Rolls back to the next base if that is before <paramref name="time"/>, and otherwise to the base.</summary>
     public void Rewind(DateTime time)
     {
-        _nextBase = TimeOf(_nextBase) < time ? _nextBase : default;
-        Latest = _nextBase.Count > 0 ? _nextBase : Base;
-        Share();
+        if (_nextBaseTime >= time)
+        {
+            DropNextBase();
+        }
+
+        _latest.Set(_nextBase.Length > 0 ? _nextBase.Span : Base);
+    }
+
+    private void DropNextBase()
+    {
+        _nextBase = default;
+        _nextBaseTime = DateTime.MinValue;
     }
 }

@@ -20,6 +20,7 @@ internal sealed class Admission(PartitionState state, DateTime now, MemoryGuard 
     public async Task<StoreResult> Admit(Traceroute[] traceroutes, DateTime lateBefore)
     {
         _lateBefore = Sequences.Max(_lateBefore, lateBefore);
+        _onTime.EnsureCapacity(_onTime.Count + traceroutes.Length);
         var onTimeBefore = _onTime.Count;
         List<Traceroute> notAnalysed = [];
         List<int> refused = [];

@@ -35,8 +35,8 @@ internal interface IPartitionGrain : IIngestGrain
     Task<FetchedTransitions> Fetch(Guid epoch, TransitionKeys keys);
 
     /// <summary>
-    /// Counts the pairs that cross each address. A flush sets <paramref name="asIfFinished"/>, which treats every pair as ended at its last
-    /// traceroute.
+    /// Its share in the counts of the pairs that cross each address. A flush sets <paramref name="asIfFinished"/>, which treats every pair as
+    /// ended at its last traceroute.
     /// </summary>
     [Alias("count"), ResponseTimeout(Epoch.Timeout)]
     Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions, bool asIfFinished);

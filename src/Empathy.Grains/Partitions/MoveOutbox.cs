@@ -1,12 +1,11 @@
 using System.Collections.Immutable;
-using System.Runtime.InteropServices;
 
 namespace Empathy.Grains;
 
-/// <summary>The moves that one partition has yet to send, packed by address in the order in which they were made.</summary>
+/// <summary>The moves that one partition has yet to send, packed by address range in the order in which they were made.</summary>
 internal sealed class MoveOutbox(int ranges)
 {
-    private Dictionary<Address, Waiting> _byAddress = [];
+    private readonly Waiting[] _byRange = [.. Enumerable.Range(0, ranges).Select(_ => new Waiting())];
 
     /// <summary>How many transitions and streaks the moves come from.</summary>
     public int Count { get; private set; }
@@ -16,62 +15,55 @@ internal sealed class MoveOutbox(int ranges)
     /// <param name="post">The addresses that it joined.</param>
     /// <param name="isPresent">False if it is taken back.</param>
     /// <param name="toRanges">One flag for each address range: true to send to it. Null sends to all ranges.</param>
-    public void Add(Move move, ImmutableArray<Address> pre, ImmutableArray<Address> post, bool isPresent, bool[]? toRanges)
+    public void Add(in Move move, ImmutableArray<Address> pre, ImmutableArray<Address> post, bool isPresent, bool[]? toRanges)
     {
         Count++;
-        Add(pre, new MoveEdit(move, Side.Pre, isPresent), toRanges);
-        Add(post, new MoveEdit(move, Side.Post, isPresent), toRanges);
+        Add(pre.AsSpan(), new MoveEdit(move, Side.Pre, isPresent), toRanges);
+        Add(post.AsSpan(), new MoveEdit(move, Side.Post, isPresent), toRanges);
     }
 
     public void Add(long pairId, Streak streak, bool[]? toRanges)
     {
         Count++;
-        Add(streak.Address.Address, streak.ToEdit(pairId), toRanges);
+        Add([streak.Address.Address], streak.ToEdit(pairId), toRanges);
     }
 
     /// <summary>Empties the outbox, and returns one batch for each address range.</summary>
     public MoveBatch[] Take()
     {
-        var batches = new MoveBatch[ranges];
-        for (var range = 0; range < ranges; range++)
-        {
-            batches[range] = new MoveBatch([]);
-        }
-
-        foreach (var (address, waiting) in _byAddress)
-        {
-            batches[MoveBatch.RangeOf(address, ranges)].ByAddress.Add((address, waiting.Edits.Span.ToArray()));
-        }
-
-        _byAddress = [];
         Count = 0;
-        return batches;
+        return Array.ConvertAll(_byRange, waiting => waiting.Take());
     }
 
-    private void Add(ImmutableArray<Address> addresses, MoveEdit edit, bool[]? toRanges)
+    private void Add(ReadOnlySpan<Address> addresses, in MoveEdit edit, bool[]? toRanges)
     {
         foreach (var address in addresses)
         {
-            Add(address, edit, toRanges);
+            var range = MoveBatch.RangeOf(address, ranges);
+            if (toRanges is null || toRanges[range])
+            {
+                _byRange[range].Add(address, edit);
+            }
         }
     }
 
-    private void Add(Address address, in MoveEdit edit, bool[]? toRanges)
+    private sealed class Waiting
     {
-        if (toRanges?[MoveBatch.RangeOf(address, ranges)] == false)
+        private readonly List<Address> _addresses = [];
+        private MoveEditLog _edits;
+
+        public void Add(Address address, in MoveEdit edit)
         {
-            return;
+            _addresses.Add(address);
+            _edits.Add(edit);
         }
 
-        ref var waiting = ref CollectionsMarshal.GetValueRefOrAddDefault(_byAddress, address, out _);
-        var writer = new VarintWriter(stackalloc byte[MoveEdit.LongestBytes]);
-        edit.Write(ref writer, ref waiting.PreviousEnd);
-        waiting.Edits.Append(writer.Written, leastSpare: waiting.Edits.Length);
-    }
-
-    private struct Waiting
-    {
-        public ByteLog Edits;
-        public long PreviousEnd;
+        public MoveBatch Take()
+        {
+            var batch = new MoveBatch([.. _addresses], _edits.Bytes.ToArray());
+            _addresses.ClearAndShrink();
+            _edits.Clear(keptBytes: 32_768);
+            return batch;
+        }
     }
 }

@@ -31,7 +31,7 @@ internal sealed class MovePublisher(int partition, PartitionState state, Cluster
     public void ResendTo(bool[] ranges)
     {
         _resendingTo = ranges;
-        _toResend = ranges.Contains(true) ? new Queue<TrackedPair>(state.AllPairs) : null;
+        _toResend = ranges.Contains(true) ? new Queue<TrackedPair>(state.AllPairs()) : null;
     }
 
     /// <summary>Sends the queued moves. Returns false while a resend is unfinished.</summary>
@@ -47,7 +47,7 @@ internal sealed class MovePublisher(int partition, PartitionState state, Cluster
         List<Task> calls = [];
         for (var range = 0; range < batches.Length; range++)
         {
-            if (hasMoved || resentTo[range] || batches[range].ByAddress.Count > 0)
+            if (hasMoved || resentTo[range] || batches[range].Addresses.Length > 0)
             {
                 var isPartial = resentTo[range] && !isResendOver;
                 calls.Add(Send(epoch, range, batches[range], isPartial ? NoPosition : position));

@@ -22,23 +22,22 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     }
 
     /// <summary>The parts that list the blocks of the history.</summary>
-    public static IEnumerable<Action<PackWriter>> Index(IEnumerable<Block> blocks) =>
+    public static IEnumerable<Func<Document>> Index(IEnumerable<Block> blocks) =>
         CheckpointPlan.Lists((int)Part.Blocks, blocks, (writer, block) => block.Write(writer));
 
-    /// <summary>Captures all parts except the block index. The returned writers can run later, on any thread.</summary>
-    public static Action<PackWriter>[] Snapshot(PartitionState state)
+    /// <summary>Packs all parts except the block index. No log entry may be applied meanwhile.</summary>
+    public static List<Document> Pack(PartitionState state)
     {
         var totals = (state.LateBefore, state.Traceroutes, state.Late, state.Sink.Changes);
-        var pairs = state.AllPairs.Select(pair => (pair.Id, Packed: pair.Snapshot()));
-        var ledgers = state.Sink.WithCrossings(counter => counter.Ledgers.ToArray());
-        return
+        Func<Document>[] parts =
         [
             .. CheckpointPlan.Lists((int)Part.Totals, [totals], WriteTotals),
             .. CheckpointPlan.Lists((int)Part.IdsGiven, [state.IdsGiven], (writer, given) => writer.Number(given)),
-            .. pairs.Chunk(PairsPerPart).SelectMany(some => CheckpointPlan.Lists((int)Part.Pairs, some, WritePair)),
-            .. CheckpointPlan.Lists((int)Part.Crossings, ledgers, WriteLedger),
+            .. CheckpointPlan.Lists((int)Part.Pairs, state.AllPairs(), (writer, pair) => pair.Write(writer), PairsPerPart),
             .. CheckpointPlan.Lists((int)Part.PairCounts, state.Sink.PairCountSteps(), PairCountSteps.Write),
         ];
+        var ledgers = state.Sink.WithCrossings(counter => PackNow(CheckpointPlan.Lists((int)Part.Crossings, counter.Ledgers, WriteLedger)));
+        return [.. PackNow(parts), .. ledgers];
     }
 
     public void ReadPart(PackReader reader)
@@ -53,18 +52,14 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     /// <summary>Call it after the last part.</summary>
     public void Complete() => _version1.Complete();
 
+    private static List<Document> PackNow(IEnumerable<Func<Document>> parts) => [.. parts.Select(pack => pack())];
+
     private static void WriteTotals(PackWriter writer, (DateTime LateBefore, long Traceroutes, long Late, long Changes) totals)
     {
         writer.Time(totals.LateBefore);
         writer.Number(totals.Traceroutes);
         writer.Number(totals.Late);
         writer.Number(totals.Changes);
-    }
-
-    private static void WritePair(PackWriter writer, (long Id, PackedPair Packed) pair)
-    {
-        writer.Number(pair.Id);
-        pair.Packed.Write(writer);
     }
 
     private static void WriteLedger(PackWriter writer, KeyValuePair<Address, CrossingLedger> entry)
@@ -91,7 +86,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
                 state.IdsGiven = reader.Number();
                 break;
             case Part.Pairs:
-                state.Restore(new TrackedPair(reader.Number(), PackedPair.Read(reader)));
+                state.Restore(TrackedPair.Read(reader));
                 break;
             case Part.Crossings:
                 var address = reader.Address();

@@ -89,7 +89,7 @@ internal sealed class PartitionGrain(
     public async Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions, bool asIfFinished)
     {
         var state = await StateIn(epoch);
-        var counts = state.Sink.WithCrossings(counter => counter.Count(questions.Items));
+        var counts = state.Sink.Count(questions.Items);
         if (!asIfFinished)
         {
             return new CrossingAnswers(counts);
@@ -143,7 +143,9 @@ internal sealed class PartitionGrain(
     {
         // The same private address behind two sources is two Address values with the same text. Count them all.
         var alike = counter.Ledgers.Select(ledger => ledger.Key).Where(known => known.Text == address);
-        return counter.Count([.. alike.Select(known => new CrossingQuestion(known, Traceroute.LatestTime))]).Sum(crossings => crossings.Still);
+        var tally = new CrossingTally([.. alike.Select(known => new CrossingQuestion(known, Traceroute.LatestTime))]);
+        counter.CountInto(tally);
+        return tally.Answers().Sum(crossings => crossings.Still);
     });
 
     public async Task<PartitionCounts> Counts()

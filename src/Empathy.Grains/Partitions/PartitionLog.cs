@@ -25,11 +25,17 @@ internal sealed class PartitionLog(
 
     private static readonly TimeSpan CheckpointRetry = TimeSpan.FromSeconds(10);
 
+    /// <summary>Keeps one stuck partition from holding up the checkpoints of the others.</summary>
+    private static readonly TimeSpan LongestGateWait = TimeSpan.FromSeconds(30);
+
     // All partitions tend to need a checkpoint at the same time. This limits how many run at once, to leave CPU for ingest.
     private static readonly SemaphoreSlim CheckpointLimiter = new(Math.Max(1, Environment.ProcessorCount / 2));
 
     private readonly Journal _journal = new(documents, JournalName(partition));
     private readonly Queue<Request> _waiting = [];
+
+    // Held while an entry is written and applied, and while a checkpoint packs the state.
+    private readonly SemaphoreSlim _stateGate = new(1);
     private long _backlog;
     private bool _writing;
     private bool _isDeactivating;
@@ -60,10 +66,10 @@ internal sealed class PartitionLog(
     {
         var started = time.GetTimestamp();
         var checkpoint = new PartitionCheckpoint(State);
-        await _journal.Open(checkpoint.ReadPart, entry =>
+        await _journal.OpenWithBytes(checkpoint.ReadPart, (entry, stored) =>
         {
             checkpoint.Complete();
-            State.Replay(entry);
+            State.Replay(LogEntry.Read(entry), stored);
         });
         checkpoint.Complete();
 
@@ -142,7 +148,7 @@ internal sealed class PartitionLog(
                 RefuseTraceroutes(group);
             }
 
-            var results = await Write(group);
+            var results = await WriteUnderGate(group);
             StartCheckpointIfDue();
             foreach (var (request, result) in group.Zip(results))
             {
@@ -151,13 +157,6 @@ internal sealed class PartitionLog(
         }
         catch (Exception e)
         {
-            // A storage failure happens before the entry is applied, so the state is intact. The journal's next append detects whether the
-            // write went through after all. Any other failure needs a reload.
-            if (e is not StoreException)
-            {
-                Deactivate();
-            }
-
             group.ForEach(request => request.Done.SetException(e));
         }
 
@@ -178,13 +177,29 @@ internal sealed class PartitionLog(
         }
     }
 
+    private async Task<List<StoreResult>> WriteUnderGate(List<Request> group)
+    {
+        await _stateGate.WaitAsync();
+        try
+        {
+            return await Write(group);
+        }
+        catch (Exception e) when (e is not StoreException)
+        {
+            // A storage failure happens before the entry is applied, so the state is intact. The journal's next append detects whether the
+            // write went through after all. Any other failure needs a reload.
+            Deactivate();
+            throw;
+        }
+        finally
+        {
+            _stateGate.Release();
+        }
+    }
+
     private async Task<List<StoreResult>> Write(List<Request> group)
     {
-        if (_isDeactivating)
-        {
-            throw new OutOfStepException($"{Name} is being reloaded.");
-        }
-
+        ThrowIfDeactivating();
         var admission = new Admission(State, time.GetUtcNow().UtcDateTime, memory, pairAccount);
         List<StoreResult> results = [];
         foreach (var request in group)
@@ -209,18 +224,24 @@ internal sealed class PartitionLog(
     private async Task Apply(LogEntry entry, Document document)
     {
         var changesBefore = State.Sink.Changes;
-        var calls = new List<Task<int>>(PairsAtOnce);
-        foreach (var wave in State.StartEntry(entry, Reopener(document)).Chunk(PairsAtOnce))
+        var works = State.StartEntry(entry, document);
+        var calls = new ValueTask<int>[Math.Min(PairsAtOnce, works.Count)];
+        for (var first = 0; first < works.Count; first += PairsAtOnce)
         {
-            calls.Clear();
-            foreach (var work in wave)
+            var count = Math.Min(PairsAtOnce, works.Count - first);
+            for (var i = 0; i < count; i++)
             {
-                work.Pair.Grain ??= grains.GetGrain<IPairGrain>((long)work.Pair.Pair.Hash);
-                calls.Add(work.Pair.Grain.Observe(work).AsTask());
+                var pair = works[first + i].Pair;
+                pair.Grain ??= grains.GetGrain<IPairGrain>((long)pair.Pair.Hash);
+                calls[i] = pair.Grain.Observe(works[first + i]);
             }
 
-            var newInstants = await Task.WhenAll(calls);
-            State.Traceroutes += newInstants.Sum();
+            // The last call is likely to end last, so this order seldom has to wait more than once.
+            for (var i = count - 1; i >= 0; i--)
+            {
+                var newInstants = await calls[i];
+                State.Traceroutes += newInstants;
+            }
         }
 
         foreach (var wave in State.FinishEntry().Chunk(PairsAtOnce))
@@ -231,36 +252,56 @@ internal sealed class PartitionLog(
         instruments.Transitions.Add(Math.Max(0, State.Sink.Changes - changesBefore));
     }
 
-    private Func<PackReader> Reopener(Document document) => () => document.Open(Name);
-
-    /// <summary>Call it only between two entries, when no entry is half applied.</summary>
     private void StartCheckpointIfDue()
     {
-        var now = time.GetUtcNow();
         var isDue = _checkpointWanted || _journal.HasOutgrown(State.History.Logged, CheckpointSize) || State.History.HasExpired;
-        if (isDue && _checkpoint.IsCompleted && now >= _noCheckpointBefore)
+        if (isDue && _checkpoint.IsCompleted && time.GetUtcNow() >= _noCheckpointBefore)
         {
             _checkpointWanted = false;
-            _checkpoint = WriteCheckpoint(_journal.Next, PartitionCheckpoint.Snapshot(State), State.History.StartCompaction(now.UtcDateTime));
+            _checkpoint = RunCheckpoint();
         }
     }
 
-    private async Task WriteCheckpoint(long before, Action<PackWriter>[] parts, Compaction compaction)
+    /// <summary>Runs off the grain's scheduler, so that queries are answered meanwhile.</summary>
+    private async Task<Compaction> WriteCheckpoint()
+    {
+        await CheckpointLimiter.WaitAsync();
+        try
+        {
+            var (before, parts, compaction) = await PackState();
+            await _journal.Checkpoint(before, compaction.Plan(_journal, parts));
+            return compaction;
+        }
+        finally
+        {
+            CheckpointLimiter.Release();
+        }
+    }
+
+    /// <summary>Packs the state between two entries. Pairs change in place, so the next entry waits until that is done.</summary>
+    private async Task<(long Before, List<Document> Parts, Compaction Compaction)> PackState()
+    {
+        if (!await _stateGate.WaitAsync(LongestGateWait))
+        {
+            throw new TimeoutException($"{Name} is still writing an entry.");
+        }
+
+        try
+        {
+            ThrowIfDeactivating();
+            return (_journal.Next, PartitionCheckpoint.Pack(State), State.History.StartCompaction(time.GetUtcNow().UtcDateTime));
+        }
+        finally
+        {
+            _stateGate.Release();
+        }
+    }
+
+    private async Task RunCheckpoint()
     {
         try
         {
-            await Task.Run(async () =>
-            {
-                await CheckpointLimiter.WaitAsync();
-                try
-                {
-                    await _journal.Checkpoint(before, compaction.Plan(_journal, parts));
-                }
-                finally
-                {
-                    CheckpointLimiter.Release();
-                }
-            });
+            var compaction = await Task.Run(WriteCheckpoint);
             State.History.CompleteCompaction(compaction);
             await _journal.Sweep();
             if (State.History.HasExpired)
@@ -278,6 +319,14 @@ internal sealed class PartitionLog(
             }
 
             Log.CheckpointFailed(logger, Name, e);
+        }
+    }
+
+    private void ThrowIfDeactivating()
+    {
+        if (_isDeactivating)
+        {
+            throw new OutOfStepException($"{Name} is being reloaded.");
         }
     }
 

@@ -12,6 +12,9 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     // MaxGap before the late line.
     private readonly Dictionary<long, TrackedPair> _byId = [];
 
+    // A checkpoint lists the pairs on another thread, while finished ones can be forgotten.
+    private readonly Lock _removalLock = new();
+
     // The finished pairs. One that is measured again gets a new id, so a key can have several.
     private readonly Dictionary<Pair, List<TrackedPair>> _finished = [];
 
@@ -42,9 +45,15 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     public IEnumerable<TrackedPair> ActivePairs => _active.Values;
 
-    public IEnumerable<TrackedPair> AllPairs => _byId.Values;
-
     public static int PartitionOf(long pairId, int partitions) => (int)(pairId % partitions);
+
+    public TrackedPair[] AllPairs()
+    {
+        lock (_removalLock)
+        {
+            return [.. _byId.Values];
+        }
+    }
 
     public TrackedPair? Find(Pair pair) => _active.GetValueOrDefault(pair);
 
@@ -74,19 +83,26 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     /// Starts to apply a log entry, and returns the work for each pair. Run that work, and then call <see cref="FinishEntry"/>.
     /// </summary>
     /// <param name="entry">The entry.</param>
-    /// <param name="reopen">Reads its stored form again.</param>
-    public List<PairWork> StartEntry(LogEntry entry, Func<PackReader> reopen)
+    /// <param name="stored">Its stored form.</param>
+    public List<PairWork> StartEntry(LogEntry entry, Document stored)
     {
         LateBefore = entry.LateBefore;
         Late += entry.Late.Length;
-        history.Add(entry, reopen);
-        List<PairWork> works = [];
-        foreach (var own in entry.OnTime.GroupBy(traceroute => traceroute.Pair))
+        history.Add(entry, stored);
+
+        // Sorting by id puts each pair's traceroutes side by side.
+        var (traceroutes, ids) = Sequences.SortedBy<Traceroute>(entry.OnTime, one => (Find(one.Pair) ?? AddNew(one.Pair, one.Time)).Id);
+        List<PairWork> works = new(ids.Length);
+        for (int first = 0, end = 0; first < ids.Length; first = end)
         {
-            Traceroute[] traceroutes = [.. own];
-            var pair = Find(own.Key) ?? AddNew(own.Key, traceroutes[0].Time);
-            Sink.LargeMesh.Count(pair, traceroutes[0].Time);
-            works.Add(new PairWork(pair, traceroutes, entry.LateBefore, Sink));
+            while (end < ids.Length && ids[end] == ids[first])
+            {
+                end++;
+            }
+
+            var pair = _active[traceroutes[first].Pair];
+            Sink.LargeMesh.Count(pair, traceroutes[first].Time);
+            works.Add(new PairWork(pair, new ArraySegment<Traceroute>(traceroutes, first, end - first), entry.LateBefore, Sink));
         }
 
         return works;
@@ -116,11 +132,9 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     }
 
     /// <summary>Applies an entry during recovery. It calls the pairs directly, since activating a grain for each would be slow.</summary>
-    public void Replay(PackReader reader)
+    public void Replay(LogEntry entry, Document stored)
     {
-        var bytes = reader.Source;
-        var version = reader.Version;
-        foreach (var work in StartEntry(LogEntry.Read(reader), () => new PackReader(bytes, version)))
+        foreach (var work in StartEntry(entry, stored))
         {
             Traceroutes += work.Pair.Observe(work.Traceroutes, work.LateBefore, Sink);
         }
@@ -132,12 +146,11 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     public void Forget(DateTime keepFrom)
     {
         Sink.Forget(keepFrom);
-        foreach (var (id, pair) in _byId)
+        foreach (var pair in _byId.Values)
         {
             // A new pair is also empty until its grain has run, so only finished pairs are removed.
             if (pair.Forget(keepFrom, settings.Analysis) && Find(pair.Pair) != pair)
             {
-                _byId.Remove(id);
                 RemoveFinished(pair);
             }
         }
@@ -145,6 +158,11 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     private void RemoveFinished(TrackedPair pair)
     {
+        lock (_removalLock)
+        {
+            _byId.Remove(pair.Id);
+        }
+
         var sameName = _finished[pair.Pair];
         sameName.Remove(pair);
         if (sameName.Count == 0)

@@ -1,3 +1,5 @@
+using System.Collections.Immutable;
+
 namespace Empathy.Grains;
 
 /// <summary>
@@ -11,6 +13,9 @@ internal sealed class TransitionSink(ClusterSettings settings)
     private readonly PairCounts _pairCounts = new(settings.Analysis);
     private readonly MoveOutbox _outbox = new(settings.Partitions);
 
+    // What each move in the outbox has added to its address's count.
+    private readonly List<(Address Address, int Change)> _unsentCrossings = [];
+
     public AnalysisOptions Options => settings.Analysis;
 
     public LargeMeshDetector LargeMesh { get; } = new(settings.Analysis);
@@ -21,39 +26,35 @@ internal sealed class TransitionSink(ClusterSettings settings)
     /// <summary>How many transitions and streaks wait to be sent.</summary>
     public int Unsent => _outbox.Count;
 
+    public void Add(long pairId, List<Transition> transitions)
+    {
+        if (transitions.Count == 0)
+        {
+            return;
+        }
+
+        lock (_lock)
+        {
+            foreach (var transition in transitions)
+            {
+                Apply(pairId, transition, isPresent: true);
+            }
+        }
+    }
+
     /// <summary>
     /// Replaces some of a pair's transitions. Those only in <paramref name="before"/> are retracted, and those only in <paramref
     /// name="after"/> are added.
     /// </summary>
     public void Replace(long pairId, List<Transition> before, List<Transition> after)
     {
-        if (before.Count + after.Count == 0)
-        {
-            return;
-        }
-
-        // Retractions come first, so that a transition can be replaced by another with the same key.
-        var counterparts = Counterparts(before, after, out var takenBack);
+        var retracted = before.Except(after).ToList();
+        var added = after.Except(before).ToList();
         lock (_lock)
         {
-            foreach (var transition in takenBack)
-            {
-                Apply(pairId, transition, isPresent: false);
-            }
-
-            for (var i = 0; i < after.Count; i++)
-            {
-                if (counterparts[i] is null)
-                {
-                    Apply(pairId, after[i], isPresent: true);
-                }
-                else if (counterparts[i]!.Followed != after[i].Followed)
-                {
-                    // Only Followed differs. Nearly every change gets that flag a few traceroutes later. It does not affect the counts, so
-                    // only the addresses are told.
-                    Send(pairId, after[i], isPresent: true, toRanges: null);
-                }
-            }
+            // Retractions come first, so that a transition can be replaced by another with the same key.
+            retracted.ForEach(transition => Apply(pairId, transition, isPresent: false));
+            added.ForEach(transition => Apply(pairId, transition, isPresent: true));
         }
     }
 
@@ -74,13 +75,12 @@ internal sealed class TransitionSink(ClusterSettings settings)
         }
     }
 
-    /// <summary>Sends all of a pair's changes again, to the address ranges that are marked.</summary>
-    public void Resend(long pairId, PackedPair pair, List<Transition> waiting, bool[] toRanges)
+    /// <summary>Queues the move of a change that has been added before. If <paramref name="toRanges"/> is given, only for those ranges.</summary>
+    public void SendAgain(in Move move, ImmutableArray<Address> pre, ImmutableArray<Address> post, bool[]? toRanges)
     {
         lock (_lock)
         {
-            pair.SendMoves(pairId, _outbox, toRanges);
-            waiting.ForEach(transition => Send(pairId, transition, isPresent: true, toRanges));
+            _outbox.Add(move, pre, post, isPresent: true, toRanges);
         }
     }
 
@@ -89,8 +89,25 @@ internal sealed class TransitionSink(ClusterSettings settings)
     {
         lock (_lock)
         {
+            _unsentCrossings.ClearAndShrink();
             return _outbox.Take();
         }
+    }
+
+    /// <summary>The partition's share of the crossing counts. It matches the moves that the address ranges have been sent.</summary>
+    public Crossings[] Count(IReadOnlyList<CrossingQuestion> questions)
+    {
+        var tally = new CrossingTally(questions);
+        lock (_lock)
+        {
+            _crossings.CountInto(tally);
+            foreach (var (address, change) in _unsentCrossings)
+            {
+                tally.Addresses.GetValueOrDefault(address)?.Open(-change);
+            }
+        }
+
+        return tally.Answers();
     }
 
     /// <summary>Reads or changes the crossing counter.</summary>
@@ -139,53 +156,29 @@ internal sealed class TransitionSink(ClusterSettings settings)
         }
     }
 
-    /// <summary>For each new transition, the old one that equals it apart from <see cref="Transition.Followed"/>, or null.</summary>
-    private static Transition?[] Counterparts(List<Transition> before, List<Transition> after, out IEnumerable<Transition> unmatched)
-    {
-        var counterparts = new Transition?[after.Count];
-        if (before.Count == 0)
-        {
-            unmatched = [];
-            return counterparts;
-        }
-
-        var remaining = new HashSet<Transition>(before, IgnoreFollowedComparer.Instance);
-        for (var i = 0; i < after.Count; i++)
-        {
-            if (remaining.TryGetValue(after[i], out counterparts[i]))
-            {
-                remaining.Remove(counterparts[i]!);
-            }
-        }
-
-        unmatched = remaining;
-        return counterparts;
-    }
-
     private void Apply(long pairId, Transition transition, bool isPresent)
     {
+        var weight = isPresent ? 1 : -1;
         _crossings.Apply(new TransitionDelta(transition, isPresent));
         if (transition.PairCountChange != 0 && Options.IsAuto)
         {
-            _pairCounts.Add(transition.Window.End, transition.PairCountChange, weight: isPresent ? 1 : -1);
+            _pairCounts.Add(transition.Window.End, transition.PairCountChange, weight);
         }
 
         if (transition.IsChange)
         {
-            Changes += isPresent ? 1 : -1;
-            Send(pairId, transition, isPresent, toRanges: null);
+            Changes += weight;
+            _outbox.Add(Move.Of(pairId, transition), transition.Pre, transition.Post, isPresent, toRanges: null);
+            NoteUnsent(transition, Side.Pre, weight);
+            NoteUnsent(transition, Side.Post, weight);
         }
     }
 
-    private void Send(long pairId, Transition change, bool isPresent, bool[]? toRanges) =>
-        _outbox.Add(Move.Of(pairId, change), change.Pre, change.Post, isPresent, toRanges);
-
-    private sealed class IgnoreFollowedComparer : IEqualityComparer<Transition>
+    private void NoteUnsent(Transition change, Side side, int weight)
     {
-        public static IgnoreFollowedComparer Instance { get; } = new();
-
-        public bool Equals(Transition? x, Transition? y) => x!.Equals(x.Followed == y!.Followed ? y : y with { Followed = x.Followed });
-
-        public int GetHashCode(Transition transition) => transition.GetHashCode();
+        foreach (var address in change.On(side))
+        {
+            _unsentCrossings.Add((address, weight * side.CrossingChange()));
+        }
     }
 }

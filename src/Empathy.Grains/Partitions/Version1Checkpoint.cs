@@ -11,7 +11,12 @@ internal sealed class Version1Checkpoint(PartitionState state)
     public void ReadPair(PackReader reader)
     {
         var stored = StoredOf(reader.Pair());
-        stored.Tracker = reader.Flag() ? ReadTracker(reader) : null;
+        if (reader.Flag())
+        {
+            stored.Tracker = ReadTracker(reader);
+            stored.RecentChanges = reader.List(() => new RecentChange(reader.Transition().Window, RoundsSince: reader.Count()));
+        }
+
         stored.Since = reader.List(reader.Traceroute);
     }
 
@@ -51,8 +56,7 @@ internal sealed class Version1Checkpoint(PartitionState state)
         Rtt: reader.Rtt(),
         Known: new KnownPath(reader.Path(), reader.Immutable(reader.Time)),
         Rounds: (byte)reader.Number(),
-        LastChange: reader.Time(),
-        Waiting: reader.Immutable(() => (reader.Transition(), (byte)reader.Number())));
+        LastChange: reader.Time());
 
     /// <summary>
     /// Packs the pair as of its stored tracker state. Transitions from later traceroutes are left out, because replaying those traceroutes
@@ -64,10 +68,11 @@ internal sealed class Version1Checkpoint(PartitionState state)
         if (stored.Tracker is { } tracker)
         {
             packed.Add(new Traceroute(pair, tracker.Time, tracker.Measured, tracker.Rtt));
-            packed.SaveState(tracker, new PairMemory());
+            var memory = new PairMemory();
+            memory.RecentChanges.AddRange(stored.RecentChanges);
+            packed.SaveState(tracker, memory);
         }
 
-        var waiting = (stored.Tracker?.Waiting ?? []).Select(one => one.Transition.Window.End).ToHashSet();
         foreach (var transition in stored.Transitions.OrderBy(transition => transition.Window.End))
         {
             if (stored.CameSince(transition))
@@ -77,7 +82,7 @@ internal sealed class Version1Checkpoint(PartitionState state)
             }
 
             state.Sink.WithCrossings(counter => counter.Apply(new TransitionDelta(transition, true)));
-            if (transition.IsChange && !waiting.Contains(transition.Window.End))
+            if (transition.IsChange)
             {
                 packed.Add(transition);
             }
@@ -95,6 +100,8 @@ internal sealed class Version1Checkpoint(PartitionState state)
     private sealed class Stored
     {
         public PairState? Tracker { get; set; }
+
+        public RecentChange[] RecentChanges { get; set; } = [];
 
         public Traceroute[] Since { get; set; } = [];
 

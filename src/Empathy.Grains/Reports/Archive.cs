@@ -288,7 +288,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
     {
         var (packOf, packs, expired) =
             _index.Pack(journal, [.. incidents.Select(record => record.Update.Id), .. events.Select(e => e.Id)]);
-        Action<PackWriter>[] parts =
+        Func<Document>[] parts =
         [
             .. CheckpointPlan.Lists((int)Part.Progress, [Progress], (writer, progress) =>
             {

@@ -61,11 +61,11 @@ internal sealed class ReportIndex
     /// <summary>
     /// Packs the logged reports, and leaves out those that are not to be kept. Nothing changes until <see cref="CompletePacking"/>.
     /// </summary>
-    public (Dictionary<string, string> PackOf, List<(string Name, Action<PackWriter> Write)> Packs, string[] Expired) Pack(
+    public (Dictionary<string, string> PackOf, List<(string Name, Func<Document> Pack)> Packs, string[] Expired) Pack(
         Journal journal, HashSet<string> kept)
     {
         var packOf = _packOf.Where(place => kept.Contains(place.Key)).ToDictionary();
-        List<(string Name, Action<PackWriter> Write)> packs = [];
+        List<(string Name, Func<Document> Pack)> packs = [];
         List<Report> current = [];
         var size = PackSize;
 
@@ -77,7 +77,7 @@ internal sealed class ReportIndex
                 // The writer runs later, so it must capture this pack's list and not the variable that is reassigned.
                 List<Report> reports = [];
                 current = reports;
-                packs.Add((journal.NewName("pack"), writer => writer.List(reports, writer.Report)));
+                packs.Add((journal.NewName("pack"), CheckpointPlan.Deferred(writer => writer.List(reports, writer.Report))));
                 size = 0;
             }
 

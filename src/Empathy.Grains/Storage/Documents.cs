@@ -27,6 +27,13 @@ internal sealed class Documents(
     /// <summary>The document's values and its ETag, or nulls if there is none.</summary>
     public async Task<(PackReader? Reader, string? ETag)> Read(string name)
     {
+        var (_, reader, etag) = await ReadWithBytes(name).ConfigureAwait(false);
+        return (reader, etag);
+    }
+
+    /// <summary>Like <see cref="Read"/>, and also returns the document as it is stored.</summary>
+    public async Task<(Document? Stored, PackReader? Reader, string? ETag)> ReadWithBytes(string name)
+    {
         var state = await Run("read", name, new GrainState<Document>(new()), storage.ReadStateAsync).ConfigureAwait(false);
         if (!state.RecordExists)
         {
@@ -36,7 +43,7 @@ internal sealed class Documents(
 
         try
         {
-            return (state.State!.Open(name), state.ETag);
+            return (state.State, state.State!.Open(name), state.ETag);
         }
         catch (StoreException e) when (e.IsDamage)
         {

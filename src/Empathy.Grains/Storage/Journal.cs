@@ -57,7 +57,11 @@ internal sealed class Journal(Documents documents, string name, int? generation 
     public async Task<bool> Exists() => (await ReadManifest().ConfigureAwait(false)).ETag is not null;
 
     /// <summary>Reads the checkpoint and then the log. The journal must have been created.</summary>
-    public async Task Open(Action<PackReader> readPart, Action<PackReader> readEntry)
+    public Task Open(Action<PackReader> readPart, Action<PackReader> readEntry) =>
+        OpenWithBytes(readPart, (entry, _) => readEntry(entry));
+
+    /// <summary>The same, for a reader that keeps the entries in their stored form.</summary>
+    public async Task OpenWithBytes(Action<PackReader> readPart, Action<PackReader, Document> readEntry)
     {
         (_manifest, _manifestTag) = await ReadManifest().ConfigureAwait(false);
         if (_manifestTag is null)
@@ -111,7 +115,7 @@ internal sealed class Journal(Documents documents, string name, int? generation 
     /// <summary>Replaces the checkpoint by one that covers the entries before a number. Call <see cref="Sweep"/> afterwards.</summary>
     public async Task Checkpoint(long before, CheckpointPlan plan)
     {
-        var parts = plan.Parts.Select(write => (Name: NewName("checkpoint"), Write: write)).ToArray();
+        var parts = plan.Parts.Select(pack => (Name: NewName("checkpoint"), Pack: pack)).ToArray();
         var fresh = parts.Concat(plan.Attachments).ToArray();
 
         // First list the new documents as garbage, so that a crash cannot leak them. This write also changes the ETag, so no other
@@ -122,7 +126,7 @@ internal sealed class Journal(Documents documents, string name, int? generation 
         _manifest = _manifest with { GarbageFromEntry = old.FirstEntry, Garbage = [.. _manifest.Garbage.Except(old.Garbage)] };
         foreach (var document in fresh)
         {
-            await documents.Write(document.Name, Document.Pack(document.Write)).ConfigureAwait(false);
+            await documents.Write(document.Name, document.Pack()).ConfigureAwait(false);
         }
 
         await WriteManifest(new(before, [.. parts.Select(part => part.Name)], old.FirstEntry, [.. old.Checkpoint, .. plan.Expired]))
@@ -161,7 +165,7 @@ internal sealed class Journal(Documents documents, string name, int? generation 
     }
 
     /// <summary>Returns the name of an entry that is missing although a later one exists, or null.</summary>
-    private async Task<string?> ReadLog(Action<PackReader> readEntry)
+    private async Task<string?> ReadLog(Action<PackReader, Document> readEntry)
     {
         Next = _manifest.FirstEntry;
         while (true)
@@ -181,19 +185,19 @@ internal sealed class Journal(Documents documents, string name, int? generation 
         }
     }
 
-    private async Task ReadEntriesUntilGap(Action<PackReader> readEntry)
+    private async Task ReadEntriesUntilGap(Action<PackReader, Document> readEntry)
     {
         while (true)
         {
-            var reads = Enumerable.Range(0, Parallel).Select(i => documents.Read(EntryName(Next + i)));
-            foreach (var (reader, etag) in await Task.WhenAll(reads).ConfigureAwait(false))
+            var reads = Enumerable.Range(0, Parallel).Select(i => documents.ReadWithBytes(EntryName(Next + i)));
+            foreach (var (stored, reader, etag) in await Task.WhenAll(reads).ConfigureAwait(false))
             {
                 if (reader is null)
                 {
                     return;
                 }
 
-                readEntry(reader);
+                readEntry(reader, stored!);
                 _entryTags[Next++] = etag;
             }
         }
@@ -241,22 +245,4 @@ internal sealed class Journal(Documents documents, string name, int? generation 
     {
         public static Manifest Empty { get; } = new(0, [], 0, []);
     }
-}
-
-/// <summary>What a checkpoint writes and deletes. The writers run on another thread, so they must hold only immutable values.</summary>
-/// <param name="Parts">The state, in pieces small enough to be one document each.</param>
-/// <param name="Attachments">New documents that the state refers to by name, and that outlive this checkpoint.</param>
-/// <param name="Expired">Attachments that it no longer refers to.</param>
-internal sealed record CheckpointPlan(
-    IReadOnlyList<Action<PackWriter>> Parts, IReadOnlyList<(string Name, Action<PackWriter> Write)> Attachments, IReadOnlyList<string> Expired)
-{
-    private const int PartSize = 10_000;
-
-    /// <summary>Parts that each hold a tag and then a list.</summary>
-    public static IEnumerable<Action<PackWriter>> Lists<T>(int tag, IEnumerable<T> items, Action<PackWriter, T> write) =>
-        items.Chunk(PartSize).Select(chunk => (Action<PackWriter>)(writer =>
-        {
-            writer.Number(tag);
-            writer.List(chunk, item => write(writer, item));
-        }));
 }

@@ -24,8 +24,10 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
             _connection.Open();
             using var setup = _connection.CreateCommand();
             setup.CommandText = """
+                PRAGMA page_size = 16384;
                 PRAGMA journal_mode = WAL;
                 PRAGMA synchronous = FULL;
+                PRAGMA wal_autocheckpoint = 500;
                 PRAGMA journal_size_limit = 16777216;
                 CREATE TABLE IF NOT EXISTS documents (name TEXT PRIMARY KEY, etag TEXT NOT NULL, body BLOB NOT NULL);
                 """;

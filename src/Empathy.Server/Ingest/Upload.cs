@@ -68,8 +68,8 @@ internal sealed class Upload
             upload.Notes.Add($"dropped the hop timings of {count}, and kept the paths; the first is {first}");
         }
 
-        // Paths that outlive their body would only reach the old generation of the heap, and die there.
-        Interner.ForgetIdlePaths();
+        // Paths and pairs that outlive their body would only reach the old generation of the heap, and die there.
+        Interner.ForgetIdlePathsAndPairs();
         footprint.Finish();
         return upload;
     }

@@ -81,46 +81,65 @@ public class TrackedPairTests
     }
 
     [Fact]
-    public void A_snapshot_does_not_change_as_the_pair_goes_on()
+    public void A_partitions_crossing_counts_match_the_moves_that_it_has_sent()
     {
         var random = new Random(3);
-        var sink = new TransitionSink(new ClusterSettings());
+        var options = new AnalysisOptions { MaxGap = TimeSpan.FromHours(1) };
+        var sink = new TransitionSink(new ClusterSettings { Analysis = options });
         var pair = new TrackedPair(0, new PackedPair(Pair));
-        pair.Observe([.. Enumerable.Range(0, 20).Select(round => RandomTraceroute(random, round))], default, sink);
-        var snapshot = pair.Snapshot();
-        var bytes = Document.Pack(snapshot.Write).Bytes;
-
-        // The first few replace or come before those that it has.
-        for (var round = 15; round < 200; round++)
+        var traceroutes = Enumerable.Range(0, 120).Select(round => RandomTraceroute(random, round)).ToArray();
+        foreach (var traceroute in traceroutes[..100].OrderBy(t => t.Time.AddMinutes(random.Next(60))))
         {
-            pair.Observe([RandomTraceroute(random, round)], Mesh.TimeOf(round - 6), sink);
-            pair.Forget(Mesh.TimeOf(round - 10), new AnalysisOptions { MaxGap = TimeSpan.FromMinutes(1) });
+            pair.Observe([traceroute], lateBefore: traceroute.Time.AddHours(-1), sink);
         }
 
-        Assert.Equal(bytes, Document.Pack(snapshot.Write).Bytes);
+        var sent = Sent(sink);
+        pair.Observe(traceroutes.AsSpan(100), lateBefore: traceroutes[100].Time, sink);
+
+        var addresses = traceroutes.SelectMany(t => t.Path.Addresses()).Distinct();
+        CrossingQuestion[] questions = [.. addresses.SelectMany(address => traceroutes[..60].Select(t => new CrossingQuestion(address, t.Time)))];
+        var ofMoves = new CrossingTally(questions);
+        foreach (var own in sent.GroupBy(one => one.Address, one => one.Edit))
+        {
+            var moves = new AddressMoves(options);
+            moves.Apply([.. own], Traceroute.EarliestTime);
+            moves.CountInto(ofMoves.Addresses[own.Key]);
+        }
+
+        var expected = new Findings();
+        var tracker = new PairTracker(Pair, options, new PairMemory());
+        Array.ForEach(traceroutes, traceroute => tracker.Add(traceroute, expected));
+        Assert.Equal(CrossingCounter.Count(expected.Transitions, questions), sink.Count(questions).Zip(ofMoves.Answers(), (x, y) => x + y));
     }
 
     private static HashSet<Streak> LastForms(List<Streak> streaks) =>
         [.. streaks.GroupBy(streak => streak.Key).Select(forms => forms.Last()).Where(streak => streak.Strength != default)];
 
-    private static List<Streak> SentStreaks(TransitionSink sink)
+    private static List<Streak> SentStreaks(TransitionSink sink) =>
+    [
+        .. from sent in Sent(sink)
+           let move = sent.Edit.Move
+           where move.Signal != Signal.Move
+           select new Streak(new ExtendedAddress(sent.Address, sent.Edit.Side), move.Signal, move.Window, move.Strength),
+    ];
+
+    private static List<(Address Address, MoveEdit Edit)> Sent(TransitionSink sink)
     {
-        List<Streak> streaks = [];
-        foreach (var (address, edits) in sink.TakeUnsent().SelectMany(batch => batch.ByAddress))
+        List<(Address, MoveEdit)> sent = [];
+        foreach (var batch in sink.TakeUnsent())
         {
+            var reader = new VarintReader(batch.Edits);
             long previousEnd = 0;
-            for (var reader = new VarintReader(edits); reader.HasMore;)
+            foreach (var address in batch.Addresses)
             {
-                var (move, side, _) = MoveEdit.Read(ref reader, ref previousEnd);
-                streaks.Add(new Streak(new ExtendedAddress(address, side), move.Signal, move.Window, move.Strength));
+                sent.Add((address, MoveEdit.Read(ref reader, ref previousEnd)));
             }
         }
 
-        return streaks.FindAll(streak => streak.Signal != Signal.Move);
+        return sent;
     }
 
-    private static TrackedPair ThroughCheckpoint(TrackedPair pair) =>
-        new(pair.Id, PackedPair.Read(Document.Pack(pair.Snapshot().Write).Open("pair")));
+    private static TrackedPair ThroughCheckpoint(TrackedPair pair) => TrackedPair.Read(Document.Pack(pair.Write).Open("pair"));
 
     /// <summary>New routers keep appearing, some hops are silent or have several, and now and then a path is very long.</summary>
     private static Traceroute RandomTraceroute(Random random, int round)

@@ -121,7 +121,8 @@ public class JournalTests(Stores stores) : IClassFixture<Stores>
     [InlineData(3, "format version")]
     [InlineData(0, "damaged")]
     [InlineData(7, "damaged")]
-    [InlineData(12, "damaged")]
+    [InlineData(13, "damaged")]
+    [InlineData(20, "damaged")]
     [InlineData(-1, "damaged")]
     public void A_document_that_is_damaged_or_of_another_version_is_refused(int index, string reason)
     {
@@ -131,11 +132,27 @@ public class JournalTests(Stores stores) : IClassFixture<Stores>
         Assert.Contains(reason, Assert.Throws<StoreException>(() => new Document { Bytes = bytes }.Open("name")).Message);
     }
 
+    [Fact]
+    public void No_flipped_bit_changes_what_a_document_says()
+    {
+        var text = string.Concat(Enumerable.Repeat("some text ", 30));
+        var bytes = Document.Pack(writer => writer.Text(text)).Bytes;
+        for (var bit = 0; bit < 8 * bytes.Length; bit++)
+        {
+            byte[] damaged = [.. bytes];
+            damaged[bit / 8] ^= (byte)(1 << (bit % 8));
+
+            // A few bits of a zstd header are unused.
+            var failure = Record.Exception(() => Assert.Equal(text, new Document { Bytes = damaged }.Open("name").Text()));
+            Assert.True(failure is null or StoreException, $"Bit {bit}: {failure}");
+        }
+    }
+
     private static Document Entry(long item) => Document.Pack(writer => writer.Number(item));
 
     private static async Task Checkpoint(Journal journal, long[] items)
     {
-        await journal.Checkpoint(journal.Next, new CheckpointPlan([writer => writer.List(items, writer.Number)], [], []));
+        await journal.Checkpoint(journal.Next, new CheckpointPlan([CheckpointPlan.Deferred(writer => writer.List(items, writer.Number))], [], []));
         await journal.Sweep();
     }
 

@@ -7,7 +7,7 @@ internal sealed class OnlinePair
     private bool _isUpToDate;
     private bool _isFinished;
 
-    /// <summary>With the transitions that are still followed, and with each streak only in its last form.</summary>
+    /// <summary>With the changes marked as followed, and with each streak only in its last form.</summary>
     public Findings Found { get; private set; } = new();
 
     public void Add(Traceroute traceroute)
@@ -34,7 +34,9 @@ internal sealed class OnlinePair
             tracker.Finish(Found.Transitions);
         }
 
-        tracker.AddWaitingTo(Found.Transitions);
+        var marked = Found.Transitions.ConvertAll(one => one with { Followed = one.IsChange && Found.Followed.Contains(one.Window.End) });
+        Found.Transitions.Clear();
+        Found.Transitions.AddRange(marked);
         Streak[] lastForms = [.. Found.Streaks.GroupBy(streak => streak.Key).Select(same => same.Last())];
         Found.Streaks.Clear();
         Found.Streaks.AddRange(lastForms);

@@ -43,13 +43,13 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         var correlation = Correlate(finishBefore: horizon);
         var settled = _timelines.Values.Select(timeline => timeline.SettledBefore(horizon))
             .Append(AddressTimeline.EmptySettledBefore(horizon, options)).Min();
-        Take(correlation.Conclude(_crossings.Count(correlation.Questions), settled));
+        Take(correlation.Conclude(Count(correlation.Questions), settled));
     }
 
     public void Flush()
     {
         var correlation = Correlate(finishBefore: DateTime.MaxValue);
-        Take(correlation.Flush(_crossings.Count(correlation.Questions), _clock));
+        Take(correlation.Flush(Count(correlation.Questions), _clock));
     }
 
     /// <summary>Replaces every timeline by a new one that holds the same moves and streaks, as after a restart.</summary>
@@ -65,6 +65,18 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
     }
 
     private static long NumberOf(Pair pair) => (long)(pair.Hash >> 1);
+
+    private Crossings[] Count(IReadOnlyList<CrossingQuestion> questions)
+    {
+        var tally = new CrossingTally(questions);
+        _crossings.CountInto(tally);
+        foreach (var (address, addressTally) in tally.Addresses)
+        {
+            _moves.GetValueOrDefault(address)?.CountInto(addressTally);
+        }
+
+        return tally.Answers();
+    }
 
     private Correlation Correlate(DateTime finishBefore)
     {
@@ -85,7 +97,6 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
             moves.Apply(edits, _state.KeepFrom);
             _timelines[new ExtendedAddress(address, Side.Pre)].Refresh(edits, _sizes);
             _timelines[new ExtendedAddress(address, Side.Post)].Refresh(edits, _sizes);
-            moves.EndReading();
         }
 
         _edits.Clear();

@@ -36,7 +36,6 @@ public class PackedMoveListTests
             var window = new Window(At(now - random.Next(20, 200)), At(now - random.Next(20)));
             Assert.Equal(expected, Enumerable.Range(0, packed.Count).Select(packed.MoveAt));
             Assert.Equal(expected.Where(move => move.Window.Overlaps(window)), packed.Overlapping(window));
-            packed.EndReading();
             largest = Math.Max(largest, packed.Count);
         }
 
