@@ -78,7 +78,7 @@ public sealed class Analysis
     /// The address at which the most pairs changed together, whether or not that was reported. Needs at least one transition.
     /// </summary>
     internal (Address Address, int Pairs) LargestMove() =>
-        Addresses.Select(a => (a.Address, Pairs: new Sweep(new LoggedTransitionList(_logs, a), Traceroute.EarliestTime).MostActive()))
+        Addresses.Select(a => (a.Address, Pairs: Sweep.MostActive(new LoggedTransitionList(_logs, a))))
             .OrderByDescending(move => move.Pairs).ThenBy(move => move.Address).First();
 
     private static MeshSizes SizesOf(TracerouteSet traceroutes, AnalysisOptions options)

@@ -1,5 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.DependencyInjection.Extensions;
+using Orleans.Configuration;
+using Orleans.Runtime.GrainDirectory;
 using Orleans.Runtime.Hosting;
 
 namespace Empathy.Grains;
@@ -27,6 +29,8 @@ internal static class SiloSetup
         services.AddPlacementDirector<BalancedPlacement, BalancedDirector>();
         services.AddPlacementDirector<BesideOwnerPlacement, BesideOwnerDirector>();
         silo.AddGrainDirectory(NoDirectory.Name, (_, _) => new NoDirectory());
+        services.AddSingleton<IGrainDirectoryCache, BesideOwnerCache>();
+        services.Configure<GrainDirectoryOptions>(directory => directory.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);
         return silo;
     }
 }

@@ -28,8 +28,8 @@ internal sealed class AddressMoves(AnalysisOptions options)
     /// <param name="keepFrom">Moves that only the candidates before this time need are dropped.</param>
     public void Apply(ReadOnlySpan<MoveEdit> edits, DateTime keepFrom)
     {
-        _preEdited = _pre.Apply(edits, static (in edit) => edit is { Side: Side.Pre, Move.Signal: Signal.Move });
-        _postEdited = _post.Apply(edits, static (in edit) => edit is { Side: Side.Post, Move.Signal: Signal.Move });
+        _preEdited = _pre.Apply(edits, IsPreMove);
+        _postEdited = _post.Apply(edits, IsPostMove);
 
         var neededFrom = AddressTimeline.NeededFrom(keepFrom, options);
         _pre.Forget(neededFrom);
@@ -40,16 +40,47 @@ internal sealed class AddressMoves(AnalysisOptions options)
     /// Adds the address's share of the crossing counts. A <see cref="CrossingCounter"/> counts each move as made long ago, so this corrects
     /// the times before a move's end.
     /// </summary>
-    public void CountInto(CrossingTally.AddressTally tally)
+    /// <param name="tally">Takes the counts.</param>
+    /// <param name="pending">Edits that have not been applied yet. They are counted as if they had been.</param>
+    public void CountInto(CrossingTally.AddressTally tally, ReadOnlySpan<MoveEdit> pending)
     {
-        foreach (var side in (ReadOnlySpan<Side>)[Side.Pre, Side.Post])
+        CountInto(tally, Side.Pre, pending, IsPreMove);
+        CountInto(tally, Side.Post, pending, IsPostMove);
+    }
+
+    private static bool IsPreMove(in MoveEdit edit) => edit is { Side: Side.Pre, Move.Signal: Signal.Move };
+
+    private static bool IsPostMove(in MoveEdit edit) => edit is { Side: Side.Post, Move.Signal: Signal.Move };
+
+    private void CountInto(CrossingTally.AddressTally tally, Side side, ReadOnlySpan<MoveEdit> pending, MoveEditFilter isOnSide)
+    {
+        // Only the moves that end after the first instant are corrected, and only those around the instants need to be read.
+        var moves = On(side);
+        var endingLater = moves.Count - moves.IndexEndingFrom(tally.Instants.Start.AddTicks(1));
+        tally.Open(-endingLater * side.CrossingChange());
+        foreach (var move in moves.Overlapping(tally.Instants))
         {
-            var moves = On(side);
-            for (var i = moves.IndexEndingFrom(tally.Earliest); i < moves.Count; i++)
+            tally.Add(move.Window, side, weight: 1);
+        }
+
+        using var edits = new MoveEditOrder(pending, isOnSide);
+        for (var i = 0; i < edits.Count; i++)
+        {
+            if (moves.WindowOf(edits[i].Move.Key) is { } replaced)
             {
-                tally.Open(-side.CrossingChange());
-                tally.Add(moves.MoveAt(i).Window, side, weight: 1);
+                Correct(replaced, weight: -1);
             }
+
+            if (edits[i].IsPresent)
+            {
+                Correct(edits[i].Move.Window, weight: 1);
+            }
+        }
+
+        void Correct(Window window, int weight)
+        {
+            tally.Open(-weight * side.CrossingChange());
+            tally.Add(window, side, weight);
         }
     }
 }

@@ -38,7 +38,14 @@ internal sealed class LoggedTransitionList : TransitionList
 
     public override long StartTicksAt(int index) => _places[index].StartTicks;
 
-    public override long EndTicksAt(int index) => _ends[index];
+    public override void CopyTicks(int first, Span<long> starts, Span<long> ends)
+    {
+        _ends.AsSpan(first, ends.Length).CopyTo(ends);
+        for (var i = 0; i < starts.Length; i++)
+        {
+            starts[i] = _places[first + i].StartTicks;
+        }
+    }
 
     public override Move MoveAt(int index)
     {

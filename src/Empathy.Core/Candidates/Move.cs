@@ -25,8 +25,4 @@ internal readonly record struct Move(long Pair, Window Window, byte RoundsBefore
     public TransitionKey Key => new(Pair, Window.End, Signal.OfTransition());
 
     public static Move Of(long pair, Transition transition) => new(pair, transition.Window, transition.RoundsBefore, transition.Followed);
-
-    /// <summary>By end, and then by pair.</summary>
-    public static int CompareKeys(in Move x, in Move y) =>
-        x.Window.End != y.Window.End ? x.Window.End.CompareTo(y.Window.End) : x.Pair.CompareTo(y.Pair);
 }

@@ -88,6 +88,17 @@ internal readonly struct MoveBlock
         return _streaks is null ? move : move with { Signal = _streaks[row].Signal, Strength = _streaks[row].Strength };
     }
 
+    public void CopyTicks(int firstRow, Span<long> starts, Span<long> ends)
+    {
+        var place = firstRow * _rowBits;
+        for (var i = 0; i < starts.Length; i++, place += _rowBits)
+        {
+            var end = FirstEnd + (Read(place, _endBits) * _ticksPerUnit);
+            ends[i] = end;
+            starts[i] = end - _shortest - (Read(place + _endBits, _durationBits) * _ticksPerUnit);
+        }
+    }
+
     /// <summary>Replaces a move by one with the same pair and window.</summary>
     public void Revise(int row, in Move move)
     {

@@ -24,11 +24,23 @@ internal sealed class PackedMoveList : TransitionList
 
     public override long StartTicksAt(int index) => BlockOf(index, out var row).StartAt(row);
 
-    public override long EndTicksAt(int index) => BlockOf(index, out var row).EndAt(row);
-
     public override Move MoveAt(int index) => BlockOf(index, out var row).MoveAt(row);
 
     public override int IndexEndingFrom(DateTime time) => IndexFrom(time.Ticks, pair: 0);
+
+    public override void CopyTicks(int first, Span<long> starts, Span<long> ends)
+    {
+        for (var done = 0; done < starts.Length;)
+        {
+            ref readonly var block = ref BlockOf(first + done, out var row);
+            var count = Math.Min(BlockSize - row, starts.Length - done);
+            block.CopyTicks(row, starts.Slice(done, count), ends.Slice(done, count));
+            done += count;
+        }
+    }
+
+    /// <summary>The window of the move with this pair and end, or null if there is none.</summary>
+    public Window? WindowOf(TransitionKey key) => WindowAt(IndexFrom(key.End.Ticks, key.Pair), key);
 
     /// <summary>Applies the edits. If several have the same key, the last wins.</summary>
     /// <param name="batch">Edits in the order in which they were made.</param>
@@ -41,7 +53,7 @@ internal sealed class PackedMoveList : TransitionList
         {
             var move = edits[i].Move;
             var index = IndexFrom(move.Window.End.Ticks, move.Pair);
-            if (!edits[i].IsPresent || !HasSameWindowAt(index, move))
+            if (!edits[i].IsPresent || WindowAt(index, move.Key) != move.Window)
             {
                 var merged = Merge(edits, firstEdit: i, firstIndex: index);
                 return merged with { Revised = Sequences.Min(revised, merged.Revised) };
@@ -56,7 +68,7 @@ internal sealed class PackedMoveList : TransitionList
 
     public void Forget(DateTime endingBefore)
     {
-        if (Count == 0 || EndTicksAt(0) >= endingBefore.Ticks)
+        if (Count == 0 || BlockOf(0, out var row).EndAt(row) >= endingBefore.Ticks)
         {
             return;
         }
@@ -122,8 +134,16 @@ internal sealed class PackedMoveList : TransitionList
         return ownEnd < end || (ownEnd == end && block.PairAt(row) < pair);
     }
 
-    private bool HasSameWindowAt(int index, in Move move) =>
-        index < Count && MoveAt(index) is var held && held.Pair == move.Pair && held.Window == move.Window;
+    private Window? WindowAt(int index, TransitionKey key)
+    {
+        if (index == Count)
+        {
+            return null;
+        }
+
+        ref readonly var block = ref BlockOf(index, out var row);
+        return block.EndAt(row) == key.End.Ticks && block.PairAt(row) == key.Pair ? block.MoveAt(row).Window : null;
+    }
 
     /// <summary>Repacks the list from the block of an index on, with the edits from the given one on.</summary>
     private EditedSince Merge(in MoveEditOrder edits, int firstEdit, int firstIndex)
@@ -141,7 +161,12 @@ internal sealed class PackedMoveList : TransitionList
                 merged[count++] = MoveAt(next++);
             }
 
-            Window? replaced = next < Count && Move.CompareKeys(MoveAt(next), move) == 0 ? MoveAt(next++).Window : null;
+            var replaced = WindowAt(next, move.Key);
+            if (replaced is not null)
+            {
+                next++;
+            }
+
             if (isPresent)
             {
                 merged[count++] = move;

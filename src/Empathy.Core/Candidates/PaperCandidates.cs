@@ -10,7 +10,7 @@ internal static class PaperCandidates
     public static List<MoveCandidate> Find(TransitionList transitions, DateTime from, int threshold)
     {
         var candidates = new List<MoveCandidate>();
-        var sweep = new Sweep(transitions, from);
+        using var sweep = new Sweep(transitions, from);
 
         // In the paper's notation: pairs is S, since is the time t at which S got its value, and previousSize is the size of prev(S). S
         // maps each pair to the index of its transition at t.

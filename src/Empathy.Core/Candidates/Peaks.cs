@@ -40,7 +40,7 @@ internal static class Peaks
     private static List<Peak> MaximalSets(TransitionList own, TransitionList opposite, DateTime from, int threshold)
     {
         var peaks = new List<Peak>();
-        var sweep = new Sweep(own, from);
+        using var sweep = new Sweep(own, from);
         Sweep? against = null;
         (DateTime Start, int Size, TimeSpan Round) open = default;
         while (sweep.MoveNext())
@@ -61,14 +61,11 @@ internal static class Peaks
 
             if (!sweep.Starting.IsEmpty)
             {
-                open = (sweep.Time, sweep.Active, TimeSpan.MaxValue);
-                foreach (var index in sweep.Starting)
-                {
-                    open.Round = Sequences.Min(open.Round, new TimeSpan(own.EndTicksAt(index) - sweep.Time.Ticks));
-                }
+                open = (sweep.Time, sweep.Active, sweep.ShortestStarting);
             }
         }
 
+        against?.Dispose();
         return peaks;
     }
 

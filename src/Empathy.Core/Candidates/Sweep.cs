@@ -1,14 +1,17 @@
+using System.Buffers;
+
 namespace Empathy.Core;
 
 /// <summary>Walks over the endpoints of transitions in time order, applying all those of one instant together.</summary>
-internal sealed class Sweep
+internal sealed class Sweep : IDisposable
 {
-    private readonly TransitionList _list;
     private readonly int _first;
+    private readonly int _count;
 
-    // The starts in order, and the index in the list of each.
+    // The starts in order, and the index in the list of each. The ends are in the order of the list.
     private readonly long[] _starts;
     private readonly int[] _byStart;
+    private readonly long[] _ends;
     private int _started;
     private int _ended;
     private int _startedBefore;
@@ -17,17 +20,18 @@ internal sealed class Sweep
     /// <summary>Takes the transitions that end at or after a time.</summary>
     public Sweep(TransitionList list, DateTime endingFrom)
     {
-        _list = list;
         _first = list.IndexEndingFrom(endingFrom);
-        _starts = new long[list.Count - _first];
-        _byStart = new int[_starts.Length];
-        for (var i = 0; i < _starts.Length; i++)
+        _count = list.Count - _first;
+        _starts = ArrayPool<long>.Shared.Rent(_count);
+        _ends = ArrayPool<long>.Shared.Rent(_count);
+        _byStart = ArrayPool<int>.Shared.Rent(_count);
+        list.CopyTicks(_first, _starts.AsSpan(0, _count), _ends.AsSpan(0, _count));
+        for (var i = 0; i < _count; i++)
         {
-            _starts[i] = list.StartTicksAt(_first + i);
             _byStart[i] = _first + i;
         }
 
-        Array.Sort(_starts, _byStart);
+        Array.Sort(_starts, _byStart, 0, _count);
     }
 
     public DateTime Time { get; private set; }
@@ -36,30 +40,46 @@ internal sealed class Sweep
     public int Active => _started - _ended;
 
     /// <summary>The indexes in the list of those that start at <see cref="Time"/>.</summary>
-    public ReadOnlySpan<int> Starting => _byStart.AsSpan(_startedBefore.._started);
+    public ReadOnlySpan<int> Starting => _byStart.AsSpan(_startedBefore, _started - _startedBefore);
 
     /// <summary>The range of list indexes of the transitions that end at <see cref="Time"/>.</summary>
     public (int First, int Count) Ending => (_first + _endedBefore, _ended - _endedBefore);
 
+    /// <summary>The shortest window among those that start at <see cref="Time"/>.</summary>
+    public TimeSpan ShortestStarting
+    {
+        get
+        {
+            var earliestEnd = long.MaxValue;
+            foreach (var index in Starting)
+            {
+                earliestEnd = Math.Min(earliestEnd, _ends[index - _first]);
+            }
+
+            return new TimeSpan(earliestEnd - Time.Ticks);
+        }
+    }
+
     public bool MoveNext()
     {
-        if (_ended == _starts.Length)
+        if (_ended == _count)
         {
             return false;
         }
 
-        var nextStart = _started < _starts.Length ? _starts[_started] : long.MaxValue;
-        MoveTo(new DateTime(Math.Min(nextStart, _list.EndTicksAt(_first + _ended)), DateTimeKind.Utc));
+        var nextStart = _started < _count ? _starts[_started] : long.MaxValue;
+        MoveTo(new DateTime(Math.Min(nextStart, _ends[_ended]), DateTimeKind.Utc));
         return true;
     }
 
-    /// <summary>Walks to the end, and returns the most transitions that were active together.</summary>
-    public int MostActive()
+    /// <summary>The most transitions of a list that were ever active together.</summary>
+    public static int MostActive(TransitionList list)
     {
+        using var sweep = new Sweep(list, Traceroute.EarliestTime);
         var most = 0;
-        while (MoveNext())
+        while (sweep.MoveNext())
         {
-            most = Math.Max(most, Active);
+            most = Math.Max(most, sweep.Active);
         }
 
         return most;
@@ -67,15 +87,27 @@ internal sealed class Sweep
 
     public void MoveTo(DateTime time)
     {
-        (Time, _startedBefore, _endedBefore) = (time, _started, _ended);
-        while (_started < _starts.Length && _starts[_started] <= time.Ticks)
+        Time = time;
+        _startedBefore = _started;
+        _endedBefore = _ended;
+        _started = CountUpTo(_starts.AsSpan(0, _count), _started, time.Ticks);
+        _ended = CountUpTo(_ends.AsSpan(0, _count), _ended, time.Ticks);
+    }
+
+    public void Dispose()
+    {
+        ArrayPool<long>.Shared.Return(_starts);
+        ArrayPool<long>.Shared.Return(_ends);
+        ArrayPool<int>.Shared.Return(_byStart);
+    }
+
+    private static int CountUpTo(ReadOnlySpan<long> sorted, int counted, long ticks)
+    {
+        while (counted < sorted.Length && sorted[counted] <= ticks)
         {
-            _started++;
+            counted++;
         }
 
-        while (_ended < _starts.Length && _list.EndTicksAt(_first + _ended) <= time.Ticks)
-        {
-            _ended++;
-        }
+        return counted;
     }
 }

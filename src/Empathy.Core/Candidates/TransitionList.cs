@@ -10,7 +10,8 @@ internal abstract class TransitionList
 
     public abstract long StartTicksAt(int index);
 
-    public abstract long EndTicksAt(int index);
+    /// <summary>Fills the two spans with the starts and ends of the windows from an index on.</summary>
+    public abstract void CopyTicks(int first, Span<long> starts, Span<long> ends);
 
     public abstract Move MoveAt(int index);
 

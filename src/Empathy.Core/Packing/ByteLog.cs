@@ -37,7 +37,7 @@ internal struct ByteLog(byte[] bytes)
     public void Set(scoped ReadOnlySpan<byte> bytes)
     {
         Length = 0;
-        Append(bytes);
+        Append(bytes, spareShare: 0.05f);
     }
 
     public void Truncate(int length) => Length = length;

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Net;
 using System.Net.Sockets;
+using System.Numerics;
 
 namespace Empathy.Core;
 
@@ -70,20 +71,42 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
                 : null;
         }
 
-        // IPAddress would read 010 as octal; tools that pad with zeros mean decimal.
+        return ParseIPv4(text) is { } bits ? FromIPv4(bits) : null;
+    }
+
+    /// <summary>
+    /// The number of an address in four dotted parts, from UTF-8 or UTF-16, or null. IPAddress would read 010 as octal, but tools that pad
+    /// with zeros mean decimal.
+    /// </summary>
+    internal static uint? ParseIPv4<TChar>(ReadOnlySpan<TChar> text)
+        where TChar : IBinaryInteger<TChar>
+    {
         uint bits = 0;
-        var parts = 0;
-        foreach (var range in text.Split('.'))
+        uint part = 0;
+        var digits = 0;
+        var dots = 0;
+        foreach (var character in text)
         {
-            if (++parts > 4 || text[range].Length > 3 || !byte.TryParse(text[range], System.Globalization.NumberStyles.None, null, out var part))
+            var code = uint.CreateTruncating(character);
+            if (code - '0' <= 9 && digits < 3)
+            {
+                part = (part * 10) + (code - '0');
+                digits++;
+                continue;
+            }
+
+            if (code != '.' || digits == 0 || part > byte.MaxValue)
             {
                 return null;
             }
 
             bits = (bits << 8) | part;
+            part = 0;
+            digits = 0;
+            dots++;
         }
 
-        return parts == 4 ? FromIPv4(bits) : null;
+        return dots == 3 && digits > 0 && part <= byte.MaxValue ? (bits << 8) | part : null;
     }
 
     /// <summary>The vertex that stands for a source. Sources are case-sensitive, so a name is kept as it is.</summary>

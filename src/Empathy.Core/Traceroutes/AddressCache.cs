@@ -15,8 +15,8 @@ internal static class AddressCache
 
     private static readonly Address?[] Slots = new Address?[SlotCount()];
 
-    // Some of the same objects, found by their number and not by the hash of their text.
-    private static readonly Address?[] IPv4Slots = new Address?[Math.Max(1, Slots.Length / 2)];
+    // Some of the same objects, found by their number and not by the hash of their text. Each number has a choice of two slots.
+    private static readonly Address?[] IPv4Slots = new Address?[Math.Max(2, Slots.Length)];
 
     public static Address Intern(Address address)
     {
@@ -48,14 +48,20 @@ internal static class AddressCache
 
     public static Address GetIPv4(uint bits)
     {
-        ref var slot = ref IPv4Slots[(int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1)];
-        if (slot is { } known && (uint)known.Bits == bits)
+        var index = (int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1);
+        var first = IPv4Slots[index];
+        if (first is not null && (uint)first.Bits == bits)
         {
-            return known;
+            return first;
+        }
+
+        if (IPv4Slots[index ^ 1] is { } second && (uint)second.Bits == bits)
+        {
+            return second;
         }
 
         var interned = Intern(Address.FromIPv4(bits));
-        slot = interned;
+        IPv4Slots[first is null ? index : index ^ 1] = interned;
         return interned;
     }
 

@@ -14,16 +14,21 @@ internal readonly record struct Crossings(int Left, int Joined, int Still)
 }
 
 /// <summary>
-/// Counts the pairs that cross each address over time, together with <see cref="AddressMoves.CountInto"/>. Most crossings begin and end
+/// Counts the pairs that cross each address over time, together with its <see cref="AddressMoves"/>. Most crossings begin and end
 /// with a move, which the address holds anyway. So the counter only keeps the sum of an address's moves, and a ledger of what they do not
 /// show, such as a pair's first path. The answers of all counters and of the address's moves add up.
 /// </summary>
 internal sealed class CrossingCounter
 {
+    // For each address, the sum of its moves and of its forgotten ledger entries.
+    private readonly Dictionary<Address, int> _openings = [];
     private readonly Dictionary<Address, CrossingLedger> _ledgers = [];
     private readonly List<Address> _scratch = [];
 
-    /// <summary>The counter's whole state.</summary>
+    public IEnumerable<KeyValuePair<Address, int>> Openings => _openings;
+
+    public IEnumerable<Address> Addresses => _openings.Keys.Union(_ledgers.Keys);
+
     public IEnumerable<KeyValuePair<Address, CrossingLedger>> Ledgers => _ledgers;
 
     /// <summary>Answers the questions directly from transitions, on all cores, without building a counter.</summary>
@@ -34,7 +39,7 @@ internal sealed class CrossingCounter
     public void Restore(Address address, CrossingLedger ledger) => _ledgers[address] = ledger;
 
     /// <summary>Adds to the count of the address at all times.</summary>
-    public void Open(Address address, int pairs) => LedgerOf(address).Opening += pairs;
+    public void Open(Address address, int pairs) => CollectionsMarshal.GetValueRefOrAddDefault(_openings, address, out _) += pairs;
 
     /// <summary>Adds or removes one transition from a <see cref="PairTracker"/>, whether or not it is a change.</summary>
     public void Apply(TransitionDelta edit)
@@ -52,11 +57,22 @@ internal sealed class CrossingCounter
         foreach (var address in _ledgers.Keys)
         {
             ref var ledger = ref CollectionsMarshal.GetValueRefOrNullRef(_ledgers, address);
-            ledger.Forget(before);
-            if (ledger.IsEmpty)
+            Open(address, ledger.Forget(before));
+            if (ledger.Entries.Length == 0)
             {
                 _ledgers.Remove(address);
             }
+        }
+
+        foreach (var (address, _) in _openings.Where(opening => opening.Value == 0))
+        {
+            _openings.Remove(address);
+        }
+
+        // Every address has a ledger until the pairs' first paths are forgotten, and few have one afterwards.
+        if (_ledgers.Count < _ledgers.Capacity / 4)
+        {
+            _ledgers.TrimExcess();
         }
     }
 
@@ -64,6 +80,7 @@ internal sealed class CrossingCounter
     {
         foreach (var (address, addressTally) in tally.Addresses)
         {
+            addressTally.Open(_openings.GetValueOrDefault(address));
             _ledgers.GetValueOrDefault(address).AddTo(addressTally);
         }
     }

@@ -1,16 +1,13 @@
 namespace Empathy.Core;
 
 /// <summary>A log of when pairs started and stopped crossing one address, in about 4 bytes an entry.</summary>
-/// <param name="Opening">What the entries are added to.</param>
 /// <param name="BaseTicks">What the first entry's end is counted from.</param>
 /// <param name="LastTicks">The last entry's end.</param>
 /// <param name="Entries">For each: its end as a step from the one before, its duration, and its side and weight.</param>
-internal record struct CrossingLedger(int Opening, long BaseTicks, long LastTicks, ByteLog Entries)
+internal record struct CrossingLedger(long BaseTicks, long LastTicks, ByteLog Entries)
 {
     private const int PostBit = 1;
     private const int TakenBackBit = 2;
-
-    public readonly bool IsEmpty => Opening == 0 && Entries.Length == 0;
 
     /// <summary>Records that a pair left or joined the address during the window. A weight of -1 undoes an earlier entry.</summary>
     public void Add(Window window, Side side, int weight)
@@ -26,14 +23,15 @@ internal record struct CrossingLedger(int Opening, long BaseTicks, long LastTick
     }
 
     /// <summary>
-    /// Moves the leading entries that end before the time into the opening count. It stops at the first entry that does not, so one that
+    /// Drops the leading entries that end before the time, and returns their sum. It stops at the first entry that does not, so one that
     /// arrived out of order waits for a later call.
     /// </summary>
-    public void Forget(DateTime before)
+    public int Forget(DateTime before)
     {
         var entries = Entries;
         var reader = new VarintReader(entries.Span);
         var forgottenBytes = 0;
+        var sum = 0;
         while (reader.HasMore)
         {
             var entry = Read(ref reader, BaseTicks);
@@ -42,18 +40,18 @@ internal record struct CrossingLedger(int Opening, long BaseTicks, long LastTick
                 break;
             }
 
-            Opening += entry.Weight * entry.Side.CrossingChange();
+            sum += entry.Weight * entry.Side.CrossingChange();
             BaseTicks = entry.End;
             forgottenBytes = reader.Position;
         }
 
         entries.DropFirst(forgottenBytes);
         Entries = entries;
+        return sum;
     }
 
     public readonly void AddTo(CrossingTally.AddressTally tally)
     {
-        tally.Open(Opening);
         var reader = new VarintReader(Entries.Span);
         for (var previousEnd = BaseTicks; reader.HasMore;)
         {

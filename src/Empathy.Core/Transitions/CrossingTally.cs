@@ -71,7 +71,8 @@ internal sealed class CrossingTally
     {
         private readonly Crossings[] _steps = new Crossings[times.Length + 1];
 
-        public DateTime Earliest => new(times[0], DateTimeKind.Utc);
+        /// <summary>The shortest window that holds all the instants.</summary>
+        public Window Instants => new(new DateTime(times[0], DateTimeKind.Utc), new DateTime(times[^1] + 1, DateTimeKind.Utc));
 
         /// <summary>Adds pairs that crossed the address before the first instant.</summary>
         public void Open(int pairs) => _steps[0] += new Crossings(0, 0, pairs);

@@ -14,6 +14,8 @@ internal sealed class ByteTable<T>(int capacity)
     private Entry[] _entries = new Entry[256];
     private int _count;
 
+    public int Count => _count;
+
     /// <summary>A reference to the key's value, which the caller must set if it is null. Adding to a full table clears it first.</summary>
     public ref T? this[ReadOnlySpan<byte> key]
     {

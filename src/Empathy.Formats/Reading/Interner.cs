@@ -15,8 +15,14 @@ internal sealed class Interner : IDisposable
 
     private const int Capacity = 1 << 18;
 
+    /// <summary>
+    /// Beyond this many, IPv4 addresses are looked up in the process's <see cref="AddressCache"/>. Each interner would otherwise hold all the
+    /// addresses of a large mesh, and one that had to be made anew would parse them all again.
+    /// </summary>
+    private const int MostOwnAddresses = 1 << 14;
+
     // The pool. A thread tries its own core's slot first, because that interner is likely to be in the core's cache.
-    private static readonly Interner?[] Idle = new Interner?[Environment.ProcessorCount + 1];
+    private static readonly Interner?[] Idle = new Interner?[2 * (Environment.ProcessorCount + 1)];
 
     // The sentinel in the table of replies for every mark of a silent hop.
     private static readonly Address Silence = Core.Address.Parse("*");
@@ -64,8 +70,15 @@ internal sealed class Interner : IDisposable
     public static bool IsName(string? text) => !string.IsNullOrWhiteSpace(text) && text.Length <= MaxNameLength;
 
     /// <summary>The text must be valid UTF-8 and not blank.</summary>
-    public Address Address(ReadOnlySpan<byte> text) =>
-        _addresses[text] ??= AddressCache.Intern(Core.Address.Parse(Decode(text)));
+    public Address Address(ReadOnlySpan<byte> text)
+    {
+        if (_addresses.Count >= MostOwnAddresses && Core.Address.ParseIPv4(text) is { } bits)
+        {
+            return AddressCache.GetIPv4(bits);
+        }
+
+        return _addresses[text] ??= AddressCache.Intern(Core.Address.Parse(Decode(text)));
+    }
 
     public Address Address(string text) => Address(Encoding.UTF8.GetBytes(text));
 

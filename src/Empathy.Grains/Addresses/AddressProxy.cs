@@ -66,8 +66,15 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
         }
     }
 
-    /// <summary>Adds its share of the crossing counts. Call it when no edits are pending.</summary>
-    public void CountInto(CrossingTally.AddressTally tally) => _moves?.CountInto(tally);
+    /// <summary>Adds its share of the crossing counts.</summary>
+    public void CountInto(CrossingTally.AddressTally tally)
+    {
+        var buffer = ArrayPool<MoveEdit>.Shared.Rent(_pending.Count);
+        var edits = buffer.AsSpan(0, _pending.Count);
+        _pending.CopyTo(edits);
+        (_moves ?? new AddressMoves(options)).CountInto(tally, edits);
+        ArrayPool<MoveEdit>.Shared.Return(buffer);
+    }
 
     /// <summary>Hands the edits to both grains, and returns their answers.</summary>
     public async Task<(ExtendedAddress Address, AddressOutcome Outcome)[]> Refresh(IGrainFactory grains, AddressQuestion question)

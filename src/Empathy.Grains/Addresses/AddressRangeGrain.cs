@@ -99,14 +99,16 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
         return new CandidateBatch(_candidates.TakeChanged(), _scan.Count == 0, _settledBefore);
     }
 
-    public async Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions)
+    public Task<CrossingAnswers> Count(Guid epoch, CrossingQuestions questions)
     {
         Epoch.Check(_epoch, epoch);
         var tally = new CrossingTally(questions.Items);
-        var known = tally.Addresses.Keys.Select(_addresses.GetValueOrDefault).OfType<AddressProxy>().ToList();
-        await RefreshAddresses(known.Where(address => address.HasPendingEdits), new AddressQuestion(_keepFrom, _sizes));
-        known.ForEach(address => address.CountInto(tally.Addresses[address.Address]));
-        return new CrossingAnswers(tally.Answers());
+        foreach (var (address, addressTally) in tally.Addresses)
+        {
+            _addresses.GetValueOrDefault(address)?.CountInto(addressTally);
+        }
+
+        return Task.FromResult(new CrossingAnswers(tally.Answers()));
     }
 
     public async Task<MomentBatch> Explain(string address)

@@ -15,8 +15,9 @@ internal sealed record Block(string Name, DateTime First, DateTime Last, DateTim
 {
     public static Block Read(PackReader reader) => new(reader.Text(), reader.Time(), reader.Time(), reader.Time(), reader.Time());
 
-    /// <summary>Packs a block's document from runs that are each a whole entry.</summary>
-    public static Document Pack(IReadOnlyCollection<Run> runs) => Document.Pack(writer => writer.List(runs, run => writer.Bytes(run.Reopen().Source)));
+    /// <summary>Packs a block's document from log entries that have no late traceroutes.</summary>
+    public static Document Pack(List<Document> entries) =>
+        Document.Pack(writer => writer.List(entries, entry => writer.Bytes(entry.Open(LoggedEntries.Name).Source)));
 
     public static Document Pack(Traceroute[] traceroutes)
     {

@@ -3,7 +3,8 @@ namespace Empathy.Grains;
 /// <summary>
 /// The history's part in a checkpoint: cuts the logged traceroutes into blocks, and drops what has outlived the retention.
 /// </summary>
-internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expireBefore, DateTime now, TimeSpan retention)
+internal sealed class Compaction(
+    Run[] runs, LoggedEntries entries, List<Block> earlier, DateTime expireBefore, DateTime now, TimeSpan retention)
 {
     private const int BlockSize = 20_000;
 
@@ -57,9 +58,9 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
         return groups;
     }
 
-    private static Traceroute[] LoadInOrder(IEnumerable<Run> runs)
+    private Traceroute[] LoadInOrder(IEnumerable<Run> runs)
     {
-        Traceroute[] traceroutes = [.. runs.SelectMany(run => run.Load())];
+        Traceroute[] traceroutes = [.. runs.SelectMany(run => run.Load(entries.Read(run.Entry)))];
         Array.Sort(Array.ConvertAll(traceroutes, traceroute => traceroute.Time.Ticks), traceroutes);
         return traceroutes;
     }
@@ -76,7 +77,9 @@ internal sealed class Compaction(Run[] runs, List<Block> earlier, DateTime expir
     {
         var last = group.Max(run => run.Last);
         var block = new Block(journal.NewName("block"), group.Min(run => run.First), last, last, now);
-        return new NewBlock(block, () => group.TrueForAll(run => run.CanBeCopied) ? Block.Pack(group) : Block.Pack(LoadInOrder(group)));
+        return group.TrueForAll(run => run.CanBeCopied)
+            ? new NewBlock(block, () => Block.Pack(group.ConvertAll(run => entries.Read(run.Entry))))
+            : new NewBlock(block, () => Block.Pack(LoadInOrder(group)));
     }
 
     private IEnumerable<NewBlock> CutIntoBlocks(IReadOnlyList<Run> group, Journal journal)

@@ -12,6 +12,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
     private const int LeastCopiedEntry = 100;
 
     private readonly List<Run> _runs = [];
+    private readonly LoggedEntries _entries = new();
     private readonly List<(Block Block, ulong[] Fingerprints)> _cache = [];
     private List<Block> _blocks = [];
     private DateTime _oldest = DateTime.MaxValue;
@@ -35,17 +36,25 @@ internal sealed class History(Documents documents, TimeSpan retention)
     /// <param name="stored">Its stored form, which takes a fraction of the memory of its traceroutes.</param>
     public void Add(LogEntry entry, Document stored)
     {
+        if (entry.OnTime.Length + entry.Late.Length == 0)
+        {
+            return;
+        }
+
         // The entries of a slow feed are tiny. Copied one by one, each would repeat its pairs and paths.
         var canBeCopied = stored.Version == PackFormat.Latest && entry.Late.Length == 0 && entry.OnTime.Length >= LeastCopiedEntry;
-        Add(entry.OnTime, stored, lateAt: null, canBeCopied);
-        Add(entry.Late, stored, lateAt: entry.LateBefore, canBeCopied: false);
+        var place = _entries.Add(stored);
+        Add(entry.OnTime, place, lateAt: null, canBeCopied);
+        Add(entry.Late, place, lateAt: entry.LateBefore, canBeCopied: false);
     }
 
     public async Task<StoredShare> Find(TracerouteQuery query)
     {
         Block[] blocks = [.. _blocks.Where(block => query.Overlaps(block.First, block.Last))];
-        var runs = _runs.FindAll(run => query.Overlaps(run.First, run.Last));
-        return new StoredShare(blocks, await Task.Run(() => runs.SelectMany(run => run.Load()).Where(query.Matches).ToArray()));
+
+        // The entries are copied first, because a checkpoint can drop them while they are being decoded.
+        var runs = _runs.Where(run => query.Overlaps(run.First, run.Last)).Select(run => (Run: run, Stored: _entries.Read(run.Entry))).ToList();
+        return new StoredShare(blocks, await Task.Run(() => runs.SelectMany(one => one.Run.Load(one.Stored)).Where(query.Matches).ToArray()));
     }
 
     /// <summary>Those of the traceroutes that no earlier entry holds.</summary>
@@ -65,7 +74,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
         var blocks = _blocks;
         foreach (var run in _runs.Where(run => AnyIn(run.First, run.Last)))
         {
-            Drop(run.Fingerprints ??= Fingerprints(run.Load()));
+            Drop(run.Fingerprints ??= Fingerprints(run.Load(_entries.Read(run.Entry))));
         }
 
         foreach (var block in blocks.Where(block => AnyIn(block.First, block.Last)).Take(MaxLookups))
@@ -77,12 +86,13 @@ internal sealed class History(Documents documents, TimeSpan retention)
     }
 
     /// <summary>Takes what is logged, to be cut into blocks on another thread.</summary>
-    public Compaction StartCompaction(DateTime now) => new([.. _runs], _blocks, ExpireBefore, now, retention);
+    public Compaction StartCompaction(DateTime now) => new([.. _runs], _entries, _blocks, ExpireBefore, now, retention);
 
     /// <summary>Switches to the compaction's blocks. Call it once their checkpoint is durable.</summary>
     public void CompleteCompaction(Compaction compaction)
     {
         _runs.RemoveRange(0, compaction.Runs.Length);
+        _entries.DropBefore(_runs.FirstOrDefault()?.Entry);
         _blocks = compaction.Blocks;
         Logged = _runs.Sum(run => (long)run.Count);
         var retentionStarts = _blocks.Select(block => block.RetentionStart).Concat(_runs.Select(run => run.RetentionStart));
@@ -108,11 +118,11 @@ internal sealed class History(Documents documents, TimeSpan retention)
         return hash;
     }
 
-    private void Add(Traceroute[] traceroutes, Document stored, DateTime? lateAt, bool canBeCopied)
+    private void Add(Traceroute[] traceroutes, EntryPlace place, DateTime? lateAt, bool canBeCopied)
     {
         if (traceroutes.Length > 0)
         {
-            _runs.Add(new Run(stored, traceroutes.Length, traceroutes.Min(t => t.Time), traceroutes.Max(t => t.Time), lateAt, canBeCopied));
+            _runs.Add(new Run(place, traceroutes.Length, traceroutes.Min(t => t.Time), traceroutes.Max(t => t.Time), lateAt, canBeCopied));
             Logged += traceroutes.Length;
             _oldest = Sequences.Min(_oldest, _runs[^1].RetentionStart);
         }

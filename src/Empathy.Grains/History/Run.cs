@@ -1,23 +1,21 @@
 namespace Empathy.Grains;
 
 /// <summary>Either the on-time traceroutes of one log entry, or its late ones.</summary>
-/// <param name="Entry">The entry as it is stored.</param>
+/// <param name="Entry">Where the entry is in the <see cref="LoggedEntries"/>.</param>
 /// <param name="Count">How many there are.</param>
 /// <param name="First">The time of the earliest.</param>
 /// <param name="Last">The time of the latest.</param>
 /// <param name="LateAt">For late ones, the entry's late line.</param>
 /// <param name="CanBeCopied">True if the entry's bytes can go into a block as they are.</param>
-internal sealed record Run(Document Entry, int Count, DateTime First, DateTime Last, DateTime? LateAt, bool CanBeCopied)
+internal sealed record Run(EntryPlace Entry, int Count, DateTime First, DateTime Last, DateTime? LateAt, bool CanBeCopied)
 {
     public DateTime RetentionStart => LateAt ?? First;
 
     public ulong[]? Fingerprints { get; set; }
 
-    public PackReader Reopen() => Entry.Open("log entry");
-
-    public Traceroute[] Load()
+    public Traceroute[] Load(Document stored)
     {
-        var entry = LogEntry.Read(Reopen());
+        var entry = LogEntry.Read(stored.Open(LoggedEntries.Name));
         return LateAt is null ? entry.OnTime : entry.Late;
     }
 }

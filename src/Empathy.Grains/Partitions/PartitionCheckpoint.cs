@@ -6,6 +6,8 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     /// <summary>A part is a few megabytes.</summary>
     private const int PairsPerPart = 1_000;
 
+    private const int AddressesPerPart = 100_000;
+
     private readonly Version1Checkpoint _version1 = new(state);
 
     private enum Part
@@ -13,11 +15,11 @@ internal sealed class PartitionCheckpoint(PartitionState state)
         Totals = 0,
         Version1Pairs = 1,
         Version1Transitions = 2,
-        Version1Crossings = 3,
+        CrossingOpenings = 3,
         Blocks = 4,
         IdsGiven = 5,
         Pairs = 6,
-        Crossings = 7,
+        CrossingLedgers = 7,
         PairCounts = 8,
     }
 
@@ -36,8 +38,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
             .. CheckpointPlan.Lists((int)Part.Pairs, state.AllPairs(), (writer, pair) => pair.Write(writer), PairsPerPart),
             .. CheckpointPlan.Lists((int)Part.PairCounts, state.Sink.PairCountSteps(), PairCountSteps.Write),
         ];
-        var ledgers = state.Sink.WithCrossings(counter => PackNow(CheckpointPlan.Lists((int)Part.Crossings, counter.Ledgers, WriteLedger)));
-        return [.. PackNow(parts), .. ledgers];
+        return [.. PackNow(parts), .. state.Sink.WithCrossings(PackCrossings)];
     }
 
     public void ReadPart(PackReader reader)
@@ -54,6 +55,18 @@ internal sealed class PartitionCheckpoint(PartitionState state)
 
     private static List<Document> PackNow(IEnumerable<Func<Document>> parts) => [.. parts.Select(pack => pack())];
 
+    private static List<Document> PackCrossings(CrossingCounter counter) => PackNow(
+    [
+        .. CheckpointPlan.Lists((int)Part.CrossingOpenings, counter.Openings, WriteOpening, AddressesPerPart),
+        .. CheckpointPlan.Lists((int)Part.CrossingLedgers, counter.Ledgers, WriteLedger),
+    ]);
+
+    private static void WriteOpening(PackWriter writer, KeyValuePair<Address, int> opening)
+    {
+        writer.Address(opening.Key);
+        writer.Number(opening.Value);
+    }
+
     private static void WriteTotals(PackWriter writer, (DateTime LateBefore, long Traceroutes, long Late, long Changes) totals)
     {
         writer.Time(totals.LateBefore);
@@ -66,7 +79,6 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     {
         var (address, ledger) = entry;
         writer.Address(address);
-        writer.Number(ledger.Opening);
         writer.Number(ledger.BaseTicks);
         writer.Number(ledger.LastTicks);
         writer.Bytes(ledger.Entries.Span);
@@ -88,9 +100,12 @@ internal sealed class PartitionCheckpoint(PartitionState state)
             case Part.Pairs:
                 state.Restore(TrackedPair.Read(reader));
                 break;
-            case Part.Crossings:
+            case Part.CrossingOpenings:
+                state.Sink.WithCrossings(counter => counter.Open(reader.Address(), reader.Count()));
+                break;
+            case Part.CrossingLedgers:
                 var address = reader.Address();
-                var ledger = new CrossingLedger(reader.Count(), reader.Number(), reader.Number(), new ByteLog(reader.Bytes()));
+                var ledger = new CrossingLedger(reader.Number(), reader.Number(), new ByteLog(reader.Bytes()));
                 state.Sink.WithCrossings(counter => counter.Restore(address, ledger));
                 break;
             case Part.PairCounts:
@@ -104,9 +119,6 @@ internal sealed class PartitionCheckpoint(PartitionState state)
                 break;
             case Part.Version1Transitions:
                 _version1.ReadTransition(reader);
-                break;
-            case Part.Version1Crossings:
-                _version1.ReadOpening(reader);
                 break;
             default:
                 throw new StoreException($"A checkpoint has a part of the unknown kind {part}. Run the release that wrote it.");

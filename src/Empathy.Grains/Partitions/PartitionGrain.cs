@@ -142,7 +142,7 @@ internal sealed class PartitionGrain(
     public async Task<int> CountCrossing(string address) => (await Open()).State.Sink.WithCrossings(counter =>
     {
         // The same private address behind two sources is two Address values with the same text. Count them all.
-        var alike = counter.Ledgers.Select(ledger => ledger.Key).Where(known => known.Text == address);
+        var alike = counter.Addresses.Where(known => known.Text == address);
         var tally = new CrossingTally([.. alike.Select(known => new CrossingQuestion(known, Traceroute.LatestTime))]);
         counter.CountInto(tally);
         return tally.Answers().Sum(crossings => crossings.Still);

@@ -26,13 +26,6 @@ internal sealed class Version1Checkpoint(PartitionState state)
         StoredOf(transition.Pair).Transitions.Add(transition);
     }
 
-    public void ReadOpening(PackReader reader)
-    {
-        var address = reader.Address();
-        var pairs = reader.Count();
-        state.Sink.WithCrossings(counter => counter.Open(address, pairs));
-    }
-
     /// <summary>Packs the pairs that have been read, and hands them to the partition.</summary>
     public void Complete()
     {

@@ -102,8 +102,9 @@ public class TrackedPairTests
         foreach (var own in sent.GroupBy(one => one.Address, one => one.Edit))
         {
             var moves = new AddressMoves(options);
-            moves.Apply([.. own], Traceroute.EarliestTime);
-            moves.CountInto(ofMoves.Addresses[own.Key]);
+            var applied = random.Next(own.Count() + 1);
+            moves.Apply([.. own.Take(applied)], Traceroute.EarliestTime);
+            moves.CountInto(ofMoves.Addresses[own.Key], pending: [.. own.Skip(applied)]);
         }
 
         var expected = new Findings();

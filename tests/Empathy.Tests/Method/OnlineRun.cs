@@ -72,7 +72,7 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         _crossings.CountInto(tally);
         foreach (var (address, addressTally) in tally.Addresses)
         {
-            _moves.GetValueOrDefault(address)?.CountInto(addressTally);
+            _moves.GetValueOrDefault(address)?.CountInto(addressTally, pending: []);
         }
 
         return tally.Answers();

@@ -1,0 +1,87 @@
+namespace Empathy.Grains;
+
+/// <summary>Where an entry's bytes are, counted from the first byte that was ever added.</summary>
+internal readonly record struct EntryPlace(long Start, int Length)
+{
+    public long End => Start + Length;
+}
+
+/// <summary>
+/// The stored bytes of the log entries since the last checkpoint. They are kept in chunks that are used again. As separate arrays they would
+/// live just long enough to reach the oldest generation of the heap, and leave it full of holes. Thread-safe.
+/// </summary>
+internal sealed class LoggedEntries
+{
+    /// <summary>What an error message calls one.</summary>
+    public const string Name = "log entry";
+
+    private const int ChunkSize = 64 << 10;
+
+    private readonly Lock _lock = new();
+    private readonly List<byte[]> _chunks = [];
+    private readonly Stack<byte[]> _spare = [];
+    private long _droppedChunks;
+    private long _end;
+
+    public EntryPlace Add(Document entry)
+    {
+        lock (_lock)
+        {
+            var place = new EntryPlace(_end, entry.Bytes.Length);
+            while ((_droppedChunks + _chunks.Count) * ChunkSize < place.End)
+            {
+                _chunks.Add(_spare.TryPop(out var spare) ? spare : new byte[ChunkSize]);
+            }
+
+            for (var done = 0; done < place.Length;)
+            {
+                var piece = Piece(place, done);
+                entry.Bytes.AsSpan(done, piece.Length).CopyTo(piece);
+                done += piece.Length;
+            }
+
+            _end = place.End;
+            return place;
+        }
+    }
+
+    /// <summary>A copy of an entry that has not been dropped.</summary>
+    public Document Read(EntryPlace place)
+    {
+        var bytes = new byte[place.Length];
+        lock (_lock)
+        {
+            for (var done = 0; done < place.Length;)
+            {
+                var piece = Piece(place, done);
+                piece.CopyTo(bytes.AsSpan(done));
+                done += piece.Length;
+            }
+        }
+
+        return new Document { Bytes = bytes };
+    }
+
+    /// <summary>Drops the entries before a place, or all of them.</summary>
+    public void DropBefore(EntryPlace? kept)
+    {
+        lock (_lock)
+        {
+            var count = (int)(((kept?.Start ?? _end) / ChunkSize) - _droppedChunks);
+
+            // The chunks that were not needed since the last time are let go.
+            _spare.Clear();
+            _chunks[..count].ForEach(_spare.Push);
+            _chunks.RemoveRange(0, count);
+            _droppedChunks += count;
+        }
+    }
+
+    /// <summary>An entry's bytes from an offset on, as far as they are in one chunk.</summary>
+    private Span<byte> Piece(EntryPlace place, int offset)
+    {
+        var (chunk, start) = Math.DivRem(place.Start + offset, ChunkSize);
+        var length = Math.Min(ChunkSize - (int)start, place.Length - offset);
+        return _chunks[(int)(chunk - _droppedChunks)].AsSpan((int)start, length);
+    }
+}
