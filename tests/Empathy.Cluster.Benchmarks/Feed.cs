@@ -21,7 +21,7 @@ internal sealed class Feed
     private long _acknowledged;
     private int _refusals;
 
-    public Feed(int sources, int destinations, TimeSpan interval, int cycle, bool atlas, Noise? noise = null)
+    public Feed(int sources, int destinations, TimeSpan interval, int cycle, bool atlas, Noise? noise = null, bool? timings = null)
     {
         _options = new SimulationOptions
         {
@@ -29,7 +29,7 @@ internal sealed class Feed
             Sources = sources,
             Destinations = destinations,
             AccessHops = 5,
-            HopTimings = atlas,
+            HopTimings = timings ?? atlas,
             Interval = interval,
             Duration = interval * cycle,
             Failures = (int)Math.Ceiling(interval * cycle / TimeSpan.FromHours(8)),

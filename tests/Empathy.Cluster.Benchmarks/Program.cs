@@ -16,7 +16,7 @@ if (args is [.. var others, "--empathy", var executable])
 Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = new()
 {
     ["steady"] = (pairs => SteadyState.Run(pairs, Noise.Mild, atlas: true), 100_000, "load-balanced pairs for 48 hours, as Atlas JSON"),
-    ["steady-plain"] = (pairs => SteadyState.Run(pairs, Noise.Mild, atlas: false), 100_000, "load-balanced pairs for 48 hours, as plain JSON"),
+    ["steady-plain"] = (pairs => SteadyState.Run(pairs, Noise.Mild, atlas: false), 100_000, "load-balanced pairs for 48 hours, as plain JSON with timings"),
     ["steady-stable"] = (pairs => SteadyState.Run(pairs, Noise.Clean, atlas: true), 100_000, "pairs with stable paths for 48 hours"),
     ["throughput"] = (rounds => OneSilo.Throughput(rounds, Noise.Mild), 7, "hourly rounds of 100,000 load-balanced pairs"),
     ["throughput-stable"] = (rounds => OneSilo.Throughput(rounds, Noise.Clean), 15, "hourly rounds of 100,000 pairs with stable paths"),

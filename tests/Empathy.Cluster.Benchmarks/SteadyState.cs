@@ -18,7 +18,7 @@ internal static class SteadyState
 
     public static async Task Run(int pairs, Noise noise, bool atlas)
     {
-        var feed = new Feed(pairs / Destinations, Destinations, TimeSpan.FromHours(1) / RoundsPerHour, Cycle, atlas, noise);
+        var feed = new Feed(pairs / Destinations, Destinations, TimeSpan.FromHours(1) / RoundsPerHour, Cycle, atlas, noise, timings: true);
         using var folder = new ScratchFolder();
         using var silo = await MeasuredSilo.In(folder).Start();
         var empty = silo.Fresh().WorkingSet64;

@@ -18,15 +18,22 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
     private const int MemberRounds = 6;
 
     private readonly TimeSpan _limit = Robust.StreakLimit(options);
+    private readonly List<Move> _members = [];
+    private readonly HashSet<long> _memberPairs = [];
 
     /// <summary>One candidate for each silence that has members, with its evidence as a multiple of what is needed.</summary>
+    /// <remarks>Nearly all silences are chance, so those with less surprise than any mesh needs are left out.</remarks>
     public IEnumerable<(MoveCandidate Candidate, double Evidence)> Find()
     {
         for (int first = 0, next; first < joins.Length; first = next)
         {
             var time = joins[first].Window.End;
-            next = joins.FirstEndingAfter(time);
-            var round = joins[first..next].Min(join => join.Window.Duration);
+            var round = TimeSpan.MaxValue;
+            for (next = first; next < joins.Length && joins[next].Window.End == time; next++)
+            {
+                round = Sequences.Min(round, joins[next].Window.Duration);
+            }
+
             var previousJoin = first > 0 ? joins[first - 1].Window.End : DateTime.MinValue;
             var nextJoin = next < joins.Length ? joins[next].Window.End : DateTime.MaxValue;
             var silence = side == Side.Pre
@@ -62,12 +69,33 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
 
     private Move[] Members(DateTime endingAfter, DateTime endingBy, Func<Move, bool> isNear, Window silence)
     {
-        var near = new ArraySegment<Move>(streaks)[streaks.FirstEndingAfter(endingAfter)..streaks.FirstEndingAfter(endingBy)];
-        return [.. near.Where(streak => streak.AbsenceWindow(side).Overlaps(silence) && isNear(streak)).DistinctBy(streak => streak.Pair)];
+        _members.Clear();
+        _memberPairs.Clear();
+        for (var i = streaks.FirstEndingAfter(endingAfter); i < streaks.Length && streaks[i].Window.End <= endingBy; i++)
+        {
+            if (streaks[i].AbsenceWindow(side).Overlaps(silence) && isNear(streaks[i]) && _memberPairs.Add(streaks[i].Pair))
+            {
+                _members.Add(streaks[i]);
+            }
+        }
+
+        return [.. _members];
     }
 
     private (MoveCandidate, double)? Weigh(Move[] members, Window silence)
     {
+        long eighths = 0;
+        foreach (var streak in members)
+        {
+            eighths += EighthsWithin(streak, silence);
+        }
+
+        var surprise = eighths / 8.0;
+        if (surprise < Robust.SurpriseOfOnePair)
+        {
+            return null;
+        }
+
         var window = side == Side.Pre ? Beginning(members, silence) : Ending(members, silence);
         var meshSize = sizes.At(window.Start);
         if (meshSize == MeshSizes.Large)
@@ -75,7 +103,6 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
             return null;
         }
 
-        var surprise = members.Sum(streak => EighthsWithin(streak, silence)) / 8.0;
         var candidate = new MoveCandidate(window, members, []) { Signal = Signal.Lasting, MeshSize = meshSize };
         return (candidate, surprise / Thresholds.Surprise(options, meshSize));
     }

@@ -14,7 +14,7 @@ internal static class DegradationTracker
         var sample = new TimedPath(traceroute, known, timings, stackalloc TimedHop[known.Length]);
         foreach (ref var hop in sample.Hops)
         {
-            hop.Usual = memory.Baselines.Hops[hop.Key];
+            hop.Usual = memory.Baselines.Hops.Find(hop.Key, out hop.HopSlot);
             hop.Excess = float.NaN;
         }
 
@@ -23,9 +23,10 @@ internal static class DegradationTracker
         var hasNormalLoss = float.IsNaN(sample.Hops[^1].Loss) || new LossDetector(memory, options, output).Add(sample);
         if (hasNormalDelay && hasNormalLoss)
         {
+            var now = HopBaseline.SecondsOf(sample.Time);
             foreach (ref readonly var hop in sample.Hops)
             {
-                memory.Baselines.Hops.Use(hop.Key).LastNormal = HopBaseline.SecondsOf(sample.Time);
+                memory.Baselines.Hops.Use(hop.Key, hop.HopSlot).LastNormal = now;
             }
         }
     }

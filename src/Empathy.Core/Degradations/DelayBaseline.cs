@@ -43,9 +43,9 @@ internal readonly struct DelayBaseline(Baselines baselines)
                 continue;
             }
 
-            var link = baselines.Links[KeyOf(previous, hop)];
-            byHop = hop.Usual.RttCount >= LeastCount ? hop.Rtt - (float)hop.Usual.Rtt : float.NaN;
-            byLinks += link.Count > 0 ? hop.Rtt - previous.Rtt - (float)link.Step : 0;
+            var link = baselines.Links.Find(KeyOf(previous, hop), out hop.LinkSlot);
+            byHop = hop.Usual.RttCount >= LeastCount ? hop.Rtt - HalfFloat.Widen(hop.Usual.Rtt) : float.NaN;
+            byLinks += link.Count > 0 ? hop.Rtt - previous.Rtt - HalfFloat.Widen(link.Step) : 0;
             isComplete = isComplete && link.Count > 0;
             isNovel = isNovel || hop.Usual.IsNew || (link.Count == 0 && hop.Index == previous.Index + 1);
             var linkExcess = link.Count > 0 ? byLinks : float.NaN;
@@ -73,12 +73,12 @@ internal readonly struct DelayBaseline(Baselines baselines)
                 continue;
             }
 
-            ref var usual = ref baselines.Hops.Use(hop.Key);
+            ref var usual = ref baselines.Hops.Use(hop.Key, hop.HopSlot);
             usual.RttCount = (byte)Math.Min(usual.RttCount + 1, Smoothing);
             usual.Rtt = isNewLevel ? (Half)hop.Rtt : Moved(usual.Rtt, hop.Rtt, usual.RttCount);
             if (!sample.IsWhole)
             {
-                ref var link = ref baselines.Links.Use(KeyOf(previous, hop));
+                ref var link = ref baselines.Links.Use(KeyOf(previous, hop), hop.LinkSlot);
                 link.Count = (byte)Math.Min(link.Count + 1, Smoothing);
                 link.Step = Moved(link.Step, hop.Rtt - previous.Rtt, link.Count);
             }
@@ -92,9 +92,10 @@ internal readonly struct DelayBaseline(Baselines baselines)
     /// <summary>Moves a baseline toward a new sample. Outliers are damped, because one slow reply means little.</summary>
     private static Half Moved(Half baseline, float time, int count)
     {
-        var distance = time - (float)baseline;
+        var usual = HalfFloat.Widen(baseline);
+        var distance = time - usual;
         var most = count == 1 ? float.MaxValue : SmallError + (Math.Abs(distance) / 2);
-        return (Half)((float)baseline + (Math.Clamp(distance, -most, most) / count));
+        return HalfFloat.Narrow(usual + (Math.Clamp(distance, -most, most) / count));
     }
 
     private static float Smoothed(float error, float excess) =>

@@ -118,6 +118,12 @@ internal readonly struct LossDetector(PairMemory memory, AnalysisOptions options
 
     private static byte Moved(byte share, float sample, int count)
     {
+        // Most hops never lose a probe.
+        if (share == 0 && sample == 0)
+        {
+            return 0;
+        }
+
         // Rounding away from the old value lets it reach both ends.
         var step = ((255 * sample) - share) / count;
         return (byte)(share + (step < 0 ? MathF.Floor(step) : MathF.Ceiling(step)));
@@ -161,7 +167,7 @@ internal readonly struct LossDetector(PairMemory memory, AnalysisOptions options
         {
             if (!float.IsNaN(hop.Loss))
             {
-                ref var usual = ref memory.Baselines.Hops.Use(hop.Key);
+                ref var usual = ref memory.Baselines.Hops.Use(hop.Key, hop.HopSlot);
                 usual.LossCount = (byte)Math.Min(usual.LossCount + 1, Smoothing);
                 var smoothing = isAffected && usual.LossCount > LeastCount ? Smoothing : usual.LossCount;
                 usual.Lossy = Moved(usual.Lossy, hop.Loss > 0 ? 1 : 0, smoothing);

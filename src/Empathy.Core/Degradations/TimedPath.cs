@@ -15,6 +15,9 @@ internal struct TimedHop
     /// <summary>Its baseline before this traceroute. The counts are zero if the address is new.</summary>
     public HopBaseline Usual;
 
+    /// <summary>Where its own baseline and that of the link to it were found in their tables.</summary>
+    public int HopSlot, LinkSlot;
+
     /// <summary>By how much its round trip exceeds the expected one. NaN when that is unknown.</summary>
     public float Excess;
 

@@ -3,8 +3,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Empathy.Grains;
 
-/// <summary>Logs each change of this silo's memory pressure.</summary>
-internal sealed class MemoryMonitor(MemoryGuard guard, IHeap heap, TimeProvider time, ILogger<MemoryMonitor> logger) : BackgroundService
+/// <summary>Trims this silo's heap, and logs each change of its memory pressure.</summary>
+internal sealed class MemoryMonitor(
+    MemoryGuard guard, IHeap heap, PartitionAssignment assignment, TimeProvider time, ILogger<MemoryMonitor> logger) : BackgroundService
 {
     private const int MiB = 1 << 20;
 
@@ -13,8 +14,11 @@ internal sealed class MemoryMonitor(MemoryGuard guard, IHeap heap, TimeProvider 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var logged = MemoryPressure.Normal;
+        var trimmer = new HeapTrimmer(heap, isAlone: () => assignment.Active.Length <= 1, time);
         while (!stoppingToken.IsCancellationRequested)
         {
+            await trimmer.TrimIfDue();
+
             // Asking keeps the pressure up to date also while nothing comes.
             await guard.HasRoomForPairs();
             await guard.IsFull();

@@ -1,3 +1,5 @@
+using System.Runtime;
+
 namespace Empathy.Server;
 
 internal sealed class RuntimeHeap(TimeProvider time) : IHeap
@@ -7,6 +9,14 @@ internal sealed class RuntimeHeap(TimeProvider time) : IHeap
     public long Limit { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     public long Used => GC.GetTotalMemory(forceFullCollection: false);
+
+    public long Size => GC.GetGCMemoryInfo().HeapSizeBytes;
+
+    public void Compact()
+    {
+        GCSettings.LargeObjectHeapCompactionMode = GCLargeObjectHeapCompactionMode.CompactOnce;
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: true);
+    }
 
     /// <summary>
     /// Runs a background collection. A blocking one of a large heap would stall queries, and the other silos could declare this one dead.

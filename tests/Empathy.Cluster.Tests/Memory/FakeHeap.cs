@@ -9,14 +9,33 @@ internal sealed class FakeHeap : IHeap
 
     public double Garbage { get; set; }
 
+    /// <summary>The free space between objects.</summary>
+    public double Holes { get; set; }
+
+    /// <summary>Is called in each compaction.</summary>
+    public Action? Pause { get; init; }
+
+    public int Compactions { get; private set; }
+
     public int Collections => _collections;
 
     public long Limit => 1_000_000_000;
 
     public long Used => (long)(Limit * (Live + Garbage));
 
+    public long Size => Used + (long)(Limit * Holes);
+
+    public void Compact()
+    {
+        Garbage = 0;
+        Holes = 0;
+        Compactions++;
+        Pause?.Invoke();
+    }
+
     public Task Collect()
     {
+        Holes += Garbage;
         Garbage = 0;
         Interlocked.Increment(ref _collections);
         return Task.CompletedTask;
