@@ -84,7 +84,7 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
         {
             var bytes = Take(1 + sizeof(uint));
             bytes[0] = PackFormat.IPv4Tag;
-            BinaryPrimitives.WriteUInt32BigEndian(bytes[1..], (uint)address.Bits);
+            BinaryPrimitives.WriteUInt32BigEndian(bytes[1..], address.IPv4Bits);
         }
         else if (IsNew(_addresses, address, address.GetHashCode()))
         {

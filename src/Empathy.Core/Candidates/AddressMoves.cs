@@ -54,13 +54,18 @@ internal sealed class AddressMoves(AnalysisOptions options)
 
     private void CountInto(CrossingTally.AddressTally tally, Side side, ReadOnlySpan<MoveEdit> pending, MoveEditFilter isOnSide)
     {
-        // Only the moves that end after the first instant are corrected, and only those around the instants need to be read.
         var moves = On(side);
-        var endingLater = moves.Count - moves.IndexEndingFrom(tally.Instants.Start.AddTicks(1));
-        tally.Open(-endingLater * side.CrossingChange());
-        foreach (var move in moves.Overlapping(tally.Instants))
+        foreach (var instant in tally.Instants)
         {
-            tally.Add(move.Window, side, weight: 1);
+            var justAfter = instant.AddTicks(1);
+            var active = moves.ActiveJustBefore(justAfter).Count();
+            var unfinished = moves.Count - moves.IndexEndingFrom(justAfter);
+
+            // A pair still crosses the address until it starts to leave, and not yet until it has finished joining.
+            var share = side == Side.Pre
+                ? new Crossings(Left: active, Joined: 0, Still: unfinished - active)
+                : new Crossings(Left: 0, Joined: active, Still: -unfinished);
+            tally.AddAt(instant, share);
         }
 
         using var edits = new MoveEditOrder(pending, isOnSide);

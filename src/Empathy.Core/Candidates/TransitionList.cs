@@ -53,16 +53,28 @@ internal abstract class TransitionList
     /// <summary>A lazy view of the transitions in an index range that start within a window. Most callers only count them.</summary>
     internal readonly struct Selection(TransitionList list, int first, int end, Window starts)
     {
+        private const int ReadAtOnce = 32;
+
         public int Count() => CountAndLatestStart().Count;
 
         public (int Count, DateTime LatestStart) CountAndLatestStart()
         {
             var count = 0;
             long latest = 0;
-            for (var i = NextFrom(first); i < end; i = NextFrom(i + 1))
+            Span<long> startTicks = stackalloc long[ReadAtOnce];
+            Span<long> endTicks = stackalloc long[ReadAtOnce];
+            for (var i = list.SkipStartingFrom(first, starts.End); i < end; i = list.SkipStartingFrom(i + ReadAtOnce, starts.End))
             {
-                count++;
-                latest = Math.Max(latest, list.StartTicksAt(i));
+                var read = Math.Min(ReadAtOnce, end - i);
+                list.CopyTicks(i, startTicks[..read], endTicks[..read]);
+                foreach (var start in startTicks[..read])
+                {
+                    if (start >= starts.Start.Ticks && start < starts.End.Ticks)
+                    {
+                        count++;
+                        latest = Math.Max(latest, start);
+                    }
+                }
             }
 
             return (count, new DateTime(latest, DateTimeKind.Utc));

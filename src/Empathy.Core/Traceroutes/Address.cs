@@ -8,13 +8,18 @@ namespace Empathy.Core;
 /// <summary>A vertex of a path: an IP address or a name, in canonical form. Equal by value.</summary>
 public sealed class Address : IEquatable<Address>, IComparable<Address>
 {
-    private static readonly UInt128 MappedPrefix = (UInt128)0xFFFF << 32;
+    private const ulong MappedPrefix = 0xFFFFUL << 32;
+
+    // The two halves of Bits. With a UInt128 field, no method that uses an address could be compiled ahead of time.
+    private readonly ulong _upperBits;
+    private readonly ulong _lowerBits;
 
     private Address(string text, UInt128? bits, string? owner)
     {
         Text = text;
         IsIP = bits is not null;
-        Bits = bits ?? default;
+        _upperBits = (ulong)((bits ?? default) >> 64);
+        _lowerBits = (ulong)(bits ?? default);
         Owner = owner;
         Range = IsIP ? RangeOf(Bits) : AddressRange.Public;
         Hash = owner is null ? StableHash.Of(text) : StableHash.Combine(StableHash.Of(text), StableHash.Of(owner));
@@ -30,13 +35,16 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     public string? Owner { get; }
 
     /// <summary>The address as a number, with IPv4 in the mapped range. Zero for a name.</summary>
-    internal UInt128 Bits { get; }
+    internal UInt128 Bits => new(_upperBits, _lowerBits);
+
+    /// <summary>The number of an address that <see cref="IsIPv4"/>.</summary>
+    internal uint IPv4Bits => (uint)_lowerBits;
 
     internal ulong Hash { get; }
 
     internal AddressRange Range { get; }
 
-    internal bool IsIPv4 => IsIP && Bits >> 32 == 0xFFFF;
+    internal bool IsIPv4 => _upperBits == 0 && _lowerBits >> 32 == 0xFFFF;
 
     /// <summary>
     /// Parses an IP address. Any other text is a name. A name with a dot is lower-cased, and one without is a user's
@@ -56,7 +64,7 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
         Span<byte> bytes = stackalloc byte[16];
         address.TryWriteBytes(bytes, out var length);
         var bits = length == 4
-            ? MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(bytes)
+            ? (UInt128)(MappedPrefix | BinaryPrimitives.ReadUInt32BigEndian(bytes))
             : BinaryPrimitives.ReadUInt128BigEndian(bytes);
         return bits >> 32 == 0xFFFF ? FromIPv4((uint)bits) : new Address(new IPAddress(bytes).ToString(), bits, null);
     }
@@ -113,7 +121,7 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     internal static Address OfSource(string source) => TryParseIP(source) ?? new Address(source, null, null);
 
     internal static Address FromIPv4(uint bits) =>
-        new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", MappedPrefix | bits, null);
+        new($"{bits >> 24}.{(bits >> 16) & 255}.{(bits >> 8) & 255}.{bits & 255}", (UInt128)(MappedPrefix | bits), null);
 
     internal Address OwnedBy(string source) => new(Text, IsIP ? Bits : null, source);
 

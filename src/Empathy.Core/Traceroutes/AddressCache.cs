@@ -50,12 +50,12 @@ internal static class AddressCache
     {
         var index = (int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1);
         var first = IPv4Slots[index];
-        if (first is not null && (uint)first.Bits == bits)
+        if (first is not null && first.IPv4Bits == bits)
         {
             return first;
         }
 
-        if (IPv4Slots[index ^ 1] is { } second && (uint)second.Bits == bits)
+        if (IPv4Slots[index ^ 1] is { } second && second.IPv4Bits == bits)
         {
             return second;
         }

@@ -71,8 +71,15 @@ internal sealed class CrossingTally
     {
         private readonly Crossings[] _steps = new Crossings[times.Length + 1];
 
-        /// <summary>The shortest window that holds all the instants.</summary>
-        public Window Instants => new(new DateTime(times[0], DateTimeKind.Utc), new DateTime(times[^1] + 1, DateTimeKind.Utc));
+        public IEnumerable<DateTime> Instants => times.Select(ticks => new DateTime(ticks, DateTimeKind.Utc));
+
+        /// <summary>Adds to the counts of one of the instants alone.</summary>
+        public void AddAt(DateTime instant, Crossings crossings)
+        {
+            var index = IndexOf(instant);
+            _steps[index] += crossings;
+            _steps[index + 1] -= crossings;
+        }
 
         /// <summary>Adds pairs that crossed the address before the first instant.</summary>
         public void Open(int pairs) => _steps[0] += new Crossings(0, 0, pairs);

@@ -67,7 +67,7 @@ internal static partial class TextAsnTable
         }
 
         var (ipv4, ipv6) = (new AddressRanges(ranges, 32), new AddressRanges(ranges, 128));
-        return new AsnTable(address => (address.IsIPv4 ? ipv4.Find((uint)address.Bits) : ipv6.Find(address.Bits)) is { } start
+        return new AsnTable(address => (address.IsIPv4 ? ipv4.Find(address.IPv4Bits) : ipv6.Find(address.Bits)) is { } start
             ? Origin(new AsnLine(LineAt(memory.Span, start)), spelling)
             : null)
         {

@@ -62,8 +62,8 @@ internal static partial class HostText
             return IsHostName(address.Text);
         }
 
-        var isMulticast = address.IsIPv4 ? (uint)address.Bits >> 28 == 0xE : address.Bits >> 120 == 0xFF;
-        var isBroadcast = address.IsIPv4 && (uint)address.Bits == uint.MaxValue;
+        var isMulticast = address.IsIPv4 ? address.IPv4Bits >> 28 == 0xE : address.Bits >> 120 == 0xFF;
+        var isBroadcast = address.IsIPv4 && address.IPv4Bits == uint.MaxValue;
         return !isMulticast && !isBroadcast;
     }
 

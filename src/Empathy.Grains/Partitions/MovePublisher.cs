@@ -10,8 +10,8 @@ internal sealed class MovePublisher(int partition, PartitionState state, Cluster
     /// <summary>The position of a range that holds nothing, or only part of what is being sent again.</summary>
     public const long NoPosition = -1;
 
-    /// <summary>Bounds the size of a message while everything is sent again.</summary>
-    private const int PairsPerResend = 5_000;
+    /// <summary>Bounds the size of a message while everything is sent again. A load-balanced pair has hundreds of moves.</summary>
+    private const int PairsPerResend = 250;
 
     // The moves of all entries before this position have left the outbox.
     private long _sentPosition = state.CheckpointPosition;
