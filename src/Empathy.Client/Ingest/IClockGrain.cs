@@ -6,7 +6,7 @@ internal interface IClockGrain : IGrainWithIntegerKey
 {
     /// <summary>Reports the time spans of a batch that has been stored completely, and its number of rejected records.</summary>
     [Alias("hear")]
-    Task<ClockReading> Hear([Immutable] SourceSpan[] spans, long rejected);
+    Task<ClockReading> Observe([Immutable] SourceSpan[] spans, long rejected);
 
     [Alias("read")]
     Task<ClockReading> Read();

@@ -41,7 +41,7 @@ internal sealed class Sender(IGrainFactory grains)
             .Where(traceroute => !refusedPairs.Contains(traceroute.Pair))
             .Select(traceroute => (traceroute.Pair.Source, traceroute.Time));
         var spans = SourceSpan.Of(times, reading.LongestPause);
-        _reading = await _clock.Hear(spans, rejected + refused.Count).WaitAsync(cancellation).ConfigureAwait(false);
+        _reading = await _clock.Observe(spans, rejected + refused.Count).WaitAsync(cancellation).ConfigureAwait(false);
         return new SendResult(stored, refused);
     }
 

@@ -28,7 +28,8 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
     /// </summary>
     public PackWriter Additions => additions ?? this;
 
-    private bool IsDocument => additions is null;
+    /// <summary>True if the bytes are for the store, and false if they are for a message.</summary>
+    public bool IsDocument { get; init; }
 
     public void Number(long value) => Unsigned(ZigZag(value));
 

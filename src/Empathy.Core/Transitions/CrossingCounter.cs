@@ -14,7 +14,7 @@ internal readonly record struct Crossings(int Left, int Joined, int Still)
 }
 
 /// <summary>
-/// Counts the pairs that cross each address over time, together with its <see cref="AddressMoves"/>. Most crossings begin and end
+/// Counts the pairs that cross each address over time, together with each one's <see cref="AddressMoves"/>. Most crossings begin and end
 /// with a move, which the address holds anyway. So the counter only keeps the sum of an address's moves, and a ledger of what they do not
 /// show, such as a pair's first path. The answers of all counters and of the address's moves add up.
 /// </summary>

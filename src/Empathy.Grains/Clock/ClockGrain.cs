@@ -50,7 +50,7 @@ internal sealed class ClockGrain(
     public override Task OnDeactivateAsync(DeactivationReason reason, CancellationToken cancellationToken) =>
         SaveNow().WaitAsync(cancellationToken);
 
-    public async Task<ClockReading> Hear(SourceSpan[] spans, long rejected)
+    public async Task<ClockReading> Observe(SourceSpan[] spans, long rejected)
     {
         Watermark.Observe(spans, Now);
         _state.Rejected += rejected;

@@ -21,7 +21,7 @@ internal sealed record Block(string Name, DateTime First, DateTime Last, DateTim
 
     public static Document Pack(Traceroute[] traceroutes)
     {
-        using var entry = new PackWriter();
+        using var entry = new PackWriter { IsDocument = true };
         new LogEntry(Traceroute.EarliestTime, traceroutes, []).Write(entry);
         return Document.Pack(writer =>
         {

@@ -18,8 +18,8 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, TimeProvider t
     private const long LeastGrowth = 64 << 20;
     private const long LeastWaste = 128 << 20;
 
-    /// <summary>The rest after a compaction is this many times as long as its pause.</summary>
-    private const int RestFactor = 10;
+    /// <summary>The rest after a collection or compaction is this many times as long as that took.</summary>
+    private const int RestFactor = 5;
 
     /// <summary>After a longer pause, other silos could declare this one dead.</summary>
     private static readonly TimeSpan LongestPauseInCluster = TimeSpan.FromSeconds(3);
@@ -39,6 +39,7 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, TimeProvider t
             return;
         }
 
+        var started = time.GetTimestamp();
         await heap.Collect().ConfigureAwait(false);
         var live = heap.Used;
         var isWasteful = heap.Size - live > Math.Max(LeastWaste, live * WasteShare);
@@ -49,14 +50,13 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, TimeProvider t
         }
 
         _sizeWhenChecked = heap.Size;
+        _restUntil = time.GetUtcNow() + (time.GetElapsedTime(started) * RestFactor);
     }
 
     private void Compact(long live)
     {
         var started = time.GetTimestamp();
         heap.Compact();
-        var pause = time.GetElapsedTime(started);
-        _secondsPerByte = pause.TotalSeconds / live;
-        _restUntil = time.GetUtcNow() + (pause * RestFactor);
+        _secondsPerByte = time.GetElapsedTime(started).TotalSeconds / live;
     }
 }

@@ -28,7 +28,7 @@ internal sealed class MemoryGuard : IDisposable
     /// <summary>The most that one traceroute adds at once, whether it brings a new pair or a transition.</summary>
     private const int BytesPerTraceroute = 5_000;
 
-    /// <summary>An estimate for a pair with stable paths and some hours of history. A load-balanced pair takes twice that.</summary>
+    /// <summary>What a load-balanced pair grows to, when it is measured every 15 minutes. A pair with stable paths takes less.</summary>
     private const int BytesPerPair = 10_000;
 
     private readonly HeapGauge _gauge;

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 using Orleans.Storage;
 
@@ -17,48 +18,19 @@ internal sealed class PartitionLog(
     /// <summary>More calls at once would only lengthen the queue in which queries wait.</summary>
     private const int PairsAtOnce = 128;
 
-    /// <summary>
-    /// A checkpoint is due at this many logged traceroutes per pair. Replaying them takes several times as long as reading the pair from a
-    /// checkpoint.
-    /// </summary>
-    private const int LoggedPerPair = 8;
-
-    private static readonly TimeSpan CheckpointRetry = TimeSpan.FromSeconds(10);
-
-    /// <summary>Keeps one stuck partition from holding up the checkpoints of the others.</summary>
-    private static readonly TimeSpan LongestGateWait = TimeSpan.FromSeconds(30);
-
-    // All partitions tend to need a checkpoint at the same time. This limits how many run at once, to leave CPU for ingest.
-    private static readonly SemaphoreSlim CheckpointLimiter = new(Math.Max(1, Environment.ProcessorCount / 2));
-
     private readonly Journal _journal = new(documents, JournalName(partition));
     private readonly Queue<Request> _waiting = [];
-
-    // Held while an entry is written and applied, and while a checkpoint packs the state.
-    private readonly SemaphoreSlim _stateGate = new(1);
+    private readonly StateGate _gate = new(JournalName(partition), onClosed: deactivate);
     private long _backlog;
     private bool _writing;
-    private bool _isDeactivating;
-    private bool _checkpointWanted;
-    private Task _checkpoint = Task.CompletedTask;
-    private DateTimeOffset _noCheckpointBefore;
 
     public PartitionState State { get; } = new(partition, settings, new History(documents, settings.Retention));
 
     private string Name => JournalName(partition);
 
-    /// <summary>
-    /// The number of logged traceroutes at which a checkpoint is due. It differs by up to a quarter between the partitions, so that they do
-    /// not all hold a snapshot at the same time, or all have a full log at a crash.
-    /// </summary>
-    private long CheckpointSize
-    {
-        get
-        {
-            var usual = Math.Max(settings.CheckpointAfter, (long)State.PairCount * LoggedPerPair);
-            return usual + (usual * partition / (4 * settings.Partitions));
-        }
-    }
+    // When more has expired, an empty entry starts the next checkpoint, also if the feed has ended.
+    private PartitionCheckpointer Checkpointer => field ??= new(
+        partition, settings, State, _journal, _gate, time, OnCheckpointFailed, onMoreExpired: () => Append([], State.LateBefore).Ignore());
 
     public static string JournalName(int partition) => $"partition-{partition:d3}";
 
@@ -85,8 +57,7 @@ internal sealed class PartitionLog(
     /// </summary>
     public Task<StoreResult> Append(Traceroute[] traceroutes, DateTime lateBefore)
     {
-        var beyondCheckpoint = _checkpoint.IsCompleted ? 0 : State.History.Logged - (2 * CheckpointSize);
-        var behind = Math.Max(Math.Max(_backlog, State.Sink.Unsent), beyondCheckpoint);
+        var behind = Math.Max(Math.Max(_backlog, State.Sink.Unsent), Checkpointer.Overrun);
         if (traceroutes.Length > 0 && behind > settings.MaxBacklog)
         {
             throw new OverloadedException("The analysis is behind. Send the batch again shortly.");
@@ -102,10 +73,10 @@ internal sealed class PartitionLog(
     /// <summary>Asks for a checkpoint of everything logged so far, and waits for it. A failed checkpoint is logged, not thrown.</summary>
     public async Task Checkpoint()
     {
-        await _checkpoint;
-        _checkpointWanted = true;
+        await Checkpointer.Idle;
+        Checkpointer.IsWanted = true;
         await Append([], State.LateBefore);
-        await _checkpoint;
+        await Checkpointer.Idle;
     }
 
     private async Task WriteAll()
@@ -148,8 +119,8 @@ internal sealed class PartitionLog(
                 RefuseTraceroutes(group);
             }
 
-            var results = await WriteUnderGate(group);
-            StartCheckpointIfDue();
+            var results = await _gate.Run(() => WriteOrClose(group), Timeout.InfiniteTimeSpan);
+            Checkpointer.StartIfDue();
             foreach (var (request, result) in group.Zip(results))
             {
                 request.Done.SetResult(result);
@@ -177,9 +148,8 @@ internal sealed class PartitionLog(
         }
     }
 
-    private async Task<List<StoreResult>> WriteUnderGate(List<Request> group)
+    private async Task<List<StoreResult>> WriteOrClose(List<Request> group)
     {
-        await _stateGate.WaitAsync();
         try
         {
             return await Write(group);
@@ -188,18 +158,13 @@ internal sealed class PartitionLog(
         {
             // A storage failure happens before the entry is applied, so the state is intact. The journal's next append detects whether the
             // write went through after all. Any other failure needs a reload.
-            Deactivate();
+            _gate.Close();
             throw;
-        }
-        finally
-        {
-            _stateGate.Release();
         }
     }
 
     private async Task<List<StoreResult>> Write(List<Request> group)
     {
-        ThrowIfDeactivating();
         var admission = new Admission(State, time.GetUtcNow().UtcDateTime, memory, pairAccount);
         List<StoreResult> results = [];
         foreach (var request in group)
@@ -225,23 +190,9 @@ internal sealed class PartitionLog(
     {
         var changesBefore = State.Sink.Changes;
         var works = State.StartEntry(entry, document);
-        var calls = new ValueTask<int>[Math.Min(PairsAtOnce, works.Count)];
         for (var first = 0; first < works.Count; first += PairsAtOnce)
         {
-            var count = Math.Min(PairsAtOnce, works.Count - first);
-            for (var i = 0; i < count; i++)
-            {
-                var pair = works[first + i].Pair;
-                pair.Grain ??= grains.GetGrain<IPairGrain>((long)pair.Pair.Hash);
-                calls[i] = pair.Grain.Observe(works[first + i]);
-            }
-
-            // The last call is likely to end last, so this order seldom has to wait more than once.
-            for (var i = count - 1; i >= 0; i--)
-            {
-                var newInstants = await calls[i];
-                State.Traceroutes += newInstants;
-            }
+            await Observe(works.GetRange(first, Math.Min(PairsAtOnce, works.Count - first)));
         }
 
         foreach (var wave in State.FinishEntry().Chunk(PairsAtOnce))
@@ -252,91 +203,29 @@ internal sealed class PartitionLog(
         instruments.Transitions.Add(Math.Max(0, State.Sink.Changes - changesBefore));
     }
 
-    private void StartCheckpointIfDue()
+    [SuppressMessage("Reliability", "CA2012", Justification = "Each call is awaited once. A Task for each would be garbage for each traceroute.")]
+    private async Task Observe(List<PairWork> works)
     {
-        var isDue = _checkpointWanted || _journal.HasOutgrown(State.History.Logged, CheckpointSize) || State.History.HasExpired;
-        if (isDue && _checkpoint.IsCompleted && time.GetUtcNow() >= _noCheckpointBefore)
+        var calls = works.ConvertAll(work => GrainOf(work.Pair).Observe(work));
+
+        // The last call is likely to end last, so this order seldom has to wait more than once.
+        for (var i = calls.Count - 1; i >= 0; i--)
         {
-            _checkpointWanted = false;
-            _checkpoint = RunCheckpoint();
+            var newInstants = await calls[i];
+            State.Traceroutes += newInstants;
         }
     }
 
-    /// <summary>Runs off the grain's scheduler, so that queries are answered meanwhile.</summary>
-    private async Task<Compaction> WriteCheckpoint()
+    private IPairGrain GrainOf(TrackedPair pair) => pair.Grain ??= grains.GetGrain<IPairGrain>((long)pair.Pair.Hash);
+
+    private void OnCheckpointFailed(Exception failure)
     {
-        await CheckpointLimiter.WaitAsync();
-        try
+        if (failure is InconsistentStateException)
         {
-            var (before, parts, compaction) = await PackState();
-            await _journal.Checkpoint(before, compaction.Plan(_journal, parts));
-            return compaction;
-        }
-        finally
-        {
-            CheckpointLimiter.Release();
-        }
-    }
-
-    /// <summary>Packs the state between two entries. Pairs change in place, so the next entry waits until that is done.</summary>
-    private async Task<(long Before, List<Document> Parts, Compaction Compaction)> PackState()
-    {
-        if (!await _stateGate.WaitAsync(LongestGateWait))
-        {
-            throw new TimeoutException($"{Name} is still writing an entry.");
+            _gate.Close();
         }
 
-        try
-        {
-            ThrowIfDeactivating();
-            return (_journal.Next, PartitionCheckpoint.Pack(State), State.History.StartCompaction(time.GetUtcNow().UtcDateTime));
-        }
-        finally
-        {
-            _stateGate.Release();
-        }
-    }
-
-    private async Task RunCheckpoint()
-    {
-        try
-        {
-            var compaction = await Task.Run(WriteCheckpoint);
-            State.History.CompleteCompaction(compaction);
-            await _journal.Sweep();
-            if (State.History.HasExpired)
-            {
-                // More has expired while this was written. An empty entry starts the next checkpoint, also if the feed has ended.
-                Append([], State.LateBefore).Ignore();
-            }
-        }
-        catch (Exception e)
-        {
-            _noCheckpointBefore = time.GetUtcNow() + CheckpointRetry;
-            if (e is InconsistentStateException)
-            {
-                Deactivate();
-            }
-
-            Log.CheckpointFailed(logger, Name, e);
-        }
-    }
-
-    private void ThrowIfDeactivating()
-    {
-        if (_isDeactivating)
-        {
-            throw new OutOfStepException($"{Name} is being reloaded.");
-        }
-    }
-
-    private void Deactivate()
-    {
-        if (!_isDeactivating)
-        {
-            _isDeactivating = true;
-            deactivate();
-        }
+        Log.CheckpointFailed(logger, Name, failure);
     }
 
     private sealed record Request(Traceroute[] Traceroutes, DateTime LateBefore)

@@ -76,7 +76,7 @@ internal sealed class Replay(
         }
 
         var times = batch.Where(t => t.Time <= clockLimit).Select(t => (t.Pair.Source, t.Time));
-        await _clock.Hear(SourceSpan.Of(times, settings.LongestPause), rejected: 0);
+        await _clock.Observe(SourceSpan.Of(times, settings.LongestPause), rejected: 0);
     }
 
     /// <summary>Waits until all that is stored by now shows in the reports.</summary>

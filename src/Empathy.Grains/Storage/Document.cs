@@ -31,7 +31,7 @@ internal sealed class Document
 
     public static Document Pack(Action<PackWriter> write)
     {
-        using var writer = new PackWriter();
+        using var writer = new PackWriter { IsDocument = true };
         write(writer);
 
         var buffer = ArrayPool<byte>.Shared.Rent(HeaderLength + Compressor.GetCompressBound(writer.Written.Length));

@@ -45,10 +45,9 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
 
     public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Task.Run(() =>
     {
-        var connection = _readers.TryTake(out var idle) ? idle : new SqliteConnection(_connection.ConnectionString);
+        var connection = _readers.TryTake(out var idle) ? idle : OpenReader();
         try
         {
-            connection.Open();
             using var select = connection.CreateCommand();
             select.CommandText = "SELECT etag, body FROM documents WHERE name = $name";
             select.Parameters.AddWithValue("$name", grainId.Key.ToString());
@@ -86,6 +85,25 @@ internal sealed class SqliteStorage : IGrainStorage, IDisposable
         }
 
         _connection.Dispose();
+    }
+
+    /// <summary>A document is seldom read twice, so a reader needs only a small page cache.</summary>
+    private SqliteConnection OpenReader()
+    {
+        var connection = new SqliteConnection(_connection.ConnectionString);
+        try
+        {
+            connection.Open();
+            using var setup = connection.CreateCommand();
+            setup.CommandText = "PRAGMA cache_size = 16;";
+            setup.ExecuteNonQuery();
+            return connection;
+        }
+        catch (SqliteException)
+        {
+            connection.Dispose();
+            throw;
+        }
     }
 
     private Task<string> Enqueue(Change change)
