@@ -75,6 +75,7 @@ internal sealed class InputSet
             .ToArray();
         ReadFiles();
         Task.WaitAll(others);
+        FreeReadingGarbage();
         return set;
     }
 
@@ -91,6 +92,17 @@ internal sealed class InputSet
         }
 
         return Traceroutes == 0 || broken > 0 ? ExitCode.Failed : ExitCode.Done;
+    }
+
+    /// <summary>The set's arrays have been outgrown many times. The analysis would add to that garbage before a full collection was due.</summary>
+    private static void FreeReadingGarbage()
+    {
+        const long WorthCollecting = 96 << 20;
+        if (GC.GetTotalMemory(forceFullCollection: false) > WorthCollecting)
+        {
+            Interner.ForgetIdle();
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: true, compacting: true);
+        }
     }
 
     private IEnumerable<IReadOnlyList<Traceroute>> Read(int index, ReadOptions options)

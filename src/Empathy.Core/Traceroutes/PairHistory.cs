@@ -13,6 +13,9 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
     private int _timedLength;
     private bool _ordered = true;
 
+    // Kept apart, because reading the last sample would likely miss the cache.
+    private long _latestTicks;
+
     public Pair Pair => pair;
 
     public int Count
@@ -34,8 +37,8 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
         var path = paths.Add(traceroute.Path);
         var timings = CoarseTiming.Of(traceroute, stackalloc CoarseTiming[traceroute.Path.Length]);
         var place = timings.IsEmpty ? path : AddTimed(path, timings);
-        var isLatest = _count == 0 || _samples[_count - 1].Ticks < traceroute.Time.Ticks;
-        _ordered = _ordered && isLatest;
+        _ordered = _ordered && _latestTicks < traceroute.Time.Ticks;
+        _latestTicks = Math.Max(_latestTicks, traceroute.Time.Ticks);
         _samples[_count++] = new Sample(Sample.Combine(traceroute.Time, traceroute.FlowSlot), place, traceroute.Rtt ?? float.NaN);
     }
 
