@@ -7,7 +7,8 @@ public class InternerTests
     [Fact]
     public void Addresses_are_read_alike_before_and_after_its_own_table_is_full()
     {
-        string[] odd = ["010.1.2.3", "1.2.3", "1.2.3.4.5", "1.2.3.256", "1.2.3.0004", "1..2.3", "1.2.3.", ".1.2.3", "0.0.0.0", "::ffff:1.2.3.4", "R1.example"];
+        string[] odd =
+            ["010.1.2.3", "1.2.3", "1.2.3.4.5", "1.2.3.256", "1.2.3.0004", "1..2.3", "1.2.3.", ".1.2.3", "0.0.0.0", "::ffff:1.2.3.4", "R1.example"];
         var many = Enumerable.Range(0, 40_000).Select(i => $"11.{i % 7}.{i / 256}.{i % 256}");
         using var interner = Empathy.Formats.Interner.Rent();
 
