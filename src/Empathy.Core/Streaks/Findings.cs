@@ -44,6 +44,25 @@ internal sealed class Findings
     /// <summary>True when there is any streak, degradation or relief.</summary>
     public bool HasEvidence => Streaks.Count + Degradations.Count + Reliefs.Count > 0;
 
+    /// <summary>
+    /// Marks the changes in <see cref="Transitions"/> that have been followed. Only those of earlier findings then stay in <see cref="Followed"/>.
+    /// </summary>
+    public void MarkFollowedTransitions()
+    {
+        // Both lists are in time order, so the marks of earlier findings come first.
+        var unmatched = Followed.Count;
+        for (var i = Transitions.Count - 1; i >= 0 && unmatched > 0; i--)
+        {
+            if (Transitions[i].IsChange && Transitions[i].Window.End == Followed[unmatched - 1])
+            {
+                Transitions[i] = Transitions[i] with { Followed = true };
+                unmatched--;
+            }
+        }
+
+        Followed.RemoveRange(unmatched, Followed.Count - unmatched);
+    }
+
     public void Clear()
     {
         Transitions.Clear();

@@ -210,6 +210,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         var tracker = LatestTracker(options);
         var findings = new Findings();
         undone.ForEach(traceroute => tracker.Add(traceroute, findings));
+        findings.MarkFollowedTransitions();
         return findings.Transitions;
     }
 
@@ -240,6 +241,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
 
         _arrives = traceroutes[^1].Path.Contains(Pair.Target);
         _packed.SaveState(tracker.State!.Value, Memory);
+        findings.MarkFollowedTransitions();
         foreach (var transition in findings.Transitions)
         {
             if (transition.IsChange)

@@ -11,7 +11,8 @@ public sealed class DeliveryTests
     {
         using var folder = new ScratchFolder();
         await using var sink = await Sink.Start();
-        await using var server = await LocalServer.Start(
+        var hold = new CycleHold();
+        await using var server = await LocalServer.Start(hold.AddTo,
         [
             "Alerts:PublicUrl=https://empathy.example/noc", $"Asn={folder.Write("as.txt", "198.51.100.0/24\t64500\n")}",
             .. sink.Receiver("hang"), .. sink.Receiver("all"), .. sink.Receiver("chat", "slack"),
@@ -21,14 +22,14 @@ public sealed class DeliveryTests
                 "Rules:3:Involving=10.0.0.0/8"),
         ]);
         var feed = new LiveFeed(destination: "<!channel>@all[x](http://x).example");
-        await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
+        await hold.Ingest(server, [.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
         await LiveFeed.CaughtUp(server, 1, "all", "ours");
         Assert.Equal(
             (14, 0), (Assert.Single(sink["all"]).Data.GetProperty("incident").GetProperty("impact").GetInt32(), sink["ours"].Length));
 
-        await server.Ingest(feed.Rounds(6, 5, via: null));
+        await hold.Ingest(server, feed.Rounds(6, 5, via: null));
         await sink.Await("ours", 1);
-        await server.Ingest(feed.Rounds(11, 5));
+        await hold.Ingest(server, feed.Rounds(11, 5));
         await server.Flush();
         await LiveFeed.CaughtUp(server, 2, "all", "chat", "ours", "other");
 

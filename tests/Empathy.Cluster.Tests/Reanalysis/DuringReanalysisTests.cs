@@ -55,7 +55,11 @@ public class DuringReanalysisTests
         await server.Ingest([.. small.Rounds(0, 6, "b.example", 12, 200), .. small.Rounds(6, 5, null, 12, 200)]);
         await server.Ingest([.. large.Rounds(0, 6), .. large.Rounds(6, 4, null)]);
         await LiveFeed.CaughtUp(server, 3, "hook");
-        var alerts = sink["hook"].ToDictionary(notice => notice.Data.GetProperty("incident").GetProperty("impact").GetInt32(), AlertOf);
+
+        // An alert opens as soon as enough of a batch is in, so its first notice need not have the whole impact.
+        var opened = sink["hook"];
+        var ofSmall = AlertOf(Assert.Single(opened, notice => notice.Body.Contains("b.example", StringComparison.Ordinal)));
+        var ofLarge = AlertOf(Assert.Single(opened, notice => notice.Body.Contains(Mesh.Usual, StringComparison.Ordinal)));
 
         await server.Restart("Reanalyze=true", "Threshold=15");
         await LiveFeed.CaughtUp(server, 2, "hook");
@@ -66,9 +70,9 @@ public class DuringReanalysisTests
         await server.Restart("Method=paper");
         await LiveFeed.CaughtUp(server, (await server.Status()).Incidents, "hook");
 
-        Assert.Equal([12, 20], alerts.Keys.Order());
-        Assert.Equal(["incident.opened", "incident.withdrawn"], Heard(alerts[12]));
-        Assert.Equal(["incident.opened", "incident.restored"], Heard(alerts[20]));
+        Assert.Equal(2, opened.Length);
+        Assert.Equal(["incident.opened", "incident.withdrawn"], Heard(ofSmall));
+        Assert.Equal(["incident.opened", "incident.restored"], Heard(ofLarge));
         Assert.DoesNotContain(sink["hook"], notice => notice.Body.Contains("a.example", StringComparison.Ordinal));
 
         IEnumerable<string> Heard(string alert) => sink["hook"].Where(notice => AlertOf(notice) == alert).Select(notice => notice.Type);

@@ -34,9 +34,7 @@ internal sealed class OnlinePair
             tracker.Finish(Found.Transitions);
         }
 
-        var marked = Found.Transitions.ConvertAll(one => one with { Followed = one.IsChange && Found.Followed.Contains(one.Window.End) });
-        Found.Transitions.Clear();
-        Found.Transitions.AddRange(marked);
+        Found.MarkFollowedTransitions();
         Streak[] lastForms = [.. Found.Streaks.GroupBy(streak => streak.Key).Select(same => same.Last())];
         Found.Streaks.Clear();
         Found.Streaks.AddRange(lastForms);
