@@ -47,19 +47,16 @@ public class DuringReanalysisTests
     public async Task Open_alerts_follow_their_incidents_or_close_and_history_pages_nobody()
     {
         await using var sink = await Sink.Start();
-        await using var server = await LocalServer.Start([.. sink.Receiver("hook"), "Lateness=1d"]);
+        var hold = new CycleHold();
+        await using var server = await LocalServer.Start(hold.AddTo, [.. sink.Receiver("hook"), "Lateness=1d"]);
         var old = new LiveFeed(TimeSpan.FromHours(9), "203.0.113.1");
         var small = new LiveFeed(destination: "203.0.113.2");
         var large = new LiveFeed(TimeSpan.FromMinutes(15), "203.0.113.3");
-        await server.Ingest([.. old.Rounds(0, 6, "a.example", 30, 100), .. old.Rounds(6, 5, null, 30, 100)]);
-        await server.Ingest([.. small.Rounds(0, 6, "b.example", 12, 200), .. small.Rounds(6, 5, null, 12, 200)]);
-        await server.Ingest([.. large.Rounds(0, 6), .. large.Rounds(6, 4, null)]);
+        await hold.Ingest(server, [.. old.Rounds(0, 6, "a.example", 30, 100), .. old.Rounds(6, 5, null, 30, 100)]);
+        await hold.Ingest(server, [.. small.Rounds(0, 6, "b.example", 12, 200), .. small.Rounds(6, 5, null, 12, 200)]);
+        await hold.Ingest(server, [.. large.Rounds(0, 6), .. large.Rounds(6, 4, null)]);
         await LiveFeed.CaughtUp(server, 3, "hook");
-
-        // An alert opens as soon as enough of a batch is in, so its first notice need not have the whole impact.
-        var opened = sink["hook"];
-        var ofSmall = AlertOf(Assert.Single(opened, notice => notice.Body.Contains("b.example", StringComparison.Ordinal)));
-        var ofLarge = AlertOf(Assert.Single(opened, notice => notice.Body.Contains(Mesh.Usual, StringComparison.Ordinal)));
+        var alerts = sink["hook"].ToDictionary(notice => notice.Data.GetProperty("incident").GetProperty("impact").GetInt32(), AlertOf);
 
         await server.Restart("Reanalyze=true", "Threshold=15");
         await LiveFeed.CaughtUp(server, 2, "hook");
@@ -70,9 +67,9 @@ public class DuringReanalysisTests
         await server.Restart("Method=paper");
         await LiveFeed.CaughtUp(server, (await server.Status()).Incidents, "hook");
 
-        Assert.Equal(2, opened.Length);
-        Assert.Equal(["incident.opened", "incident.withdrawn"], Heard(ofSmall));
-        Assert.Equal(["incident.opened", "incident.restored"], Heard(ofLarge));
+        Assert.Equal([12, 20], alerts.Keys.Order());
+        Assert.Equal(["incident.opened", "incident.withdrawn"], Heard(alerts[12]));
+        Assert.Equal(["incident.opened", "incident.restored"], Heard(alerts[20]));
         Assert.DoesNotContain(sink["hook"], notice => notice.Body.Contains("a.example", StringComparison.Ordinal));
 
         IEnumerable<string> Heard(string alert) => sink["hook"].Where(notice => AlertOf(notice) == alert).Select(notice => notice.Type);
