@@ -17,7 +17,7 @@ internal static class Answers
 
     public static async Task Run(int perSecond)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: 6, atlas: true);
+        using var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: 6, atlas: true);
         using var folder = new ScratchFolder();
 
         // The first start creates the store.

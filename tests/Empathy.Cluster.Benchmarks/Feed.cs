@@ -11,11 +11,12 @@ namespace Empathy.Cluster.Benchmarks;
 /// Sends a simulated network, by default with mild noise. One cycle of rounds is written in advance, and repeated with later times,
 /// so that making the load takes little of the cores that the server needs.
 /// </summary>
-internal sealed class Feed
+internal sealed class Feed : IDisposable
 {
     public const int BatchSize = 5_000;
 
-    private readonly (byte[] Body, (int Offset, long Time)[] Times)[] _batches;
+    private readonly BodyFile _bodies = new();
+    private readonly (BodyFile.Extent Body, (int Offset, long Time)[] Times)[] _batches;
     private readonly SimulationOptions _options;
     private int _next;
     private long _acknowledged;
@@ -34,8 +35,10 @@ internal sealed class Feed
             Duration = interval * cycle,
             Failures = (int)Math.Ceiling(interval * cycle / TimeSpan.FromHours(8)),
         };
-        _batches = [.. new Simulator(_options).Traceroutes().Chunk(BatchSize).Where(batch => batch.Length > BatchSize / 10)
-            .AsParallel().AsOrdered().Select(batch => Encode(batch, atlas))];
+        var encoded = new Simulator(_options).Traceroutes().Chunk(BatchSize).Where(batch => batch.Length > BatchSize / 10)
+            .Chunk(Environment.ProcessorCount)
+            .SelectMany(batches => batches.AsParallel().AsOrdered().Select(batch => Encode(batch, atlas)));
+        _batches = [.. encoded.Select(batch => (_bodies.Append(batch.Body), batch.Times))];
         BatchesPerRound = (double)_batches.Length / cycle;
         Console.WriteLine(
             $"  input: {_batches.Sum(batch => (long)batch.Body.Length) / _batches.Sum(batch => batch.Times.Length):N0} bytes a traceroute");
@@ -60,16 +63,19 @@ internal sealed class Feed
         var (watch, before, first, end) = (Stopwatch.StartNew(), Acknowledged, _next, (int)Math.Round(rounds * BatchesPerRound));
         await Task.WhenAll(silos.Concat(silos).Select(async silo =>
         {
+            var buffer = new byte[_bodies.LongestBody];
             for (int number; !stop.IsCancellationRequested && Take(end, out number);)
             {
                 await Task.Delay(TimeSpan.FromSeconds(Math.Max(0, ((number - first) * BatchSize / perSecond) - watch.Elapsed.TotalSeconds)), CancellationToken.None);
-                await Send(silo, number);
+                await Send(silo, number, buffer);
             }
         }));
         return (Acknowledged - before) / watch.Elapsed.TotalSeconds;
     }
 
-    private static (byte[], (int, long)[]) Encode(Traceroute[] batch, bool atlas)
+    public void Dispose() => _bodies.Dispose();
+
+    private static (byte[] Body, (int, long)[] Times) Encode(Traceroute[] batch, bool atlas)
     {
         var body = atlas ? Atlas(batch) : Api.Plain(batch);
         var key = atlas ? ",\"timestamp\":"u8 : ",\"time\":"u8;
@@ -109,17 +115,19 @@ internal sealed class Feed
         }
     }
 
-    private async Task Send(SiloProcess silo, int number)
+    private async Task Send(SiloProcess silo, int number, byte[] buffer)
     {
-        var (body, times) = _batches[number % _batches.Length];
+        var (extent, times) = _batches[number % _batches.Length];
+        var body = _bodies.Read(extent, buffer);
+        var secondsLater = number / _batches.Length * (long)_options.Duration.TotalSeconds;
         foreach (var (offset, time) in times)
         {
-            Utf8Formatter.TryFormat(time + (number / _batches.Length * (long)_options.Duration.TotalSeconds), body.AsSpan(offset, 10), out _);
+            Utf8Formatter.TryFormat(time + secondsLater, body.Span.Slice(offset, 10), out _);
         }
 
         while (true)
         {
-            using var response = await silo.Http.Post(body);
+            using var response = await silo.Http.PostAsync("v1/traceroutes", new ReadOnlyMemoryContent(body));
             if (response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable))
             {
                 var answer = (await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<IngestDocument>())!;

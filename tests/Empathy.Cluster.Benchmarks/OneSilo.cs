@@ -7,7 +7,7 @@ internal static class OneSilo
 {
     public static async Task Throughput(int rounds, Noise noise)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true, noise);
+        using var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true, noise);
         using var folder = new ScratchFolder();
         using var silo = MeasuredSilo.In(folder);
         Console.WriteLine($"  ready, with an empty store: {await Readings.Seconds(silo.Start):0.0} s");
@@ -26,7 +26,7 @@ internal static class OneSilo
 
     public static async Task Memory(int rounds, Noise noise)
     {
-        var feed = new Feed(20_000, 50, TimeSpan.FromMinutes(15), cycle: Math.Min(rounds, 16), atlas: false, noise);
+        using var feed = new Feed(20_000, 50, TimeSpan.FromMinutes(15), cycle: Math.Min(rounds, 16), atlas: false, noise);
         using var folder = new ScratchFolder();
         using var silo = await MeasuredSilo.In(folder).Start();
         await SendInStages(feed, silo, rounds, 1);
@@ -35,7 +35,7 @@ internal static class OneSilo
 
     public static async Task Month(int days)
     {
-        var feed = new Feed(500, 20, TimeSpan.FromHours(1), cycle: 96, atlas: false);
+        using var feed = new Feed(500, 20, TimeSpan.FromHours(1), cycle: 96, atlas: false);
         using var folder = new ScratchFolder();
         using var silo = await MeasuredSilo.In(folder, "--retention", "7d").Start();
         for (var day = 3; day <= days; day += 3)

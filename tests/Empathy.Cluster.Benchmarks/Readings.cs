@@ -38,6 +38,9 @@ internal static class Readings
 
     public static Task<List<double>> Lags(SiloProcess silo, Task work) => EachSecond(work, async () => (await silo.Status()).LagSeconds);
 
+    /// <summary>How long the answers to a request for the status take. The slowest show the pauses of the garbage collector.</summary>
+    public static Task<List<double>> StatusSeconds(SiloProcess silo, Task work) => EachSecond(work, () => Seconds(silo.Status));
+
     /// <summary>The bytes in use on the heap. The least of them is close to the size of the live objects.</summary>
     public static Task<List<double>> HeapSizes(SiloProcess silo, Task work) =>
         EachSecond(work, async () => (await Metrics(silo))("empathy_memory_used_bytes", ""));

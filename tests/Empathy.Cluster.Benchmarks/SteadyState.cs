@@ -18,7 +18,7 @@ internal static class SteadyState
 
     public static async Task Run(int pairs, Noise noise, bool atlas)
     {
-        var feed = new Feed(pairs / Destinations, Destinations, TimeSpan.FromHours(1) / RoundsPerHour, Cycle, atlas, noise, timings: true);
+        using var feed = new Feed(pairs / Destinations, Destinations, TimeSpan.FromHours(1) / RoundsPerHour, Cycle, atlas, noise, timings: true);
         using var folder = new ScratchFolder();
         using var silo = await MeasuredSilo.In(folder).Start();
         var empty = silo.Fresh().WorkingSet64;
@@ -46,11 +46,13 @@ internal static class SteadyState
         var sentBefore = feed.Acknowledged;
         var sending = feed.SendUntil(untilHours * RoundsPerHour, [silo]);
         var heapSizes = Readings.HeapSizes(silo, sending);
+        var statusSeconds = Readings.StatusSeconds(silo, sending);
         var lags = await Readings.Lags(silo, sending);
         var cpu = (silo.Fresh().TotalProcessorTime - cpuBefore) / (feed.Acknowledged - sentBefore);
         var leastHeapMiB = (await heapSizes).DefaultIfEmpty().Min() / (1 << 20);
         Console.WriteLine($"  to hour {untilHours}: {await sending:N0} traceroutes/s; {cpu.TotalMicroseconds:0} µs of CPU each; "
-            + $"lag at most {lags.DefaultIfEmpty().Max():0.0} s; {silo.Memory()}; heap at least {leastHeapMiB:N0} MiB");
+            + $"lag at most {lags.DefaultIfEmpty().Max():0.0} s; slowest status {(await statusSeconds).DefaultIfEmpty().Max():0.0} s; "
+            + $"{silo.Memory()}; heap at least {leastHeapMiB:N0} MiB");
     }
 
     private static async Task RestartAndCatchUp(SiloProcess silo)

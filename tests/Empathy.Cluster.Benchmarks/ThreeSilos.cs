@@ -7,7 +7,7 @@ internal static class ThreeSilos
 
     public static async Task Run(int rounds)
     {
-        var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true);
+        using var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true);
         using var azurite = await Azurite.Start() ?? throw new InvalidOperationException(Azurite.Missing);
         using SiloProcess first = SiloProcess.In(azurite), second = SiloProcess.In(azurite), third = SiloProcess.In(azurite);
         SiloProcess[] silos = [first, second, third];
