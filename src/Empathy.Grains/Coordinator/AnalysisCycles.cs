@@ -52,27 +52,28 @@ internal sealed class AnalysisCycles(Epoch epoch, AnalysisOptions options, Archi
             await waiting.LateLineLogged;
             waiting.HasStarted = true;
             start = new Scan(waiting.LateBefore - options.MaxGap, await epoch.CountPairs(asIfFinished: false));
+
+            // An incident can end without any candidate changing, so the pairs are asked again. A settling scan needs their answers from
+            // after its late line was logged.
+            await _returns.StartRefresh(mayRest: waiting.LateBefore is null);
         }
 
         var settledBefore = await CollectCandidates(start, untilScanIsOver: !HasBegun);
         var ended = settledBefore is not null && _scan is { HasStarted: true } ? _scan : null;
+        var hasNewReturns = false;
         if (ended is not null)
         {
             _scan = null;
+            hasNewReturns = _returns.FinishRefresh();
         }
 
         if (ended?.LateBefore is { } lateBefore)
         {
             await Settle(lateBefore, settledBefore!.Value);
         }
-        else
+        else if (_hasUnreportedCandidates || hasNewReturns)
         {
-            // An incident can end without any candidate changing, so the pairs are asked again after a scan.
-            var hasNewReturns = ended is not null && await _returns.RefreshIfDue();
-            if (_hasUnreportedCandidates || hasNewReturns)
-            {
-                await UpdateProvisional();
-            }
+            await UpdateProvisional();
         }
 
         return ended is not null;
@@ -120,14 +121,13 @@ internal sealed class AnalysisCycles(Epoch epoch, AnalysisOptions options, Archi
         await Report(await MarkIncidentsOver(result), progress: null);
     }
 
-    /// <summary>Makes reports final. That takes current answers, so the partitions are asked about every open report.</summary>
+    /// <summary>Makes reports final. That takes current counts, so the partitions are asked about every open report.</summary>
     private async Task Settle(DateTime lateBefore, DateTime addressesSettledBefore)
     {
         var emptySettledBefore = AddressTimeline.EmptySettledBefore(lateBefore - options.MaxGap, options);
         var settledBefore = Sequences.Min(addressesSettledBefore, emptySettledBefore);
         var correlation = await Correlate((state, candidates) => new Correlation(state, candidates, options, _merging));
         var counts = await epoch.Count(correlation.Questions, asIfFinished: false);
-        _returns.Clear();
         var result = await MarkIncidentsOver(await Task.Run(() => correlation.Conclude(counts, settledBefore)));
         var ahead = Array.FindAll(archive.Progress.FlushedAhead, span => span.Last >= result.Next.KeepFrom);
         await Report(result, new Progress(result.Next, lateBefore, ahead));

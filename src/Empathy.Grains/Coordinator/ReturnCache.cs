@@ -4,19 +4,30 @@ namespace Empathy.Grains;
 /// Remembers when the sampled pairs of the open incidents were back to normal, so that a new incident costs only the questions about its
 /// own pairs.
 /// </summary>
+/// <remarks>
+/// New answers are fetched when a scan starts and are used when it ends, so they are never ahead of the candidates. Otherwise an incident
+/// could end by its pairs' return just before its recovery is found, and the alert would give a less exact duration.
+/// </remarks>
 /// <param name="ask">Puts questions to the partitions.</param>
-/// <param name="time">Paces <see cref="RefreshIfDue"/>.</param>
+/// <param name="time">Paces <see cref="StartRefresh"/>.</param>
 internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<DateTime?[]>> ask, TimeProvider time)
 {
     /// <summary>A refresh is followed by a rest this many times as long.</summary>
     private const int RestFactor = 10;
 
     private Dictionary<ReturnQuestion, DateTime?> _answers = [];
+
+    // The answers of the refresh that has been started.
+    private Dictionary<ReturnQuestion, DateTime?> _fetched = [];
     private long _refreshedAt = time.GetTimestamp();
     private TimeSpan _rest;
 
     /// <summary>Makes the next <see cref="Answer"/> ask everything again.</summary>
-    public void Clear() => _answers = [];
+    public void Clear()
+    {
+        _answers = [];
+        _fetched = [];
+    }
 
     /// <summary>Answers from memory where it can, and forgets every other question.</summary>
     public async Task<DateTime?[]> Answer(IReadOnlyList<ReturnQuestion> questions)
@@ -25,6 +36,7 @@ internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<DateT
         foreach (var (question, answer) in unknown.Zip(await ask(unknown)))
         {
             _answers[question] = answer;
+            _fetched.Remove(question);
         }
 
         if (_answers.Count > questions.Count)
@@ -35,25 +47,36 @@ internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<DateT
         return [.. questions.Select(question => _answers[question])];
     }
 
-    /// <summary>Asks the remembered questions again, unless it is still resting. Returns true if any answer has changed.</summary>
-    public async Task<bool> RefreshIfDue()
+    /// <summary>Asks the remembered questions again, and sets the answers aside.</summary>
+    /// <param name="mayRest">If true, it asks nothing while it is resting from the last refresh.</param>
+    public async Task StartRefresh(bool mayRest)
     {
-        if (time.GetElapsedTime(_refreshedAt) < _rest)
+        if (mayRest && time.GetElapsedTime(_refreshedAt) < _rest)
         {
-            return false;
+            return;
         }
 
         var started = time.GetTimestamp();
         ReturnQuestion[] questions = [.. _answers.Keys];
-        var hasChanged = false;
-        foreach (var (question, answer) in questions.Zip(await ask(questions)))
-        {
-            hasChanged = hasChanged || _answers[question] != answer;
-            _answers[question] = answer;
-        }
-
+        _fetched = questions.Zip(await ask(questions)).ToDictionary();
         _refreshedAt = time.GetTimestamp();
         _rest = time.GetElapsedTime(started) * RestFactor;
+    }
+
+    /// <summary>Takes the answers that were set aside. Returns true if any has changed.</summary>
+    public bool FinishRefresh()
+    {
+        var hasChanged = false;
+        foreach (var (question, answer) in _fetched)
+        {
+            if (_answers.TryGetValue(question, out var earlier) && earlier != answer)
+            {
+                _answers[question] = answer;
+                hasChanged = true;
+            }
+        }
+
+        _fetched = [];
         return hasChanged;
     }
 }

@@ -13,8 +13,9 @@ public sealed class AlertmanagerTests
         using var folder = new ScratchFolder();
         await using var sink = await Sink.Start();
         using var alertmanager = await RealAlertmanager.Start(folder, $"{sink.Url}/pager");
-        await using var server = await LocalServer.Start(
-            "Alerts:Receivers:am:Type=alertmanager", $"Alerts:Receivers:am:Url={alertmanager.Url}/", "Alerts:Receivers:am:Labels:team=noc");
+        var hold = new CycleHold();
+        await using var server = await LocalServer.Start(hold.AddTo,
+            ["Alerts:Receivers:am:Type=alertmanager", $"Alerts:Receivers:am:Url={alertmanager.Url}/", "Alerts:Receivers:am:Labels:team=noc"]);
         var feed = new LiveFeed();
         await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
         var firing = Alert((await sink.Await("pager", 1))[0]);
@@ -29,11 +30,7 @@ public sealed class AlertmanagerTests
         await Wait.Until(async () =>
             Assert.Single(await alertmanager.Active()).GetProperty("annotations").GetProperty("impact").GetString() == "20");
 
-        // No cycle may run while the batch is applied. It could see that the pairs are back before it sees their recovery, and would then
-        // count the duration up to their first good traceroute, half a round later.
-        await server.Restart("Tuning:RoundInterval=00:10:00");
-        await server.Ingest(feed.Rounds(11, 5));
-        await server.Restart("Tuning:RoundInterval=00:00:00.005");
+        await hold.Ingest(server, feed.Rounds(11, 5));
         var resolved = Alert((await sink.Await("pager", 2))[1]);
         Assert.Equal(("resolved", $"{firing.GetProperty("fingerprint")}"),
             ($"{resolved.GetProperty("status")}", $"{resolved.GetProperty("fingerprint")}"));

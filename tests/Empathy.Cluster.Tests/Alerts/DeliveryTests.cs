@@ -58,6 +58,23 @@ public sealed class DeliveryTests
     }
 
     [Fact]
+    public async Task The_duration_comes_from_the_recovery_even_if_the_pairs_come_back_in_the_middle_of_a_cycle()
+    {
+        await using var sink = await Sink.Start();
+        var hold = new CycleHold();
+        await using var server = await LocalServer.Start(hold.AddTo, [.. sink.Receiver("all")]);
+        var feed = new LiveFeed();
+        await hold.Ingest(server, [.. feed.Rounds(0, 6), .. feed.Rounds(6, 5, via: null)]);
+        await LiveFeed.CaughtUp(server, 1, "all");
+
+        await hold.IngestDuringScan(server, feed.Rounds(11, 5));
+
+        // The pairs' first good traceroutes would make it half a round longer.
+        var restored = (await sink.Await("all", 2))[1];
+        Assert.Equal(("incident.restored", 300), (restored.Type, restored.Data.GetProperty("duration").GetInt32()));
+    }
+
+    [Fact]
     public async Task A_restart_neither_drops_a_notice_nor_makes_one_anew()
     {
         await using var sink = await Sink.Start();

@@ -11,13 +11,32 @@ internal sealed class CycleHold : IIncomingGrainCallFilter
 
     public void AddTo(IServiceCollection services) => services.AddSingleton<IIncomingGrainCallFilter>(this);
 
-    public async Task Ingest(LocalServer server, IEnumerable<Traceroute> batch)
+    /// <summary>Each cycle starts by publishing, so the one before is over once such a call waits.</summary>
+    public Task Ingest(LocalServer server, IEnumerable<Traceroute> batch) =>
+        Ingest(server, batch, call => call.MethodName == nameof(IPartitionGrain.Publish));
+
+    /// <summary>Puts the batch into the first cycle of a scan instead, just after the moves have been published.</summary>
+    public Task IngestDuringScan(LocalServer server, IEnumerable<Traceroute> batch) =>
+        Ingest(server, batch, call => call.Grain is AddressRangeGrain && call.MethodName == nameof(IAddressRangeGrain.Refresh)
+            && call.Request.GetArgument(2) is Scan);
+
+    public async Task Invoke(IIncomingGrainCallContext context)
     {
-        var hold = new Hold();
+        if (_hold is { } hold && hold.IsHeld(context))
+        {
+            hold.Reached.TrySetResult();
+            await hold.Released.Task;
+        }
+
+        await context.Invoke();
+    }
+
+    private async Task Ingest(LocalServer server, IEnumerable<Traceroute> batch, Func<IIncomingGrainCallContext, bool> isHeld)
+    {
+        var hold = new Hold(isHeld);
         _hold = hold;
         try
         {
-            // Each cycle starts by publishing, so the one before is over once such a call waits.
             await hold.Reached.Task.WaitAsync(Wait.Limit, Wait.Cancellation);
             await server.Ingest(batch);
         }
@@ -28,18 +47,7 @@ internal sealed class CycleHold : IIncomingGrainCallFilter
         }
     }
 
-    public async Task Invoke(IIncomingGrainCallContext context)
-    {
-        if (context.MethodName == nameof(IPartitionGrain.Publish) && _hold is { } hold)
-        {
-            hold.Reached.TrySetResult();
-            await hold.Released.Task;
-        }
-
-        await context.Invoke();
-    }
-
-    private sealed class Hold
+    private sealed record Hold(Func<IIncomingGrainCallContext, bool> IsHeld)
     {
         public TaskCompletionSource Reached { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
