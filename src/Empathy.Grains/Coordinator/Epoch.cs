@@ -88,14 +88,22 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
             return totals;
         }
 
-        var message = new CrossingQuestions(questions);
-        var ofPartitions = _partitions.Select(partition => partition.Count(_id, message, asIfFinished));
-        var ofRanges = _ranges.Select(range => range.Count(_id, message));
-        foreach (var share in await All(ofPartitions.Concat(ofRanges)))
+        // Every partition has a share of each count, but only an address's own range has one.
+        var everyQuestion = new CrossingQuestions(questions);
+        int[] everyIndex = [.. Enumerable.Range(0, questions.Count)];
+        var ofPartitions = _partitions.Select(partition => (Indexes: everyIndex, Call: partition.Count(_id, everyQuestion, asIfFinished)));
+        var ofRanges =
+            from share in everyIndex.GroupBy(index => MoveBatch.RangeOf(questions[index].Address, settings.Partitions))
+            let ownQuestions = new CrossingQuestions([.. share.Select(index => questions[index])])
+            select (Indexes: share.ToArray(), Call: _ranges[share.Key].Count(_id, ownQuestions));
+
+        var shares = ofPartitions.Concat(ofRanges).ToArray();
+        var answers = await All(shares.Select(share => share.Call));
+        foreach (var (share, answer) in shares.Zip(answers))
         {
-            for (var i = 0; i < totals.Length; i++)
+            foreach (var (index, crossings) in share.Indexes.Zip(answer.Items))
             {
-                totals[i] += share.Items[i];
+                totals[index] += crossings;
             }
         }
 
