@@ -44,23 +44,26 @@ internal sealed class Findings
     /// <summary>True when there is any streak, degradation or relief.</summary>
     public bool HasEvidence => Streaks.Count + Degradations.Count + Reliefs.Count > 0;
 
+    /// <summary>True if one of the <see cref="Transitions"/> is a change that is listed in <see cref="Followed"/>.</summary>
+    public bool IsFollowed(Transition transition) => transition.IsChange && Followed.BinarySearch(transition.Window.End) >= 0;
+
     /// <summary>
     /// Marks the changes in <see cref="Transitions"/> that have been followed. Only those of earlier findings then stay in <see cref="Followed"/>.
     /// </summary>
     public void MarkFollowedTransitions()
     {
-        // Both lists are in time order, so the marks of earlier findings come first.
-        var unmatched = Followed.Count;
-        for (var i = Transitions.Count - 1; i >= 0 && unmatched > 0; i--)
+        var marked = 0;
+        for (var i = 0; i < Transitions.Count; i++)
         {
-            if (Transitions[i].IsChange && Transitions[i].Window.End == Followed[unmatched - 1])
+            if (IsFollowed(Transitions[i]))
             {
                 Transitions[i] = Transitions[i] with { Followed = true };
-                unmatched--;
+                marked++;
             }
         }
 
-        Followed.RemoveRange(unmatched, Followed.Count - unmatched);
+        // The list is in time order, so the marks of earlier findings come first.
+        Followed.RemoveRange(Followed.Count - marked, marked);
     }
 
     public void Clear()

@@ -42,12 +42,8 @@ internal sealed class TransitionLog
     public void Add(Pair pair, Findings findings, MeshSizes sizes)
     {
         var first = _entries.Count;
-        var followed = CollectionsMarshal.AsSpan(findings.Followed);
         foreach (var transition in findings.Transitions)
         {
-            // Both lists are in time order.
-            var isFollowed = transition.IsChange && followed.StartsWith(transition.Window.End);
-            followed = isFollowed ? followed[1..] : followed;
             Index(transition, Side.Pre);
             Index(transition, Side.Post);
             ChangeCount += transition.IsChange ? 1 : 0;
@@ -62,7 +58,7 @@ internal sealed class TransitionLog
                 RttBefore = transition.RttBefore ?? float.NaN,
                 RttAfter = transition.RttAfter ?? float.NaN,
                 RoundsBefore = transition.RoundsBefore,
-                Followed = isFollowed,
+                Followed = findings.IsFollowed(transition),
                 IsChange = transition.IsChange,
             });
         }

@@ -54,8 +54,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
     {
         Epoch.Check(_epoch, epoch);
         _positions[partition] = MovePublisher.NoPosition;
-        var edits = new VarintReader(batch.Edits);
-        long previousEnd = 0;
+        var edits = new MoveEditReader(batch.Edits);
         foreach (var address in batch.Addresses)
         {
             if (!_addresses.TryGetValue(address, out var proxy))
@@ -64,7 +63,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
                 _addresses[address] = proxy;
             }
 
-            proxy.Add(MoveEdit.Read(ref edits, ref previousEnd));
+            proxy.Add(edits.Next());
             if (proxy is { IsQueued: false, IsUrgent: true } && proxy.CanHaveCandidates(streakFloor: int.MaxValue))
             {
                 proxy.IsQueued = true;

@@ -55,10 +55,9 @@ internal sealed record CandidateBatch(AddressCandidates[] Changed, bool IsScanOv
     private static Move[] ReadMoves(byte[] bytes)
     {
         List<Move> moves = [];
-        long previousEnd = 0;
-        for (var reader = new VarintReader(bytes); reader.HasMore;)
+        for (var reader = new MoveEditReader(bytes); reader.HasMore;)
         {
-            moves.Add(MoveEdit.Read(ref reader, ref previousEnd).Move);
+            moves.Add(reader.Next().Move);
         }
 
         return [.. moves];

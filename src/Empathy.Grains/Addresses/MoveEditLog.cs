@@ -21,11 +21,10 @@ internal struct MoveEditLog
     /// <summary>Unpacks the edits into a span of length <see cref="Count"/>.</summary>
     public readonly void CopyTo(Span<MoveEdit> edits)
     {
-        var reader = new VarintReader(Bytes);
-        long previousEnd = 0;
+        var reader = new MoveEditReader(Bytes);
         foreach (ref var edit in edits)
         {
-            edit = MoveEdit.Read(ref reader, ref previousEnd);
+            edit = reader.Next();
         }
     }
 

@@ -129,11 +129,10 @@ public class TrackedPairTests
         List<(Address, MoveEdit)> sent = [];
         foreach (var batch in sink.TakeUnsent())
         {
-            var reader = new VarintReader(batch.Edits);
-            long previousEnd = 0;
+            var reader = new MoveEditReader(batch.Edits);
             foreach (var address in batch.Addresses)
             {
-                sent.Add((address, MoveEdit.Read(ref reader, ref previousEnd)));
+                sent.Add((address, reader.Next()));
             }
         }
 
