@@ -31,6 +31,9 @@ internal static class SiloSetup
         silo.AddGrainDirectory(NoDirectory.Name, (_, _) => new NoDirectory());
         services.AddSingleton<IGrainDirectoryCache, BesideOwnerCache>();
         services.Configure<GrainDirectoryOptions>(directory => directory.CachingStrategy = GrainDirectoryOptions.CachingStrategyType.Custom);
+
+        // Orleans looks for slow calls by visiting every activation that was called lately, by default every 5 s.
+        services.Configure<SiloMessagingOptions>(messaging => messaging.GrainWorkloadAnalysisPeriod = TimeSpan.FromSeconds(20));
         return silo;
     }
 }

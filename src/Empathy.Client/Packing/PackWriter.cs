@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Text;
 
@@ -16,7 +15,7 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
     private readonly Numbering _paths = new();
     private readonly Numbering _pairs = new();
     private readonly Numbering _transitions = new();
-    private byte[] _bytes = ArrayPool<byte>.Shared.Rent(1024);
+    private byte[] _bytes = ByteBuffers.ForPacking.Rent(1024);
     private int _length;
     private long _lastTicks;
 
@@ -173,7 +172,7 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<byte>.Shared.Return(_bytes);
+        ByteBuffers.ForPacking.Return(_bytes);
         _bytes = [];
         Array.ForEach([_texts, _addresses, _paths, _pairs, _transitions], numbering => numbering.Clear());
     }
@@ -217,9 +216,9 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
     {
         if (_length + count > _bytes.Length)
         {
-            var larger = ArrayPool<byte>.Shared.Rent(Math.Max(_length + count, _bytes.Length * 2));
+            var larger = ByteBuffers.ForPacking.Rent(Math.Max(_length + count, _bytes.Length * 2));
             Written.CopyTo(larger);
-            ArrayPool<byte>.Shared.Return(_bytes);
+            ByteBuffers.ForPacking.Return(_bytes);
             _bytes = larger;
         }
 

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Empathy.Core;
 
 /// <summary>
@@ -16,7 +14,7 @@ internal readonly ref struct MoveEditOrder
     public MoveEditOrder(ReadOnlySpan<MoveEdit> edits, MoveEditFilter isWanted)
     {
         _edits = edits;
-        _keys = ArrayPool<Key>.Shared.Rent(edits.Length);
+        _keys = ScratchArrays.Rent<Key>(edits.Length);
         var wanted = 0;
         for (var position = 0; position < edits.Length; position++)
         {
@@ -42,7 +40,7 @@ internal readonly ref struct MoveEditOrder
 
     public ref readonly MoveEdit this[int index] => ref _edits[_keys[index].Position];
 
-    public void Dispose() => ArrayPool<Key>.Shared.Return(_keys);
+    public void Dispose() => ScratchArrays.Return(_keys);
 
     private readonly record struct Key(long End, long Pair, int Position) : IComparable<Key>
     {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
@@ -150,7 +149,7 @@ internal sealed class PackedMoveList : TransitionList
     {
         var firstBlock = (firstIndex + _forgotten) / BlockSize;
         var next = Math.Max(0, (firstBlock * BlockSize) - _forgotten);
-        var merged = ArrayPool<Move>.Shared.Rent(Count - next + edits.Count - firstEdit);
+        var merged = ScratchArrays.Rent<Move>(Count - next + edits.Count - firstEdit);
         var count = 0;
         var (moved, revised) = EditedSince.Nothing;
         for (var i = firstEdit; i < edits.Count; i++)
@@ -189,7 +188,7 @@ internal sealed class PackedMoveList : TransitionList
         }
 
         ReplaceBlocks(firstBlock, merged.AsSpan(0, count));
-        ArrayPool<Move>.Shared.Return(merged);
+        ScratchArrays.Return(merged);
         return new EditedSince(moved, revised);
     }
 

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Empathy.Core;
 
 /// <summary>Walks over the endpoints of transitions in time order, applying all those of one instant together.</summary>
@@ -22,9 +20,9 @@ internal sealed class Sweep : IDisposable
     {
         _first = list.IndexEndingFrom(endingFrom);
         _count = list.Count - _first;
-        _starts = ArrayPool<long>.Shared.Rent(_count);
-        _ends = ArrayPool<long>.Shared.Rent(_count);
-        _byStart = ArrayPool<int>.Shared.Rent(_count);
+        _starts = ScratchArrays.Rent<long>(_count);
+        _ends = ScratchArrays.Rent<long>(_count);
+        _byStart = ScratchArrays.Rent<int>(_count);
         list.CopyTicks(_first, _starts.AsSpan(0, _count), _ends.AsSpan(0, _count));
         for (var i = 0; i < _count; i++)
         {
@@ -96,9 +94,9 @@ internal sealed class Sweep : IDisposable
 
     public void Dispose()
     {
-        ArrayPool<long>.Shared.Return(_starts);
-        ArrayPool<long>.Shared.Return(_ends);
-        ArrayPool<int>.Shared.Return(_byStart);
+        ScratchArrays.Return(_starts);
+        ScratchArrays.Return(_ends);
+        ScratchArrays.Return(_byStart);
     }
 
     private static int CountUpTo(ReadOnlySpan<long> sorted, int counted, long ticks)

@@ -1,11 +1,9 @@
-using System.Buffers;
-
 namespace Empathy.Formats;
 
 /// <summary>
 /// A piece of JSON input that holds whole records, in a rented buffer, followed by <see cref="JsonCursor.Padding"/> zeros.
 /// </summary>
-/// <param name="Buffer">The bytes. Whoever parses the chunk returns them to the shared pool.</param>
+/// <param name="Buffer">The bytes. Whoever parses the chunk returns them to <see cref="ByteBuffers.ForReading"/>.</param>
 /// <param name="Length">The number of bytes of input in the buffer.</param>
 /// <param name="Line">The line number of the first byte.</param>
 /// <param name="LineBreaks">The number of line breaks in the chunk.</param>
@@ -68,7 +66,7 @@ internal static class JsonChunker
             filled -= cut;
             if (cut == 0 && !edges.HasFlag(ChunkEdges.EndsInput))
             {
-                ArrayPool<byte>.Shared.Return(buffer);
+                ByteBuffers.ForReading.Return(buffer);
                 buffer = next;
                 continue;
             }
@@ -80,7 +78,7 @@ internal static class JsonChunker
             yield return chunk;
             if (edges.HasFlag(ChunkEdges.EndsInput))
             {
-                ArrayPool<byte>.Shared.Return(buffer);
+                ByteBuffers.ForReading.Return(buffer);
                 yield break;
             }
 
@@ -88,7 +86,7 @@ internal static class JsonChunker
         }
     }
 
-    private static byte[] Rent(int size) => ArrayPool<byte>.Shared.Rent(size + JsonCursor.Padding);
+    private static byte[] Rent(int size) => ByteBuffers.ForReading.Rent(size + JsonCursor.Padding);
 
     /// <summary>The start of a record, as near the end of the text as can be found cheaply. Zero if none is found.</summary>
     private static int LastRecordStart(ReadOnlySpan<byte> text)

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Empathy.Formats;
 
 /// <summary>Reads any input made of JSON records. One thread splits it into chunks, all cores parse them, and the order is kept.</summary>
@@ -82,7 +80,7 @@ internal sealed class JsonInput : IInputFormat
         var context = new RecordContext(name, options, interner, new List<Traceroute>(records));
         IJsonScanner[] scanners = fast ? [new AtlasScanner(interner, context.HostNames), new PlainScanner(interner)] : [];
         var parsed = new JsonChunkParser(chunk, context, scanners).Parse();
-        ArrayPool<byte>.Shared.Return(chunk.Buffer);
+        ByteBuffers.ForReading.Return(chunk.Buffer);
         return parsed;
     }
 

@@ -1,5 +1,3 @@
-using System.Buffers;
-
 namespace Empathy.Grains;
 
 /// <summary>
@@ -8,13 +6,10 @@ namespace Empathy.Grains;
 /// </summary>
 internal sealed class AddressProxy(Address address, AnalysisOptions options)
 {
-    /// <summary>The buffer for pending edits is reused up to this size. Only a few busy addresses need more.</summary>
-    private const int KeptBufferBytes = 1024;
-
     private readonly SideState _pre = new(new ExtendedAddress(address, Side.Pre));
     private readonly SideState _post = new(new ExtendedAddress(address, Side.Post));
     private AddressMoves? _moves;
-    private MoveEditLog _pending;
+    private PendingEdits _pending;
     private int _pendingStreaks;
     private bool _hasSlowPendingStreak;
     private DateTime _latestMove;
@@ -69,17 +64,17 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
     /// <summary>Adds its share of the crossing counts.</summary>
     public void CountInto(CrossingTally.AddressTally tally)
     {
-        var buffer = ArrayPool<MoveEdit>.Shared.Rent(_pending.Count);
+        var buffer = ScratchArrays.Rent<MoveEdit>(_pending.Count);
         var edits = buffer.AsSpan(0, _pending.Count);
         _pending.CopyTo(edits);
         (_moves ?? new AddressMoves(options)).CountInto(tally, edits);
-        ArrayPool<MoveEdit>.Shared.Return(buffer);
+        ScratchArrays.Return(buffer);
     }
 
     /// <summary>Hands the edits to both grains, and returns their answers.</summary>
     public async Task<(ExtendedAddress Address, AddressOutcome Outcome)[]> Refresh(IGrainFactory grains, AddressQuestion question)
     {
-        var buffer = ArrayPool<MoveEdit>.Shared.Rent(_pending.Count);
+        var buffer = ScratchArrays.Rent<MoveEdit>(_pending.Count);
         var edits = buffer.AsMemory(0, _pending.Count);
         TakePending(edits.Span);
         _moves ??= new AddressMoves(options);
@@ -89,7 +84,7 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
         // If a call fails, its grain may still be reading, so the buffer is not given back. The range then drops this address.
         var pre = await Refresh(_pre, grains, edits, question);
         var post = await Refresh(_post, grains, edits, question);
-        ArrayPool<MoveEdit>.Shared.Return(buffer);
+        ScratchArrays.Return(buffer);
         return [pre, post];
     }
 
@@ -103,7 +98,7 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
     private void TakePending(Span<MoveEdit> edits)
     {
         _pending.CopyTo(edits);
-        _pending.Clear(KeptBufferBytes);
+        _pending.Clear();
         _pendingStreaks = 0;
         _hasSlowPendingStreak = false;
     }

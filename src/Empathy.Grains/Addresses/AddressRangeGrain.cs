@@ -5,7 +5,8 @@ namespace Empathy.Grains;
 internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
     : BalancedGrain(assignment), IAddressRangeGrain
 {
-    private const int AddressesAtOnce = 8;
+    /// <summary>Each has its pending edits unpacked, which takes several times their packed size.</summary>
+    private const int AddressesAtOnce = 4;
 
     // Bounds on the time that one Refresh call spends on each queue. A backlog delays a new incident by no more than that.
     private static readonly TimeSpan MinTimeBudget = TimeSpan.FromMilliseconds(100);

@@ -6,8 +6,6 @@ internal struct MoveEditLog
     private ByteLog _bytes;
     private long _previousEnd;
 
-    public int Count { readonly get; private set; }
-
     public readonly ReadOnlySpan<byte> Bytes => _bytes.Span;
 
     public void Add(in MoveEdit edit)
@@ -15,17 +13,6 @@ internal struct MoveEditLog
         var writer = new VarintWriter(stackalloc byte[MoveEdit.LongestBytes]);
         edit.Write(ref writer, ref _previousEnd);
         _bytes.Append(writer.Written, spareShare: 0.5f);
-        Count++;
-    }
-
-    /// <summary>Unpacks the edits into a span of length <see cref="Count"/>.</summary>
-    public readonly void CopyTo(Span<MoveEdit> edits)
-    {
-        var reader = new MoveEditReader(Bytes);
-        foreach (ref var edit in edits)
-        {
-            edit = reader.Next();
-        }
     }
 
     /// <summary>Empties the log. It keeps its array for the next edits, unless that has more than the given size.</summary>
@@ -34,6 +21,5 @@ internal struct MoveEditLog
         _bytes = _bytes.Capacity <= keptBytes ? _bytes : default;
         _bytes.Truncate(0);
         _previousEnd = 0;
-        Count = 0;
     }
 }

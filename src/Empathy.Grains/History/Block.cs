@@ -17,7 +17,7 @@ internal sealed record Block(string Name, DateTime First, DateTime Last, DateTim
 
     /// <summary>Packs a block's document from log entries that have no late traceroutes.</summary>
     public static Document Pack(List<Document> entries) =>
-        Document.Pack(writer => writer.List(entries, entry => writer.Bytes(entry.Open(LoggedEntries.Name).Source)));
+        Document.Pack(writer => writer.List(entries, entry => writer.Bytes(entry.Open(LogEntry.Name).Source)));
 
     public static Document Pack(Traceroute[] traceroutes)
     {

@@ -4,7 +4,7 @@ namespace Empathy.Grains;
 /// The history's part in a checkpoint: cuts the logged traceroutes into blocks, and drops what has outlived the retention.
 /// </summary>
 internal sealed class Compaction(
-    Run[] runs, LoggedEntries entries, List<Block> earlier, DateTime expireBefore, DateTime now, TimeSpan retention)
+    Run[] runs, DocumentBuffer entries, List<Block> earlier, DateTime expireBefore, DateTime now, TimeSpan retention)
 {
     private const int BlockSize = 20_000;
 
@@ -21,7 +21,7 @@ internal sealed class Compaction(
     /// </summary>
     public static TimeSpan Slack(TimeSpan retention) => retention / 8;
 
-    public CheckpointPlan Plan(Journal journal, IEnumerable<Document> state)
+    public CheckpointPlan Plan(Journal journal, IEnumerable<Func<Document>> state)
     {
         var onTime = InGroups(runs.Where(run => run.LateAt is null));
         var late = Array.FindAll(runs, run => run.LateAt is not null);
@@ -33,7 +33,7 @@ internal sealed class Compaction(
         ];
         Blocks.AddRange(earlier.Where(block => !IsExpired(block)).Concat(fresh.Select(one => one.Block)));
         return new CheckpointPlan(
-            [.. state.Select(part => (Func<Document>)(() => part)), .. PartitionCheckpoint.Index(Blocks)],
+            [.. state, .. PartitionCheckpoint.Index(Blocks)],
             [.. fresh.Select(one => (one.Block.Name, one.Pack))],
             [.. earlier.Where(IsExpired).Select(block => block.Name)]);
     }

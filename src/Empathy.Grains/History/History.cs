@@ -12,7 +12,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
     private const int LeastCopiedEntry = 100;
 
     private readonly List<Run> _runs = [];
-    private readonly LoggedEntries _entries = new();
+    private readonly DocumentBuffer _entries = new();
     private readonly List<(Block Block, ulong[] Fingerprints)> _cache = [];
     private List<Block> _blocks = [];
     private DateTime _oldest = DateTime.MaxValue;
@@ -118,7 +118,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
         return hash;
     }
 
-    private void Add(Traceroute[] traceroutes, EntryPlace place, DateTime? lateAt, bool canBeCopied)
+    private void Add(Traceroute[] traceroutes, BufferPlace place, DateTime? lateAt, bool canBeCopied)
     {
         if (traceroutes.Length > 0)
         {

@@ -6,6 +6,9 @@ namespace Empathy.Grains;
 /// <param name="Late">The traceroutes that are only stored.</param>
 internal sealed record LogEntry(DateTime LateBefore, Traceroute[] OnTime, Traceroute[] Late)
 {
+    /// <summary>What an error message calls one.</summary>
+    public const string Name = "log entry";
+
     public static LogEntry Read(PackReader reader) => new(reader.Time(), reader.List(reader.Traceroute), reader.List(reader.Traceroute));
 
     public void Write(PackWriter writer)

@@ -27,8 +27,9 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     public static IEnumerable<Func<Document>> Index(IEnumerable<Block> blocks) =>
         CheckpointPlan.Lists((int)Part.Blocks, blocks, (writer, block) => block.Write(writer));
 
-    /// <summary>Packs all parts except the block index. No log entry may be applied meanwhile.</summary>
-    public static List<Document> Pack(PartitionState state)
+    /// <summary>Packs all parts except the block index into the buffer. No log entry may be applied meanwhile.</summary>
+    /// <returns>For each part, a function that takes it from the buffer.</returns>
+    public static List<Func<Document>> Pack(PartitionState state, DocumentBuffer buffer)
     {
         var totals = (state.LateBefore, state.Traceroutes, state.Late, state.Sink.Changes);
         Func<Document>[] parts =
@@ -38,7 +39,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
             .. CheckpointPlan.Lists((int)Part.Pairs, state.AllPairs(), (writer, pair) => pair.Write(writer), PairsPerPart),
             .. CheckpointPlan.Lists((int)Part.PairCounts, state.Sink.PairCountSteps(), PairCountSteps.Write),
         ];
-        return [.. PackNow(parts), .. state.Sink.WithCrossings(PackCrossings)];
+        return [.. PackNow(parts, buffer), .. state.Sink.WithCrossings(counter => PackNow(CrossingParts(counter), buffer))];
     }
 
     public void ReadPart(PackReader reader)
@@ -53,13 +54,23 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     /// <summary>Call it after the last part.</summary>
     public void Complete() => _version1.Complete();
 
-    private static List<Document> PackNow(IEnumerable<Func<Document>> parts) => [.. parts.Select(pack => pack())];
+    private static List<Func<Document>> PackNow(IEnumerable<Func<Document>> parts, DocumentBuffer buffer)
+    {
+        List<Func<Document>> packed = [];
+        foreach (var pack in parts)
+        {
+            var place = buffer.Add(pack());
+            packed.Add(() => buffer.Read(place));
+        }
 
-    private static List<Document> PackCrossings(CrossingCounter counter) => PackNow(
+        return packed;
+    }
+
+    private static Func<Document>[] CrossingParts(CrossingCounter counter) =>
     [
         .. CheckpointPlan.Lists((int)Part.CrossingOpenings, counter.Openings, WriteOpening, AddressesPerPart),
         .. CheckpointPlan.Lists((int)Part.CrossingLedgers, counter.Ledgers, WriteLedger),
-    ]);
+    ];
 
     private static void WriteOpening(PackWriter writer, KeyValuePair<Address, int> opening)
     {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Orleans.Storage;
 
 namespace Empathy.Grains;
@@ -28,6 +29,9 @@ internal sealed class PartitionCheckpointer(
 
     // All partitions tend to need a checkpoint at the same time. This limits how many run at once, to leave CPU for ingest.
     private static readonly SemaphoreSlim Limiter = new(Math.Max(1, Environment.ProcessorCount / 2));
+
+    // A packed state waits in one of these until it is stored. The partitions share them, so there is one for each checkpoint at a time.
+    private static readonly ConcurrentStack<DocumentBuffer> IdleBuffers = [];
 
     private DateTimeOffset _notBefore;
 
@@ -86,18 +90,21 @@ internal sealed class PartitionCheckpointer(
     private async Task<Compaction> Write()
     {
         await Limiter.WaitAsync();
+        var buffer = IdleBuffers.TryPop(out var idle) ? idle : new DocumentBuffer();
         try
         {
-            var (before, parts, compaction) = await gate.Run(Pack, LongestGateWait);
+            var (before, parts, compaction) = await gate.Run(() => Task.FromResult(Pack(buffer)), LongestGateWait);
             await journal.Checkpoint(before, compaction.Plan(journal, parts));
             return compaction;
         }
         finally
         {
+            buffer.DropBefore(kept: null);
+            IdleBuffers.Push(buffer);
             Limiter.Release();
         }
     }
 
-    private Task<(long Before, List<Document> Parts, Compaction Compaction)> Pack() =>
-        Task.FromResult((journal.Next, PartitionCheckpoint.Pack(state), state.History.StartCompaction(time.GetUtcNow().UtcDateTime)));
+    private (long Before, List<Func<Document>> Parts, Compaction Compaction) Pack(DocumentBuffer buffer) =>
+        (journal.Next, PartitionCheckpoint.Pack(state, buffer), state.History.StartCompaction(time.GetUtcNow().UtcDateTime));
 }

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using System.IO.Compression;
@@ -34,14 +33,14 @@ internal sealed class Document
         using var writer = new PackWriter { IsDocument = true };
         write(writer);
 
-        var buffer = ArrayPool<byte>.Shared.Rent(HeaderLength + Compressor.GetCompressBound(writer.Written.Length));
+        var buffer = ByteBuffers.ForPacking.Rent(HeaderLength + Compressor.GetCompressBound(writer.Written.Length));
         Magic.CopyTo(buffer);
         buffer[VersionOffset] = PackFormat.Latest;
         BinaryPrimitives.WriteInt32LittleEndian(buffer.AsSpan(LengthOffset), writer.Written.Length);
         var compressedLength = Compress(writer.Written, buffer.AsSpan(HeaderLength));
 
         var document = new Document { Bytes = buffer[..(HeaderLength + compressedLength)] };
-        ArrayPool<byte>.Shared.Return(buffer);
+        ByteBuffers.ForPacking.Return(buffer);
         return document;
     }
 

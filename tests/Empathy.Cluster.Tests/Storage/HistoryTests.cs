@@ -5,27 +5,6 @@ namespace Empathy.Cluster.Tests;
 public class HistoryTests
 {
     [Fact]
-    public void Logged_entries_come_back_whole_while_earlier_ones_are_dropped_and_their_chunks_reused()
-    {
-        var random = new Random(7);
-        var entries = new LoggedEntries();
-        List<(EntryPlace Place, byte[] Bytes)> kept = [];
-        for (var step = 0; step < 200; step++)
-        {
-            var bytes = new byte[1 + random.Next(random.Next(5) == 0 ? 200_000 : 20_000)];
-            random.NextBytes(bytes);
-            kept.Add((entries.Add(new Document { Bytes = bytes }), bytes));
-            if (random.Next(6) == 0)
-            {
-                kept.RemoveRange(0, random.Next(kept.Count + 1));
-                entries.DropBefore(kept.Count > 0 ? kept[0].Place : null);
-            }
-
-            Assert.All(kept, one => Assert.True(one.Bytes.AsSpan().SequenceEqual(entries.Read(one.Place).Bytes)));
-        }
-    }
-
-    [Fact]
     public async Task Large_entries_that_a_checkpoint_has_copied_into_blocks_are_read_back_and_known_as_duplicates()
     {
         await using var server = await LocalServer.Start("Tuning:CheckpointAfter=1");

@@ -1,20 +1,17 @@
 namespace Empathy.Grains;
 
-/// <summary>Where an entry's bytes are, counted from the first byte that was ever added.</summary>
-internal readonly record struct EntryPlace(long Start, int Length)
+/// <summary>Where a document is in a <see cref="DocumentBuffer"/>, counted from the first byte that was ever added.</summary>
+internal readonly record struct BufferPlace(long Start, int Length)
 {
     public long End => Start + Length;
 }
 
 /// <summary>
-/// The stored bytes of the log entries since the last checkpoint. They are kept in chunks that are used again. As separate arrays they would
-/// live just long enough to reach the oldest generation of the heap, and leave it full of holes. Thread-safe.
+/// Holds documents for a few seconds or minutes, in chunks that are used again. As separate arrays they would live just long enough to reach
+/// the oldest generation of the heap, and leave it full of holes. Thread-safe.
 /// </summary>
-internal sealed class LoggedEntries
+internal sealed class DocumentBuffer
 {
-    /// <summary>What an error message calls one.</summary>
-    public const string Name = "log entry";
-
     private const int ChunkSize = 64 << 10;
 
     private readonly Lock _lock = new();
@@ -23,11 +20,11 @@ internal sealed class LoggedEntries
     private long _droppedChunks;
     private long _end;
 
-    public EntryPlace Add(Document entry)
+    public BufferPlace Add(Document document)
     {
         lock (_lock)
         {
-            var place = new EntryPlace(_end, entry.Bytes.Length);
+            var place = new BufferPlace(_end, document.Bytes.Length);
             while ((_droppedChunks + _chunks.Count) * ChunkSize < place.End)
             {
                 _chunks.Add(_spare.TryPop(out var spare) ? spare : new byte[ChunkSize]);
@@ -36,7 +33,7 @@ internal sealed class LoggedEntries
             for (var done = 0; done < place.Length;)
             {
                 var piece = Piece(place, done);
-                entry.Bytes.AsSpan(done, piece.Length).CopyTo(piece);
+                document.Bytes.AsSpan(done, piece.Length).CopyTo(piece);
                 done += piece.Length;
             }
 
@@ -45,8 +42,8 @@ internal sealed class LoggedEntries
         }
     }
 
-    /// <summary>A copy of an entry that has not been dropped.</summary>
-    public Document Read(EntryPlace place)
+    /// <summary>A copy of a document that has not been dropped.</summary>
+    public Document Read(BufferPlace place)
     {
         var bytes = new byte[place.Length];
         lock (_lock)
@@ -62,8 +59,8 @@ internal sealed class LoggedEntries
         return new Document { Bytes = bytes };
     }
 
-    /// <summary>Drops the entries before a place, or all of them.</summary>
-    public void DropBefore(EntryPlace? kept)
+    /// <summary>Drops the documents before a place, or all of them.</summary>
+    public void DropBefore(BufferPlace? kept)
     {
         lock (_lock)
         {
@@ -77,8 +74,8 @@ internal sealed class LoggedEntries
         }
     }
 
-    /// <summary>An entry's bytes from an offset on, as far as they are in one chunk.</summary>
-    private Span<byte> Piece(EntryPlace place, int offset)
+    /// <summary>A document's bytes from an offset on, as far as they are in one chunk.</summary>
+    private Span<byte> Piece(BufferPlace place, int offset)
     {
         var (chunk, start) = Math.DivRem(place.Start + offset, ChunkSize);
         var length = Math.Min(ChunkSize - (int)start, place.Length - offset);
