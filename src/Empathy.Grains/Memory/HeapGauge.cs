@@ -75,6 +75,7 @@ internal sealed class HeapGauge(IHeap heap, TimeProvider time)
     private async Task Measure()
     {
         var started = time.GetTimestamp();
+        heap.DropCaches();
         await heap.Collect().ConfigureAwait(false);
         lock (_lock)
         {

@@ -50,6 +50,9 @@ internal sealed class MemoryGuard : IDisposable
 
     public long MaxPairs { get; }
 
+    /// <summary>The bytes that are set aside for the <see cref="Pairs"/>.</summary>
+    public long PlannedSize => Pairs * BytesPerPair;
+
     /// <summary>How many traceroutes the partitions can be admitting and applying at once.</summary>
     public int MaxInFlight { get; }
 

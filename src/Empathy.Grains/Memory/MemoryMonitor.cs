@@ -14,7 +14,7 @@ internal sealed class MemoryMonitor(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         var logged = MemoryPressure.Normal;
-        var trimmer = new HeapTrimmer(heap, isAlone: () => assignment.Active.Length <= 1, time);
+        var trimmer = new HeapTrimmer(heap, isAlone: () => assignment.Active.Length <= 1, plannedSize: () => guard.PlannedSize, time);
         while (!stoppingToken.IsCancellationRequested)
         {
             await trimmer.TrimIfDue();

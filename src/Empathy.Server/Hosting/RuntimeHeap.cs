@@ -10,7 +10,23 @@ internal sealed class RuntimeHeap(TimeProvider time) : IHeap
 
     public long Used => GC.GetTotalMemory(forceFullCollection: false);
 
-    public long Size => GC.GetGCMemoryInfo().HeapSizeBytes;
+    public OldGeneration Old
+    {
+        get
+        {
+            // The heap of large objects is listed after the oldest generation, and is collected with it.
+            var generations = GC.GetGCMemoryInfo().GenerationInfo;
+            var (small, large) = (generations[GC.MaxGeneration], generations[GC.MaxGeneration + 1]);
+            return new(small.SizeAfterBytes + large.SizeAfterBytes, small.FragmentationAfterBytes + large.FragmentationAfterBytes);
+        }
+    }
+
+    /// <summary>Refused input may have filled the readers' intern tables, and a recovery the pools of arrays.</summary>
+    public void DropCaches()
+    {
+        Interner.ForgetIdle();
+        ScratchArrays.ForgetLarge();
+    }
 
     public void Compact()
     {
@@ -23,8 +39,6 @@ internal sealed class RuntimeHeap(TimeProvider time) : IHeap
     /// </summary>
     public async Task Collect()
     {
-        // The readers' intern tables are only a cache, and refused input may have filled them.
-        Interner.ForgetIdle();
         var before = LastFullCollection();
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Forced, blocking: false);
         while (LastFullCollection() == before)

@@ -1,6 +1,6 @@
 namespace Empathy.Cluster.Tests;
 
-/// <summary>A heap of a gigabyte whose contents the test sets, as shares of it.</summary>
+/// <summary>A heap whose contents the test sets, as shares of its limit.</summary>
 internal sealed class FakeHeap : IHeap
 {
     private int _collections;
@@ -19,11 +19,15 @@ internal sealed class FakeHeap : IHeap
 
     public int Collections => _collections;
 
-    public long Limit => 1_000_000_000;
+    public int CacheDrops { get; private set; }
+
+    public long Limit { get; init; } = 1_000_000_000;
 
     public long Used => (long)(Limit * (Live + Garbage));
 
-    public long Size => Used + (long)(Limit * Holes);
+    public OldGeneration Old => new(Size: Used + (long)(Limit * Holes), Holes: (long)(Limit * Holes));
+
+    public void DropCaches() => CacheDrops++;
 
     public void Compact()
     {

@@ -10,20 +10,48 @@ public class HeapTrimmerTests
     public async Task Growth_is_checked_in_the_background_and_only_waste_is_worth_a_pause()
     {
         var heap = new FakeHeap { Live = 0.5 };
-        var trimmer = new HeapTrimmer(heap, isAlone: () => true, _time);
+        var trimmer = new HeapTrimmer(heap, isAlone: () => true, plannedSize: () => 0, _time);
 
         await trimmer.TrimIfDue();
-        heap.Garbage = 0.05;
+        heap.Garbage = 0.01;
         await trimmer.TrimIfDue();
         Assert.Equal((1, 0), (heap.Collections, heap.Compactions));
 
-        heap.Garbage = 0.1;
+        heap.Garbage = 0.025;
         await trimmer.TrimIfDue();
         Assert.Equal((2, 0), (heap.Collections, heap.Compactions));
 
-        heap.Garbage = 0.1;
+        // Caches that were dropped would grow again, and so cause the next check.
+        Assert.Equal(0, heap.CacheDrops);
+
+        heap.Garbage = 0.025;
         await trimmer.TrimIfDue();
-        Assert.Equal((3, 1), (heap.Collections, heap.Compactions));
+        Assert.Equal((3, 1, 1), (heap.Collections, heap.Compactions, heap.CacheDrops));
+    }
+
+    [Theory]
+    [InlineData(0.08, 0)]
+    [InlineData(0.11, 1)]
+    public async Task A_large_heap_is_not_stopped_for_less_than_about_a_tenth_of_waste(double waste, int compactions)
+    {
+        var heap = new FakeHeap { Limit = 20_000_000_000, Live = 0.5, Garbage = 0.5 * waste };
+
+        await new HeapTrimmer(heap, isAlone: () => true, plannedSize: () => 0, _time).TrimIfDue();
+
+        Assert.Equal((1, compactions), (heap.Collections, heap.Compactions));
+    }
+
+    [Theory]
+    [InlineData(0.15, 700_000_000, 0)]
+    [InlineData(0.15, 600_000_000, 1)]
+    [InlineData(0.2, 900_000_000, 1)]
+    public async Task More_waste_is_allowed_in_memory_that_the_pairs_will_grow_into(double garbage, long plannedSize, int compactions)
+    {
+        var heap = new FakeHeap { Live = 0.5, Garbage = garbage };
+
+        await new HeapTrimmer(heap, isAlone: () => true, () => plannedSize, _time).TrimIfDue();
+
+        Assert.Equal((1, compactions), (heap.Collections, heap.Compactions));
     }
 
     [Theory]
@@ -32,7 +60,7 @@ public class HeapTrimmerTests
     public async Task A_long_pause_is_followed_by_a_rest_and_is_not_repeated_beside_other_silos(bool isAlone, int compactions)
     {
         var heap = new FakeHeap { Live = 0.5, Garbage = 0.2, Pause = () => _time.Advance(TimeSpan.FromSeconds(4)) };
-        var trimmer = new HeapTrimmer(heap, () => isAlone, _time);
+        var trimmer = new HeapTrimmer(heap, () => isAlone, plannedSize: () => 0, _time);
 
         await trimmer.TrimIfDue();
         heap.Garbage = 0.2;
