@@ -10,7 +10,7 @@ internal static class OneSilo
         using var feed = new Feed(5_000, 20, TimeSpan.FromHours(1), cycle: Math.Min(rounds, 16), atlas: true, noise);
         using var folder = new ScratchFolder();
         using var silo = MeasuredSilo.In(folder);
-        Console.WriteLine($"  ready, with an empty store: {await Readings.Seconds(silo.Start):0.0} s");
+        Console.WriteLine($"  ready, with an empty store: {await Readings.Seconds(() => silo.Start()):0.0} s");
 
         List<double> lags = [];
         var seconds = await Readings.Seconds(async () => lags = await Readings.Lags(silo, SendInStages(feed, silo, rounds, 5)));
@@ -19,7 +19,7 @@ internal static class OneSilo
         Console.WriteLine($"  {status.Pairs:N0} pairs, {(double)status.Transitions / status.Traceroutes:0.00} transitions a traceroute, {status.Incidents} incidents; "
             + $"{silo.Fresh().TotalProcessorTime.TotalMicroseconds / status.Traceroutes:0} µs of CPU a traceroute; disk {Readings.Disk(folder.Root)}");
         await Readings.PrintStorage(feed.Acknowledged, silo);
-        Console.WriteLine($"  ready after kill -9: {await Readings.Seconds(silo.Start):0.0} s");
+        Console.WriteLine($"  ready after kill -9: {await Readings.Seconds(() => silo.Start()):0.0} s");
         Console.WriteLine(
             $"  analysis rebuilt after {await Readings.Seconds(() => silo.Http.PostAsync("v1/flush", null)):0.0} s more; {silo.Memory()}");
     }
@@ -44,7 +44,7 @@ internal static class OneSilo
             Console.WriteLine($"  day {day}: {rate:N0} traceroutes/s; {silo.Memory()}; disk {Readings.Disk(folder.Root)}");
             if (day == 3 || day + 3 > days)
             {
-                Console.WriteLine($"  ready after kill -9: {await Readings.Seconds(silo.Start):0.0} s");
+                Console.WriteLine($"  ready after kill -9: {await Readings.Seconds(() => silo.Start()):0.0} s");
             }
         }
     }

@@ -18,7 +18,8 @@ internal static class SteadyState
 
     public static async Task Run(int pairs, Noise noise, bool atlas)
     {
-        using var feed = new Feed(pairs / Destinations, Destinations, TimeSpan.FromHours(1) / RoundsPerHour, Cycle, atlas, noise, timings: true);
+        var interval = TimeSpan.FromHours(1) / RoundsPerHour;
+        using var feed = new Feed(pairs / Destinations, Destinations, interval, Cycle, atlas, noise, timings: true);
         using var folder = new ScratchFolder();
         using var silo = await MeasuredSilo.In(folder).Start();
         var empty = silo.Fresh().WorkingSet64;
@@ -57,7 +58,7 @@ internal static class SteadyState
 
     private static async Task RestartAndCatchUp(SiloProcess silo)
     {
-        await silo.Start();
+        await silo.Start(limit: TimeSpan.FromMinutes(15));
 
         // The lag counts from the start, so it is short at first too. A listing of events waits until the analysis has caught up.
         await silo.Get("v1/events?limit=1");

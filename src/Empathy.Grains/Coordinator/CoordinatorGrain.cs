@@ -205,7 +205,13 @@ internal sealed class CoordinatorGrain(
             throw new InconsistentStateException("Another activation has logged reports.");
         }
 
-        _cycles ??= new AnalysisCycles(new Epoch(GrainFactory, settings, assignment, time), settings.Analysis, archive, time);
+        if (_cycles is null)
+        {
+            var epoch = new Epoch(GrainFactory, settings, assignment, time);
+            await epoch.WaitForPartitions();
+            _cycles = new AnalysisCycles(epoch, settings.Analysis, archive, time);
+        }
+
         var cycles = _cycles;
         if (flush)
         {

@@ -7,10 +7,7 @@ namespace Empathy.Grains;
 /// </summary>
 internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
 {
-    /// <summary>
-    /// The response timeout. Each call does bounded work. If a partition's recovery takes longer, the call fails but the recovery
-    /// continues.
-    /// </summary>
+    /// <summary>The response timeout. Each call does bounded work.</summary>
     public const string Timeout = "00:01:00";
 
     private const int TransitionsPerFetch = 20_000;
@@ -33,6 +30,11 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
     }
 
     /// <summary>
+    /// Call it first. A large partition takes minutes to recover, and any other call would time out meanwhile and count as a failure.
+    /// </summary>
+    public Task WaitForPartitions() => RepeatUntilTrue(partition => partition.WaitForRecovery());
+
+    /// <summary>
     /// Tells all grains the epoch's id. Address ranges that are up to date keep their moves. The others are cleared, and the partitions
     /// resend to them.
     /// </summary>
@@ -49,15 +51,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         AwaitUnlessSiloLeaves(Task.WhenAll(_partitions.Select(partition => partition.AdvanceWatermark(lateBefore, expireBefore))));
 
     /// <summary>Returns once the address ranges have all moves that the partitions had when it was called.</summary>
-    public async Task Publish(DateTime keepFrom)
-    {
-        var unfinished = _partitions;
-        while (unfinished.Length > 0)
-        {
-            var isDone = await All(unfinished.Select(partition => partition.Publish(_id, keepFrom)));
-            unfinished = [.. unfinished.Where((_, index) => !isDone[index])];
-        }
-    }
+    public Task Publish(DateTime keepFrom) => RepeatUntilTrue(partition => partition.Publish(_id, keepFrom));
 
     /// <inheritdoc cref="IAddressRangeGrain.Refresh"/>
     public Task<CandidateBatch[]> Refresh(DateTime keepFrom, Scan? start) => All(_ranges.Select(range => range.Refresh(_id, keepFrom, start)));
@@ -133,6 +127,16 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
 
     /// <inheritdoc cref="IClockGrain.Read"/>
     public async Task<ClockReading> ReadClock() => (await All([grains.GetGrain<IClockGrain>(0).Read()]))[0];
+
+    private async Task RepeatUntilTrue(Func<IPartitionGrain, Task<bool>> call)
+    {
+        var unfinished = _partitions;
+        while (unfinished.Length > 0)
+        {
+            var isDone = await All(unfinished.Select(call));
+            unfinished = [.. unfinished.Where((_, index) => !isDone[index])];
+        }
+    }
 
     private async Task<T[]> All<T>(IEnumerable<Task<T>> calls)
     {

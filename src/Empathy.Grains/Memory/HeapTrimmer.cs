@@ -18,10 +18,10 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, Func<long> pla
     /// <summary>The waste that is allowed for the live objects beyond <see cref="SmallHeap"/>, as a share of them.</summary>
     private const double WasteShare = 0.1;
 
-    /// <summary>The same, while the heap stays within its planned size.</summary>
+    /// <summary>The waste that is allowed while the heap stays within its planned size, as a share of all live objects.</summary>
     private const double WasteShareWithinPlan = 0.35;
 
-    /// <summary>When the heap has grown by this share of the allowed waste, a collection in the background shows how much of it is live.</summary>
+    /// <summary>When the heap has grown by this share of the allowed waste, a background collection shows how much is live.</summary>
     private const double GrowthShare = 0.6;
 
     /// <summary>The rest after a collection or compaction is this many times as long as that took.</summary>

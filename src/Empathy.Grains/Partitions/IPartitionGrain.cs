@@ -13,6 +13,10 @@ internal interface IPartitionGrain : IIngestGrain
     [Alias("seal"), ResponseTimeout(Epoch.Timeout)]
     Task AdvanceWatermark(DateTime lateBefore, DateTime expireBefore);
 
+    /// <summary>Waits a moment for the partition to read its checkpoint and log. Returns false if it is still doing so.</summary>
+    [Alias("recover"), ResponseTimeout(Epoch.Timeout)]
+    Task<bool> WaitForRecovery();
+
     /// <summary>
     /// Starts an <see cref="Epoch"/>. For each address range, returns the log position that the range must have reached to keep its moves.
     /// </summary>

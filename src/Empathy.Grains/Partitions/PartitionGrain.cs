@@ -14,6 +14,8 @@ internal sealed class PartitionGrain(
 {
     private const int TraceroutesPerMessage = 100_000;
 
+    private static readonly TimeSpan RecoveryPoll = TimeSpan.FromSeconds(1);
+
     private readonly MemoryGuard.PairAccount _pairAccount = memory.OpenAccount();
     private Task<PartitionLog>? _opening;
     private MovePublisher? _publisher;
@@ -45,6 +47,18 @@ internal sealed class PartitionGrain(
         var log = await Open();
         log.State.History.ExpireBefore = expireBefore;
         await log.Append([], lateBefore);
+    }
+
+    public async Task<bool> WaitForRecovery()
+    {
+        var opening = Open();
+        if (!await opening.EndsWithin(RecoveryPoll, time))
+        {
+            return false;
+        }
+
+        await opening;
+        return true;
     }
 
     public async Task<long[]> Begin(Guid epoch)

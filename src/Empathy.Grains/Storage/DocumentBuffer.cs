@@ -7,8 +7,8 @@ internal readonly record struct BufferPlace(long Start, int Length)
 }
 
 /// <summary>
-/// Holds documents for a few seconds or minutes, in chunks that are used again. As separate arrays they would live just long enough to reach
-/// the oldest generation of the heap, and leave it full of holes. Thread-safe.
+/// Holds documents for a few seconds or minutes, in chunks that are used again. As separate arrays they would live just long enough to
+/// reach the oldest generation of the heap, and leave it full of holes. Thread-safe.
 /// </summary>
 internal sealed class DocumentBuffer
 {

@@ -15,7 +15,9 @@ public sealed class AlertmanagerTests
         using var alertmanager = await RealAlertmanager.Start(folder, $"{sink.Url}/pager");
         var hold = new CycleHold();
         await using var server = await LocalServer.Start(hold.AddTo,
-            ["Alerts:Receivers:am:Type=alertmanager", $"Alerts:Receivers:am:Url={alertmanager.Url}/", "Alerts:Receivers:am:Labels:team=noc"]);
+        [
+            "Alerts:Receivers:am:Type=alertmanager", $"Alerts:Receivers:am:Url={alertmanager.Url}/", "Alerts:Receivers:am:Labels:team=noc",
+        ]);
         var feed = new LiveFeed();
         await server.Ingest([.. feed.Rounds(0, 6), .. feed.Rounds(6, 1, via: null, sources: 14)]);
         var firing = Alert((await sink.Await("pager", 1))[0]);

@@ -52,13 +52,14 @@ internal sealed class SiloProcess(params string[] arguments) : IDisposable
     }
 
     /// <summary>Returns once it is ready.</summary>
-    public async Task<SiloProcess> Start()
+    /// <param name="limit">How long that may take, for a store that is far larger than those of the tests.</param>
+    public async Task<SiloProcess> Start(TimeSpan? limit = null)
     {
         Launch();
         await Child.Says(Listening);
         try
         {
-            await Poll.Retrying(() => Get("readyz"), Limit);
+            await Poll.Retrying(() => Get("readyz"), limit ?? Limit);
             return this;
         }
         catch (TimeoutException e)
