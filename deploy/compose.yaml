@@ -1,6 +1,6 @@
 # Three silos on Azurite, with Prometheus and Grafana. Run deploy/make-secrets first. Ports are published on loopback only.
 x-silo: &silo
-  image: empathy:0.1.0
+  image: empathy:0.2.0
   pull_policy: never
   command: [serve, "--urls=http://*:8080", "--metrics-url=http://*:9464", --key-folder=/etc/empathy/keys]
   env_file: secrets/storage.env

@@ -48,7 +48,7 @@ spec:
               app.kubernetes.io/name: empathy
       containers:
         - name: silo
-          image: empathy:0.1.0
+          image: empathy:0.2.0
           args:
             - serve
             - --urls=http://*:8080

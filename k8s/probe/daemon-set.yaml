@@ -29,7 +29,7 @@ spec:
           - { name: net.ipv4.ping_group_range, value: "1654 1654" }
       containers:
         - name: probe
-          image: empathy:0.1.0
+          image: empathy:0.2.0
           args:
             - probe
             - --targets=/etc/empathy/probe/targets.txt
