@@ -3,8 +3,8 @@ using System.Buffers;
 namespace Empathy.Core;
 
 /// <summary>
-/// Pools for buffers that can be large. The shared pool keeps one of each size for each thread. That is 8 MB a thread here, and it becomes
-/// garbage when the thread ends, as that of each upload does.
+/// Pools for buffers that can be large. The shared pool keeps one of each size for each thread. That can be 8 MB a thread, and it
+/// becomes garbage when the thread ends, as that of each upload does.
 /// </summary>
 internal static class ByteBuffers
 {
