@@ -41,11 +41,16 @@ internal sealed class AtlasStream(IReadOnlyList<long> measurements, AtlasOptions
         _reading = Task.Run(ReadUntilEnd, CancellationToken.None);
     }
 
+    /// <summary>Cancelling ends only the waiting, so what has been received is still returned.</summary>
     public async Task<StreamedResult> Next(CancellationToken cancellation)
     {
-        // This throws the exception that ended the reading.
-        await _received.Reader.WaitToReadAsync(cancellation);
-        var next = await _received.Reader.ReadAsync(cancellation);
+        StreamedResult next;
+        while (!_received.Reader.TryRead(out next))
+        {
+            // This throws the exception that ended the reading.
+            await _received.Reader.WaitToReadAsync(cancellation);
+        }
+
         Interlocked.Add(ref _bufferedBytes, -next.Result.Json.Length);
         _spaceFreed.Writer.TryWrite(true);
         return next;

@@ -5,7 +5,8 @@ namespace Empathy.Formats;
 
 /// <summary>
 /// Outputs each result once, with the position to resume from after it. The stream and the rechecks call this class concurrently. Each call
-/// holds a lock, so a position is never output before a result that it covers. Times are Unix seconds.
+/// holds a lock, so a position is never output before a result that it covers. Times are Unix seconds. Cancelling ends only a call that
+/// has to wait, so that the results at hand are still output when the follower stops.
 /// </summary>
 internal sealed class FollowProgress(
     IReadOnlyList<long> measurements, AtlasPosition from, ChannelWriter<AtlasItem> output, TimeProvider clock) : IDisposable
@@ -128,12 +129,19 @@ internal sealed class FollowProgress(
     private ValueTask WriteIfNew(AtlasResult result, bool canWait, CancellationToken cancellation) =>
         _delivered.Add(result, Now) ? Write(result, canWait, cancellation) : ValueTask.CompletedTask;
 
-    private ValueTask Write(AtlasResult? result, bool canWait, CancellationToken cancellation) =>
-        output.WriteAsync(new AtlasItem(result, new AtlasPosition(Time, _rechecks), canWait), cancellation);
+    private ValueTask Write(AtlasResult? result, bool canWait, CancellationToken cancellation)
+    {
+        var item = new AtlasItem(result, new AtlasPosition(Time, _rechecks), canWait);
+        return output.TryWrite(item) ? ValueTask.CompletedTask : output.WriteAsync(item, cancellation);
+    }
 
     private async ValueTask<HeldLock> Lock(CancellationToken cancellation)
     {
-        await _lock.WaitAsync(cancellation);
+        if (!await _lock.WaitAsync(TimeSpan.Zero, CancellationToken.None))
+        {
+            await _lock.WaitAsync(cancellation);
+        }
+
         return new HeldLock(_lock);
     }
 

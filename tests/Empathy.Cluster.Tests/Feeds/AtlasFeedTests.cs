@@ -113,14 +113,18 @@ public sealed class AtlasFeedTests : IAsyncLifetime
         var command = FollowByCommand(server, lockedError, stop.Token);
         await Wait.Until(async () => (await server.Status()).Traceroutes == 1);
 
+        // A result this old is sent at once. It shows that the download is over, and that the stream's results are being collected.
         var subscriber = await _atlas.NextSubscriber(Wait.Cancellation);
+        await subscriber.SendResult(FakeAtlas.Result(1, 3, _now - 2400));
+        await Wait.Until(async () => (await server.Status()).Traceroutes == 2);
+
         await subscriber.SendResult(FakeAtlas.Result(1, 2, _now));
         await subscriber.Send("nonsense");
         await Wait.Until(() => Written().Contains("unreadable", StringComparison.Ordinal));
         await stop.CancelAsync();
 
         Assert.Equal(0, await command);
-        Assert.Contains("2 results. The server accepted 2", Written());
+        Assert.Contains("3 results. The server accepted 3", Written());
 
         string Written()
         {
