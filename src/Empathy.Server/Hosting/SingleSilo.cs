@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Orleans.Storage;
 
 namespace Empathy.Server;
@@ -11,7 +9,8 @@ internal static class SingleSilo
     {
         // Nobody joins this silo, so any port will do, and two servers can run side by side.
         var cluster = options.Cluster;
-        silo.UseLocalhostClustering(cluster.SiloPort ?? FreePort(), cluster.GatewayPort ?? 0, serviceId: cluster.Id, clusterId: cluster.Id);
+        var siloPort = cluster.SiloPort ?? ReservePort(silo.Services);
+        silo.UseLocalhostClustering(siloPort, cluster.GatewayPort ?? 0, serviceId: cluster.Id, clusterId: cluster.Id);
 
         // There is no other silo to hand grains over to, so do not wait long for them to deactivate.
         silo.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(8));
@@ -20,10 +19,10 @@ internal static class SingleSilo
             Documents.Provider, (services, _) => new SqliteStorage(services.GetRequiredService<DataFolder>().Database));
     }
 
-    private static int FreePort()
+    private static int ReservePort(IServiceCollection services)
     {
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
-        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-        return ((IPEndPoint)socket.LocalEndPoint!).Port;
+        var reservation = new PortReservation();
+        services.AddHostedService(_ => reservation);
+        return reservation.Port;
     }
 }
