@@ -207,8 +207,7 @@ internal sealed class CoordinatorGrain(
 
         if (_cycles is null)
         {
-            var epoch = new Epoch(GrainFactory, settings, assignment, time);
-            await epoch.WaitForPartitions();
+            var epoch = await Epoch.Connect(GrainFactory, settings, assignment, time);
             _cycles = new AnalysisCycles(epoch, settings.Analysis, archive, time);
         }
 

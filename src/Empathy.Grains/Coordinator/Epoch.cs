@@ -5,7 +5,7 @@ namespace Empathy.Grains;
 /// failed. Calls carry the epoch's id. A reactivated grain does not know the id and throws, which is how lost state is detected. After any
 /// exception, begin a new epoch.
 /// </summary>
-internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
+internal sealed class Epoch
 {
     /// <summary>The response timeout. Each call does bounded work.</summary>
     public const string Timeout = "00:01:00";
@@ -15,11 +15,36 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
     private static readonly TimeSpan MemberCheck = TimeSpan.FromSeconds(1);
 
     private readonly Guid _id = Guid.NewGuid();
-    private readonly SiloAddress[] _silos = assignment.Active;
-    private readonly IPartitionGrain[] _partitions =
-        [.. Enumerable.Range(0, settings.Partitions).Select(number => grains.GetGrain<IPartitionGrain>(number))];
-    private readonly IAddressRangeGrain[] _ranges =
-        [.. Enumerable.Range(0, settings.Partitions).Select(number => grains.GetGrain<IAddressRangeGrain>(number))];
+    private readonly SiloAddress[] _silos;
+    private readonly IPartitionGrain[] _partitions;
+    private readonly IAddressRangeGrain[] _ranges;
+    private readonly IClockGrain _clock;
+    private readonly ClusterSettings _settings;
+    private readonly PartitionAssignment _assignment;
+    private readonly TimeProvider _time;
+
+    private Epoch(IGrainFactory grains, ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
+    {
+        _silos = assignment.Active;
+        _partitions = [.. Enumerable.Range(0, settings.Partitions).Select(number => grains.GetGrain<IPartitionGrain>(number))];
+        _ranges = [.. Enumerable.Range(0, settings.Partitions).Select(number => grains.GetGrain<IAddressRangeGrain>(number))];
+        _clock = grains.GetGrain<IClockGrain>(0);
+        _settings = settings;
+        _assignment = assignment;
+        _time = time;
+    }
+
+    /// <summary>
+    /// Returns a new epoch once every partition has recovered. A large one takes minutes, and any other call would time out meanwhile and
+    /// count as a failure.
+    /// </summary>
+    public static async Task<Epoch> Connect(
+        IGrainFactory grains, ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
+    {
+        var epoch = new Epoch(grains, settings, assignment, time);
+        await epoch.RepeatUntilTrue(partition => partition.WaitForRecovery());
+        return epoch;
+    }
 
     public static void Check(Guid known, Guid wanted)
     {
@@ -28,11 +53,6 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
             throw new OutOfStepException("A grain has been reactivated since the last cycle.");
         }
     }
-
-    /// <summary>
-    /// Call it first. A large partition takes minutes to recover, and any other call would time out meanwhile and count as a failure.
-    /// </summary>
-    public Task WaitForPartitions() => RepeatUntilTrue(partition => partition.WaitForRecovery());
 
     /// <summary>
     /// Tells all grains the epoch's id. Address ranges that are up to date keep their moves. The others are cleared, and the partitions
@@ -62,7 +82,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         Dictionary<TransitionKey, Transition> found = [];
         foreach (var some in await Task.Run(() => keys.Distinct().Chunk(TransitionsPerFetch).ToList()))
         {
-            var shares = some.GroupBy(key => PartitionState.PartitionOf(key.Pair, settings.Partitions)).ToArray();
+            var shares = some.GroupBy(key => PartitionState.PartitionOf(key.Pair, _settings.Partitions)).ToArray();
             var answers = await All(shares.Select(share => _partitions[share.Key].Fetch(_id, new TransitionKeys([.. share]))));
             foreach (var (key, transition) in answers.SelectMany(answer => answer.Items))
             {
@@ -87,7 +107,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         int[] everyIndex = [.. Enumerable.Range(0, questions.Count)];
         var ofPartitions = _partitions.Select(partition => (Indexes: everyIndex, Call: partition.Count(_id, everyQuestion, asIfFinished)));
         var ofRanges =
-            from share in everyIndex.GroupBy(index => MoveBatch.RangeOf(questions[index].Address, settings.Partitions))
+            from share in everyIndex.GroupBy(index => MoveBatch.RangeOf(questions[index].Address, _settings.Partitions))
             let ownQuestions = new CrossingQuestions([.. share.Select(index => questions[index])])
             select (Indexes: share.ToArray(), Call: _ranges[share.Key].Count(_id, ownQuestions));
 
@@ -107,7 +127,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
     /// <inheritdoc cref="IPartitionGrain.CountPairs"/>
     public async Task<PairCountSteps> CountPairs(bool asIfFinished)
     {
-        var asked = settings.Analysis.IsAuto ? _partitions : [];
+        var asked = _settings.Analysis.IsAuto ? _partitions : [];
         var shares = await All(asked.Select(partition => partition.CountPairs(_id, asIfFinished)));
         return new PairCountSteps([.. shares.SelectMany(share => share.Items).AggregateBy(step => step.Key, 0, (sum, step) => sum + step.Value)]);
     }
@@ -115,7 +135,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
     /// <inheritdoc cref="IPartitionGrain.FindReturns"/>
     public async Task<DateTime?[]> FindReturns(IReadOnlyList<ReturnQuestion> questions)
     {
-        var shares = questions.GroupBy(question => Sender.PartitionOf(question.Pair, settings.Partitions)).ToArray();
+        var shares = questions.GroupBy(question => Sender.PartitionOf(question.Pair, _settings.Partitions)).ToArray();
         var answers = await All(shares.Select(share => _partitions[share.Key].FindReturns(_id, new ReturnQuestions([.. share]))));
         var byQuestion = shares.SelectMany(share => share).Zip(answers.SelectMany(answer => answer.Items)).ToDictionary();
         return [.. questions.Select(question => byQuestion[question])];
@@ -126,7 +146,7 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
         [.. (await All(_partitions.Select(partition => partition.Spans()))).SelectMany(spans => spans).Distinct()];
 
     /// <inheritdoc cref="IClockGrain.Read"/>
-    public async Task<ClockReading> ReadClock() => (await All([grains.GetGrain<IClockGrain>(0).Read()]))[0];
+    public async Task<ClockReading> ReadClock() => (await All([_clock.Read()]))[0];
 
     private async Task RepeatUntilTrue(Func<IPartitionGrain, Task<bool>> call)
     {
@@ -151,9 +171,9 @@ internal sealed class Epoch(IGrainFactory grains, ClusterSettings settings, Part
     private async Task AwaitUnlessSiloLeaves(Task calls)
     {
         calls.Ignore();
-        while (!await calls.EndsWithin(MemberCheck, time))
+        while (!await calls.EndsWithin(MemberCheck, _time))
         {
-            if (_silos.Except(assignment.Active).Any())
+            if (_silos.Except(_assignment.Active).Any())
             {
                 throw new OutOfStepException("A silo has left.");
             }

@@ -5,8 +5,9 @@ namespace Empathy.Grains;
 /// own pairs.
 /// </summary>
 /// <remarks>
-/// New answers are fetched when a scan starts and are used when it ends, so they are never ahead of the candidates. Otherwise an incident
-/// could end by its pairs' return just before its recovery is found, and the alert would give a less exact duration.
+/// A refresh fetches its answers when a scan starts and uses them when it ends, so they are not ahead of the candidates. Otherwise an
+/// incident could end by its pairs' return just before its recovery is found, and the alert would give a less exact duration. That can
+/// still happen to an incident whose pairs are back when it is first reported, because a new question gets a current answer.
 /// </remarks>
 /// <param name="ask">Puts questions to the partitions.</param>
 /// <param name="time">Paces <see cref="StartRefresh"/>.</param>
