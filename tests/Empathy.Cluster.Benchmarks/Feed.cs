@@ -127,7 +127,7 @@ internal sealed class Feed : IDisposable
 
         while (true)
         {
-            using var response = await silo.Http.PostAsync("v1/traceroutes", new ReadOnlyMemoryContent(body));
+            using var response = await silo.Http.Post(body);
             if (response.StatusCode is not (HttpStatusCode.TooManyRequests or HttpStatusCode.ServiceUnavailable))
             {
                 var answer = (await response.EnsureSuccessStatusCode().Content.ReadFromJsonAsync<IngestDocument>())!;

@@ -36,10 +36,17 @@ internal static class Readings
         ? $"median {all[all.Length / 2] * 1000:N0} ms, p99 {all[(int)Math.Ceiling(all.Length * 0.99) - 1] * 1000:N0} ms, most {all[^1] * 1000:N0} ms, of {all.Length}"
         : "";
 
-    public static Task<List<double>> Lags(SiloProcess silo, Task work) => EachSecond(work, async () => (await silo.Status()).LagSeconds);
+    public static async Task<List<double>> Lags(SiloProcess silo, Task work) =>
+        (await Statuses(silo, work)).ConvertAll(status => status.LagSeconds);
 
-    /// <summary>How long the answers to a request for the status take. The slowest show the pauses of the garbage collector.</summary>
-    public static Task<List<double>> StatusSeconds(SiloProcess silo, Task work) => EachSecond(work, () => Seconds(silo.Status));
+    /// <summary>The lag, and how long the answer took. The slowest answers show the pauses of the garbage collector.</summary>
+    public static Task<List<(double LagSeconds, double AnswerSeconds)>> Statuses(SiloProcess silo, Task work) =>
+        EachSecond(work, async () =>
+        {
+            var watch = Stopwatch.StartNew();
+            var status = await silo.Status();
+            return (status.LagSeconds, watch.Elapsed.TotalSeconds);
+        });
 
     /// <summary>The bytes in use on the heap. The least of them is close to the size of the live objects.</summary>
     public static Task<List<double>> HeapSizes(SiloProcess silo, Task work) =>
@@ -57,9 +64,9 @@ internal static class Readings
             + $"{metric("dotnet_gc_heap_total_allocated_bytes_total", "") / traceroutes:N0} bytes allocated a traceroute");
     }
 
-    private static async Task<List<double>> EachSecond(Task work, Func<Task<double>> read)
+    private static async Task<List<T>> EachSecond<T>(Task work, Func<Task<T>> read)
     {
-        List<double> samples = [];
+        List<T> samples = [];
         while (await Task.WhenAny(work, Task.Delay(1000)) != work)
         {
             samples.Add(await read());

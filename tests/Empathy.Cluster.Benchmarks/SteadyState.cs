@@ -47,12 +47,12 @@ internal static class SteadyState
         var sentBefore = feed.Acknowledged;
         var sending = feed.SendUntil(untilHours * RoundsPerHour, [silo]);
         var heapSizes = Readings.HeapSizes(silo, sending);
-        var statusSeconds = Readings.StatusSeconds(silo, sending);
-        var lags = await Readings.Lags(silo, sending);
+        var statuses = (await Readings.Statuses(silo, sending)).DefaultIfEmpty();
         var cpu = (silo.Fresh().TotalProcessorTime - cpuBefore) / (feed.Acknowledged - sentBefore);
         var leastHeapMiB = (await heapSizes).DefaultIfEmpty().Min() / (1 << 20);
         Console.WriteLine($"  to hour {untilHours}: {await sending:N0} traceroutes/s; {cpu.TotalMicroseconds:0} µs of CPU each; "
-            + $"lag at most {lags.DefaultIfEmpty().Max():0.0} s; slowest status {(await statusSeconds).DefaultIfEmpty().Max():0.0} s; "
+            + $"lag at most {statuses.Max(status => status.LagSeconds):0.0} s; "
+            + $"slowest status {statuses.Max(status => status.AnswerSeconds):0.0} s; "
             + $"{silo.Memory()}; heap at least {leastHeapMiB:N0} MiB");
     }
 

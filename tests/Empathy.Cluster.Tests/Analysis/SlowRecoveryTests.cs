@@ -52,24 +52,18 @@ public class SlowRecoveryTests
     }
 
     /// <summary>Holds up the reading of the first partition's log.</summary>
-    private sealed class SlowLog(IGrainStorage real, Func<Task> delay) : IGrainStorage, IDisposable
+    private sealed class SlowLog(IGrainStorage real, Func<Task> delay) : StorageDecorator(real), IDisposable
     {
-        public async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
+        public override async Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState)
         {
             if (grainId.ToString().Contains($"{PartitionLog.JournalName(0)}/log-", StringComparison.Ordinal))
             {
                 await delay();
             }
 
-            await real.ReadStateAsync(stateName, grainId, grainState);
+            await Real.ReadStateAsync(stateName, grainId, grainState);
         }
 
-        public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-            real.WriteStateAsync(stateName, grainId, grainState);
-
-        public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-            real.ClearStateAsync(stateName, grainId, grainState);
-
-        public void Dispose() => (real as IDisposable)?.Dispose();
+        public void Dispose() => (Real as IDisposable)?.Dispose();
     }
 }

@@ -37,7 +37,7 @@ public class PostTests
         Assert.Equal(
             """{"source":"a","destination":"b","time":1714618800,"hops":["b"]}""" + "\n",
             await server.Http.GetStringAsync("v1/traceroutes", Wait.Cancellation));
-        Assert.Contains("zone", await Problem(server.Http.Post([], "?zone=Mars"), HttpStatusCode.BadRequest));
+        Assert.Contains("zone", await Problem(server.Http.Post(ReadOnlyMemory<byte>.Empty, "?zone=Mars"), HttpStatusCode.BadRequest));
     }
 
     [Theory]

@@ -11,7 +11,7 @@ public class TelemetryTests
     {
         using var folder = new ScratchFolder();
         using var silo = await new SiloProcess("--data", folder.Root).Start();
-        await silo.Http.Post([.. Api.Plain([.. Mesh.Rounds(1, 4), .. Mesh.Rounds(5, 4, Mesh.Detour)]), .. "{}\n"u8]);
+        await silo.Http.Post((byte[])[.. Api.Plain([.. Mesh.Rounds(1, 4), .. Mesh.Rounds(5, 4, Mesh.Detour)]), .. "{}\n"u8]);
         await silo.Http.Post(Api.Plain(Mesh.Round(0, sources: 3)));
         await silo.Http.PostAsync("v1/flush", null, Wait.Cancellation);
 

@@ -22,6 +22,6 @@ internal static class Api
         return body.ToArray();
     }
 
-    public static Task<HttpResponseMessage> Post(this HttpClient http, byte[] body, string query = "") =>
-        http.PostAsync($"v1/traceroutes{query}", new ByteArrayContent(body));
+    public static Task<HttpResponseMessage> Post(this HttpClient http, ReadOnlyMemory<byte> body, string query = "") =>
+        http.PostAsync($"v1/traceroutes{query}", new ReadOnlyMemoryContent(body));
 }

@@ -5,10 +5,10 @@ using Orleans.Storage;
 
 namespace Empathy.Cluster.Tests;
 
-/// <summary>Passes everything on to a real storage, knows which documents are there, and can die in the middle of a change.</summary>
-internal sealed class FaultyStorage(IServiceProvider services) : IGrainStorage
+/// <summary>Knows which documents are in a real storage, and can die in the middle of a change.</summary>
+internal sealed class FaultyStorage(IServiceProvider services)
+    : StorageDecorator(services.GetRequiredKeyedService<IGrainStorage>(Documents.Provider))
 {
-    private readonly IGrainStorage _real = services.GetRequiredKeyedService<IGrainStorage>(Documents.Provider);
     private int _changesLeft = int.MaxValue;
 
     public Documents Documents => new(this, services.GetRequiredService<Instruments>(), NullLogger<Documents>.Instance);
@@ -18,18 +18,15 @@ internal sealed class FaultyStorage(IServiceProvider services) : IGrainStorage
     /// <summary>The change with this number, counting from now, is carried out but fails. Later ones only fail.</summary>
     public void CrashAt(int change) => _changesLeft = change;
 
-    public Task ReadStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) =>
-        _real.ReadStateAsync(stateName, grainId, grainState);
-
-    public Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
+    public override Task WriteStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
     {
-        await _real.WriteStateAsync(stateName, grainId, grainState);
+        await Real.WriteStateAsync(stateName, grainId, grainState);
         Names[grainId] = true;
     });
 
-    public Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
+    public override Task ClearStateAsync<T>(string stateName, GrainId grainId, IGrainState<T> grainState) => Change(async () =>
     {
-        await _real.ClearStateAsync(stateName, grainId, grainState);
+        await Real.ClearStateAsync(stateName, grainId, grainState);
         Names.TryRemove(grainId, out _);
     });
 
