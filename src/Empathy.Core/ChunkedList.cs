@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>A list that grows by blocks. Unlike <see cref="List{T}"/>, it never copies itself and leaves no garbage behind.</summary>
@@ -11,7 +13,11 @@ internal sealed class ChunkedList<T>
 
     public int Count { get; private set; }
 
-    public ref readonly T this[int index] => ref _blocks[index >> BlockBits][index & (BlockSize - 1)];
+    public ref readonly T this[int index]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref _blocks[index >> BlockBits][index & (BlockSize - 1)];
+    }
 
     public void Add(in T item)
     {

@@ -71,6 +71,20 @@ internal static class Sequences
         where TKey : notnull
         where TValue : class, new() => CollectionsMarshal.GetValueRefOrAddDefault(map, key, out _) ??= new TValue();
 
+    /// <summary>Like <see cref="List{T}.Contains"/>, without the cost of its generic comparer, which dominates in a list of a few.</summary>
+    public static bool Has(this List<Address> addresses, Address wanted)
+    {
+        foreach (var address in CollectionsMarshal.AsSpan(addresses))
+        {
+            if (address.Equals(wanted))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
     /// <summary>Empties a list that is used again and again. It keeps its array, unless a burst has made that large.</summary>
     public static void ClearAndShrink<T>(this List<T> list)
     {

@@ -28,7 +28,7 @@ internal sealed class LoggedTransitionList : TransitionList
         }
 
         Longest = new TimeSpan(longest);
-        Array.Sort(_ends, _places);
+        TimeSort.Sort<Place>(_ends, _places);
     }
 
     public override int Count => _ends.Length;

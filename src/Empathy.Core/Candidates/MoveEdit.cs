@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>Adds a move to an address's timeline, or removes it. An added move replaces any other with the same key.</summary>
@@ -9,36 +11,19 @@ internal readonly record struct MoveEdit(Move Move, Side Side, bool IsPresent)
     /// <summary>An upper bound on the encoded size of an edit.</summary>
     public const int LongestBytes = 64;
 
-    private const int PresentBit = 1;
-    private const int PostBit = 2;
-    private const int FollowedBit = 4;
-    private const int RoundsShift = 3;
+    // The flags of an encoded edit.
+    public const int PresentBit = 1;
+    public const int PostBit = 2;
+    public const int FollowedBit = 4;
+    public const int RoundsShift = 3;
 
     // A streak stores StreakMark plus its signal in the bits for RoundsBefore. No ordinary move has that many rounds.
-    private const int StreakMark = 8;
-
-    /// <param name="reader">The bytes.</param>
-    /// <param name="previousEnd">The end of the previous edit in ticks, or 0. It is updated to this edit's end.</param>
-    public static MoveEdit Read(ref VarintReader reader, ref long previousEnd)
-    {
-        previousEnd += reader.Ticks();
-        var end = new DateTime(previousEnd, DateTimeKind.Utc);
-        var start = new DateTime(previousEnd - reader.Ticks(), DateTimeKind.Utc);
-        var flags = reader.Count();
-        var rounds = flags >> RoundsShift;
-        var move = rounds < StreakMark
-            ? new Move(reader.Number(), new Window(start, end), (byte)rounds, (flags & FollowedBit) != 0)
-            : new Move(reader.Number(), new Window(start, end), 0, false)
-            {
-                Signal = (Signal)(rounds - StreakMark),
-                Strength = Strength.Read(ref reader),
-            };
-        return new MoveEdit(move, (flags & PostBit) != 0 ? Side.Post : Side.Pre, (flags & PresentBit) != 0);
-    }
+    public const int StreakMark = 8;
 
     /// <summary>Encodes the edit. It takes about 7 bytes if the previous edit ends shortly before it.</summary>
     /// <param name="writer">Takes the bytes.</param>
     /// <param name="previousEnd">The end of the previous edit in ticks, or 0. It is updated to this edit's end.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(ref VarintWriter writer, ref long previousEnd)
     {
         var end = Move.Window.End.Ticks;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>
@@ -11,29 +13,35 @@ internal readonly ref struct MoveEditOrder
 
     /// <param name="edits">In the order in which they were made.</param>
     /// <param name="isWanted">Picks the edits.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public MoveEditOrder(ReadOnlySpan<MoveEdit> edits, MoveEditFilter isWanted)
     {
         _edits = edits;
         _keys = ScratchArrays.Rent<Key>(edits.Length);
+        var ends = ScratchArrays.Rent<long>(edits.Length);
         var wanted = 0;
         for (var position = 0; position < edits.Length; position++)
         {
             if (isWanted(edits[position]))
             {
-                _keys[wanted++] = new Key(edits[position].Move.Window.End.Ticks, edits[position].Move.Pair, position);
+                ends[wanted] = edits[position].Move.Window.End.Ticks;
+                _keys[wanted] = new Key(edits[position].Move.Pair, position);
+                wanted++;
             }
         }
 
         var sorted = _keys.AsSpan(0, wanted);
-        sorted.Sort();
+        Sort(ends.AsSpan(0, wanted), sorted);
         for (var i = 0; i < sorted.Length; i++)
         {
-            var isReplaced = i + 1 < sorted.Length && sorted[i + 1].End == sorted[i].End && sorted[i + 1].Pair == sorted[i].Pair;
+            var isReplaced = i + 1 < sorted.Length && ends[i + 1] == ends[i] && sorted[i + 1].Pair == sorted[i].Pair;
             if (!isReplaced)
             {
                 _keys[Count++] = sorted[i];
             }
         }
+
+        ScratchArrays.Return(ends);
     }
 
     public int Count { get; }
@@ -42,17 +50,28 @@ internal readonly ref struct MoveEditOrder
 
     public void Dispose() => ScratchArrays.Return(_keys);
 
-    private readonly record struct Key(long End, long Pair, int Position) : IComparable<Key>
+    /// <summary>Sorts by end, and those with the same end by their keys.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Sort(Span<long> ends, Span<Key> keys)
     {
-        public int CompareTo(Key other)
+        TimeSort.Sort(ends, keys);
+        var first = 0;
+        while (first < ends.Length)
         {
-            if (End != other.End)
+            var next = first + 1;
+            while (next < ends.Length && ends[next] == ends[first])
             {
-                return End < other.End ? -1 : 1;
+                next++;
             }
 
-            return Pair != other.Pair ? Pair.CompareTo(other.Pair) : Position - other.Position;
+            keys[first..next].Sort();
+            first = next;
         }
+    }
+
+    private readonly record struct Key(long Pair, int Position) : IComparable<Key>
+    {
+        public int CompareTo(Key other) => Pair != other.Pair ? Pair.CompareTo(other.Pair) : Position - other.Position;
     }
 }
 

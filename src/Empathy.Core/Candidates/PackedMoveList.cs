@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
@@ -145,6 +146,7 @@ internal sealed class PackedMoveList : TransitionList
     }
 
     /// <summary>Repacks the list from the block of an index on, with the edits from the given one on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private EditedSince Merge(in MoveEditOrder edits, int firstEdit, int firstIndex)
     {
         var firstBlock = (firstIndex + _forgotten) / BlockSize;

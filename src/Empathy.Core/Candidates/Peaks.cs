@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>A maximal set of transitions that are active together at one extended address.</summary>
@@ -37,6 +39,7 @@ internal static class Peaks
     }
 
     /// <summary>A set is maximal when a start is followed by an end. At one instant, ends come before starts.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<Peak> MaximalSets(TransitionList own, TransitionList opposite, DateTime from, int threshold)
     {
         var peaks = new List<Peak>();

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>Walks over the endpoints of transitions in time order, applying all those of one instant together.</summary>
@@ -29,7 +31,7 @@ internal sealed class Sweep : IDisposable
             _byStart[i] = _first + i;
         }
 
-        Array.Sort(_starts, _byStart, 0, _count);
+        TimeSort.Sort(_starts.AsSpan(0, _count), _byStart.AsSpan(0, _count));
     }
 
     public DateTime Time { get; private set; }
@@ -58,6 +60,7 @@ internal sealed class Sweep : IDisposable
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MoveNext()
     {
         if (_ended == _count)
@@ -83,6 +86,7 @@ internal sealed class Sweep : IDisposable
         return most;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void MoveTo(DateTime time)
     {
         Time = time;
@@ -99,6 +103,7 @@ internal sealed class Sweep : IDisposable
         ScratchArrays.Return(_byStart);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int CountUpTo(ReadOnlySpan<long> sorted, int counted, long ticks)
     {
         while (counted < sorted.Length && sorted[counted] <= ticks)

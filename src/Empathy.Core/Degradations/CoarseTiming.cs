@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>
@@ -7,6 +9,7 @@ namespace Empathy.Core;
 internal readonly record struct CoarseTiming(ushort Bits)
 {
     private const int LossBits = 4;
+    private const int NoLoss = 0;
     private const int UnknownLoss = 15;
     private const int UnknownRtt = 4095;
     private const int FineSteps = 2048;
@@ -14,12 +17,16 @@ internal readonly record struct CoarseTiming(ushort Bits)
     private const float WideStep = 4;
 
     /// <summary>In milliseconds. NaN when unknown.</summary>
-    public float Rtt => (Bits >> LossBits) switch
+    public float Rtt
     {
-        UnknownRtt => float.NaN,
-        < FineSteps and var steps => steps * FineStep,
-        var steps => (FineSteps * FineStep) + ((steps - FineSteps) * WideStep),
-    };
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => (Bits >> LossBits) switch
+        {
+            UnknownRtt => float.NaN,
+            < FineSteps and var steps => steps * FineStep,
+            var steps => (FineSteps * FineStep) + ((steps - FineSteps) * WideStep),
+        };
+    }
 
     /// <summary>NaN when unknown.</summary>
     public float Loss => Shares[Bits & UnknownLoss];
@@ -32,16 +39,17 @@ internal readonly record struct CoarseTiming(ushort Bits)
     /// </summary>
     public static Span<CoarseTiming> Of(Traceroute traceroute, Span<CoarseTiming> buffer)
     {
-        if (traceroute.Timings.IsEmpty || traceroute.Timings.Length != traceroute.Path.Length)
+        var timings = new HopTimings.Reader(traceroute.Timings);
+        if (timings.Length != traceroute.Path.Length)
         {
             return [];
         }
 
-        Span<HopTiming> exact = stackalloc HopTiming[buffer.Length];
-        traceroute.Timings.CopyTo(exact);
-        for (var i = 0; i < buffer.Length; i++)
+        foreach (ref var coarse in buffer)
         {
-            buffer[i] = new CoarseTiming((ushort)((StepsOf(exact[i].Rtt) << LossBits) | ShareOf(exact[i].Loss)));
+            var exact = timings.Next();
+            var share = exact.Loss == 0 ? NoLoss : ShareOf(exact.Loss);
+            coarse = new CoarseTiming((ushort)((StepsOf(exact.Rtt) << LossBits) | share));
         }
 
         return buffer;
@@ -74,6 +82,7 @@ internal readonly record struct CoarseTiming(ushort Bits)
 
     public static float? Known(float value) => float.IsNaN(value) ? null : value;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int StepsOf(float? rtt) => rtt switch
     {
         null => UnknownRtt,

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>How a traceroute's round-trip times compare with the pair's baselines.</summary>
@@ -90,6 +92,7 @@ internal readonly struct DelayBaseline(Baselines baselines)
     private static uint KeyOf(in TimedHop from, in TimedHop to) => (from.Key * 0x9E3779B1) + to.Key;
 
     /// <summary>Moves a baseline toward a new sample. Outliers are damped, because one slow reply means little.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Half Moved(Half baseline, float time, int count)
     {
         var usual = HalfFloat.Widen(baseline);

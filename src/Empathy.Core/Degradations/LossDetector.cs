@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>
@@ -116,6 +118,7 @@ internal readonly struct LossDetector(PairMemory memory, AnalysisOptions options
         return usual.LossCount >= LeastCount && hasAnsweredLately ? 2 * ScoreOf(usual, isLossy: true) : 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static byte Moved(byte share, float sample, int count)
     {
         // Most hops never lose a probe.

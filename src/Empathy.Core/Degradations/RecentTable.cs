@@ -15,6 +15,7 @@ internal sealed class RecentTable<T>(int capacity)
     public T this[uint key] => Find(key, out _);
 
     /// <summary>Like the indexer, and also says where the key is, for a later call of <see cref="Use"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public T Find(uint key, out int index)
     {
         index = _keys.AsSpan(0, _count).IndexOf(key);

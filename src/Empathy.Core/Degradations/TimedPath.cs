@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>One hop of a <see cref="TimedPath"/>, with room for what the detectors work out about it.</summary>
@@ -129,6 +131,7 @@ internal readonly ref struct TimedPath
     /// <summary>Also compares the text, because a private address has an owner in the known path but not in the measured one.</summary>
     private static bool Shows(Hop measured, Address known) => measured.Contains(known) || measured.Address!.Text == known.Text;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static TimedHop HopOf(Address address, int index, CoarseTiming timing) =>
         new() { Index = index, Key = TimedHop.KeyOf(address), Rtt = timing.Rtt, Loss = timing.Loss };
 }

@@ -11,6 +11,8 @@ internal struct ByteLog(byte[] bytes)
     /// <summary>An array up to this size is not worth shrinking.</summary>
     private const int SmallArray = 256;
 
+    private const float UsualSpareShare = 0.125f;
+
     private byte[]? _bytes = bytes;
 
     public int Length { readonly get; private set; } = bytes.Length;
@@ -19,9 +21,17 @@ internal struct ByteLog(byte[] bytes)
 
     public readonly Span<byte> Span => _bytes.AsSpan(0, Length);
 
+    /// <summary>A copy of the bytes, with the room to grow that it would have after an append.</summary>
+    public static ByteLog WithRoom(ReadOnlySpan<byte> bytes)
+    {
+        var log = default(ByteLog);
+        log.Append(bytes);
+        return log;
+    }
+
     /// <param name="added">The bytes.</param>
     /// <param name="spareShare">If the array has to grow, it gets this share of spare room.</param>
-    public void Append(scoped ReadOnlySpan<byte> added, float spareShare = 0.125f)
+    public void Append(scoped ReadOnlySpan<byte> added, float spareShare = UsualSpareShare)
     {
         var needed = Length + added.Length;
         if (needed > Capacity)

@@ -16,6 +16,7 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
 
     public int Count() => (int)Unsigned();
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long Ticks()
     {
         var tagged = Unsigned();
@@ -34,6 +35,7 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
 
     public ReadOnlySpan<byte> Record() => Take(Count());
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ReadOnlySpan<byte> Take(int count)
     {
         var taken = _bytes.Slice(Position, count);
@@ -56,13 +58,16 @@ internal ref struct VarintReader(ReadOnlySpan<byte> bytes)
 
     private ulong SeveralBytes()
     {
+        var bytes = _bytes;
+        var position = Position;
         ulong value = 0;
         for (var shift = 0; ; shift += 7)
         {
-            var next = _bytes[Position++];
+            var next = bytes[position++];
             value |= (ulong)(next & 0x7F) << shift;
             if (next < 0x80)
             {
+                Position = position;
                 return value;
             }
         }

@@ -17,6 +17,7 @@ internal ref struct VarintWriter(Span<byte> buffer)
     public void Number(long value) => Unsigned((ulong)value);
 
     /// <summary>A positive or negative number of ticks, in seconds where that is exact.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Ticks(long ticks)
     {
         var (seconds, rest) = Math.DivRem(ticks, TimeSpan.TicksPerSecond);
@@ -59,21 +60,30 @@ internal ref struct VarintWriter(Span<byte> buffer)
     private void SeveralBytes(ulong value)
     {
         MakeRoom(LongestNumber);
+        var buffer = _buffer;
+        var length = _length;
         for (; value >= 0x80; value >>= 7)
         {
-            _buffer[_length++] = (byte)(value | 0x80);
+            buffer[length++] = (byte)(value | 0x80);
         }
 
-        _buffer[_length++] = (byte)value;
+        buffer[length] = (byte)value;
+        _length = length + 1;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void MakeRoom(int count)
     {
         if (_length + count > _buffer.Length)
         {
-            var larger = new byte[2 * (_length + count)];
-            Written.CopyTo(larger);
-            _buffer = larger;
+            Grow(count);
         }
+    }
+
+    private void Grow(int count)
+    {
+        var larger = new byte[2 * (_length + count)];
+        Written.CopyTo(larger);
+        _buffer = larger;
     }
 }

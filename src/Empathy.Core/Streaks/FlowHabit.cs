@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
@@ -29,12 +30,14 @@ internal struct FlowHabit
     }
 
     /// <summary>The surprise of a flow that misses the address although it is expected there.</summary>
-    public readonly double SurpriseOfMiss => -Math.Log((_misses + 0.5) / (_hits + _misses + 1));
+    public readonly double SurpriseOfMiss => Surprises.Of(alike: _misses, unlike: _hits);
 
     /// <summary>Whether the flow is expected to cross the address. Null if that is not known.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly bool? Expects(int slot) => (_isSure & (1 << slot)) == 0 ? null : (_crosses & (1 << slot)) != 0;
 
     /// <summary>Records one traceroute. A known flow must go another way twice in a row before the expectation changes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Learn(int slot, bool isOnPath, bool isNewFlow)
     {
         var expected = Expects(slot);

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
@@ -86,25 +87,21 @@ internal readonly struct HabitTracker(PairMemory memory, AnalysisOptions options
         Forget(time);
     }
 
-    /// <summary>
-    /// The surprise of an outcome that occurred <paramref name="alike"/> times before, and failed to occur <paramref name="unlike"/> times.
-    /// </summary>
-    private static double SurpriseOf(int alike, int unlike) => -Math.Log((alike + 0.5) / (alike + unlike + 1));
-
     /// <summary>The surprise of a traceroute with the address, or of one without it.</summary>
     private static double SurpriseOf(in Habit habit, bool isOnPath)
     {
         var recentRounds = Math.Min(8, habit.With + habit.Without);
         var recentWith = byte.PopCount(habit.Recent);
         return isOnPath
-            ? Math.Min(SurpriseOf(habit.With, habit.Without), SurpriseOf(recentWith, recentRounds - recentWith) + MostOverRecent)
-            : Math.Min(SurpriseOf(habit.Without, habit.With), SurpriseOf(recentRounds - recentWith, recentWith) + MostOverRecent);
+            ? Math.Min(Surprises.Of(habit.With, habit.Without), Surprises.Of(recentWith, recentRounds - recentWith) + MostOverRecent)
+            : Math.Min(Surprises.Of(habit.Without, habit.With), Surprises.Of(recentRounds - recentWith, recentWith) + MostOverRecent);
     }
 
     /// <summary>
     /// The surprise that the next traceroute adds, in 32nds. Unless its flow is known, the first of a run adds none: it is the move itself,
     /// which is judged by how many pairs move with it.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int SurpriseOfNext(in Habit habit, int? flowSlot)
     {
         if (habit.FlowRate > 0 && flowSlot is { } slot && habit.Flows.Expects(slot) is { } isExpected)

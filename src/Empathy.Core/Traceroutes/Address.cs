@@ -2,6 +2,7 @@ using System.Buffers.Binary;
 using System.Net;
 using System.Net.Sockets;
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Empathy.Core;
 
@@ -126,8 +127,8 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     internal Address OwnedBy(string source) => new(Text, IsIP ? Bits : null, source);
 
     /// <inheritdoc />
-    public bool Equals(Address? other) =>
-        ReferenceEquals(this, other) || (other is not null && Hash == other.Hash && Text == other.Text && Owner == other.Owner);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Equals(Address? other) => ReferenceEquals(this, other) || (other is not null && Hash == other.Hash && HasTextOf(other));
 
     /// <inheritdoc />
     public override bool Equals(object? obj) => Equals(obj as Address);
@@ -143,10 +144,14 @@ public sealed class Address : IEquatable<Address>, IComparable<Address>
     public override string ToString() => Text;
 
     /// <summary>Equality by value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool operator ==(Address? left, Address? right) => left is null ? right is null : left.Equals(right);
 
     /// <summary>Inequality by value.</summary>
     public static bool operator !=(Address? left, Address? right) => !(left == right);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool HasTextOf(Address other) => Text == other.Text && Owner == other.Owner;
 
     private static AddressRange RangeOf(UInt128 bits) => bits >> 32 == 0xFFFF
         ? ((byte)(bits >> 24), (byte)(bits >> 16)) switch

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Empathy.Core;
@@ -46,24 +47,16 @@ internal static class AddressCache
         return created;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Address GetIPv4(uint bits)
     {
-        var index = (int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1);
-        var first = IPv4Slots[index];
-        if (first is not null && first.IPv4Bits == bits)
-        {
-            return first;
-        }
-
-        if (IPv4Slots[index ^ 1] is { } second && second.IPv4Bits == bits)
-        {
-            return second;
-        }
-
-        var interned = Intern(Address.FromIPv4(bits));
-        IPv4Slots[first is null ? index : index ^ 1] = interned;
-        return interned;
+        var index = IPv4IndexOf(bits);
+        return IPv4Slots[index] is { } first && first.IPv4Bits == bits ? first : GetFromSecondSlotOrAdd(bits, index);
     }
+
+    /// <summary>Makes a later <see cref="GetIPv4"/> quicker.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void PrefetchIPv4(uint bits) => Prefetch.Item(in IPv4Slots[IPv4IndexOf(bits)]);
 
     /// <summary>The copy of a private address that belongs to one source.</summary>
     public static Address Owned(Address address, Address source)
@@ -78,6 +71,22 @@ internal static class AddressCache
         slot = owned;
         return owned;
     }
+
+    private static Address GetFromSecondSlotOrAdd(uint bits, int firstIndex)
+    {
+        var secondIndex = firstIndex ^ 1;
+        if (IPv4Slots[secondIndex] is { } second && second.IPv4Bits == bits)
+        {
+            return second;
+        }
+
+        var interned = Intern(Address.FromIPv4(bits));
+        IPv4Slots[IPv4Slots[firstIndex] is null ? firstIndex : secondIndex] = interned;
+        return interned;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int IPv4IndexOf(uint bits) => (int)StableHash.Combine(0, bits) & (IPv4Slots.Length - 1);
 
     private static int SlotCount()
     {

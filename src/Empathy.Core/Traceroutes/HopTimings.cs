@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>How quickly and how reliably one hop answered.</summary>
@@ -9,7 +11,11 @@ public readonly record struct HopTiming(float? Rtt, float? Loss)
     public const float MaxRtt = 600_000;
 
     /// <summary>False when the time or the share is out of its range, or not a number.</summary>
-    public bool IsValid => Rtt is null or (>= 0 and <= MaxRtt) && Loss is null or (>= 0 and <= 1);
+    public bool IsValid
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Rtt is null or (>= 0 and <= MaxRtt) && Loss is null or (>= 0 and <= 1);
+    }
 }
 
 /// <summary>
@@ -77,11 +83,10 @@ public readonly struct HopTimings : IEquatable<HopTimings>
     /// <summary>Fills the first <see cref="Length"/> items of the span.</summary>
     public void CopyTo(Span<HopTiming> hops)
     {
-        var reader = new VarintReader(_packed);
-        var length = IsEmpty ? 0 : reader.Count();
-        for (var i = 0; i < length; i++)
+        var reader = new Reader(this);
+        foreach (ref var hop in hops[..reader.Length])
         {
-            hops[i] = new HopTiming(Decode(reader.Number(), RttSteps), Decode(reader.Number(), LossSteps));
+            hop = reader.Next();
         }
     }
 
@@ -99,7 +104,26 @@ public readonly struct HopTimings : IEquatable<HopTimings>
 
     internal static HopTimings FromPacked(ReadOnlySpan<byte> packed) => new(packed.IsEmpty ? null : packed.ToArray());
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long Encode(float? value, double steps) => value is { } known ? 1 + (long)Math.Round(known * steps) : Unknown;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static float? Decode(long number, double steps) => number == Unknown ? null : (float)((number - 1) / steps);
+
+    /// <summary>Decodes the timings one at a time, nearest hop first.</summary>
+    internal ref struct Reader
+    {
+        private VarintReader _numbers;
+
+        public Reader(HopTimings timings)
+        {
+            _numbers = new VarintReader(timings._packed);
+            Length = timings.IsEmpty ? 0 : _numbers.Count();
+        }
+
+        public int Length { get; }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public HopTiming Next() => new(Decode(_numbers.Number(), RttSteps), Decode(_numbers.Number(), LossSteps));
+    }
 }

@@ -42,6 +42,13 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
         _samples[_count++] = new Sample(Sample.Combine(traceroute.Time, traceroute.FlowSlot), place, traceroute.Rtt ?? float.NaN);
     }
 
+    /// <summary>Makes the next <see cref="Add"/> quicker.</summary>
+    public void PrefetchEnd()
+    {
+        Prefetch.End<Sample>(_samples.AsSpan(0, _count));
+        Prefetch.End<ushort>(_timed.AsSpan(0, _timedLength));
+    }
+
     /// <summary>
     /// Yields the traceroutes, with rounded timings and with flow slots in place of flows. Equal paths share one object, which this
     /// history does not keep alive.

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Empathy.Core;
@@ -20,14 +21,61 @@ internal sealed class PathTable
     private Slot[] _slots = new Slot[16];
     private int _count;
 
-    /// <summary>The same number for equal paths, and different numbers for different ones.</summary>
+    /// <summary>Different numbers for different paths. Equal ones get the same, but see <see cref="StopMatchingEarlierPaths"/>.</summary>
     public int Add(TracePath path) => Add(path.Hops, path.GetHashCode());
 
     /// <summary>Like the other overload, but accepts more hops than a <see cref="TracePath"/> can have.</summary>
     public int Add(ReadOnlySpan<Hop> hops) => Add(hops, TracePath.HashOf(hops));
 
+    /// <summary>Keeps the paths so far, but gives later ones new numbers even if they are equal. The hash table then stays small.</summary>
+    public void StopMatchingEarlierPaths()
+    {
+        const int MostKeptSlots = 512;
+        if (_slots.Length > MostKeptSlots)
+        {
+            _slots = new Slot[MostKeptSlots];
+        }
+
+        Array.Clear(_slots);
+        _count = 0;
+    }
+
+    /// <summary>The first of two steps that make a later <see cref="Add(TracePath)"/> quicker.</summary>
+    public void PrefetchSlot(TracePath path) => Prefetch.Item(in _slots[FirstSlot(path.GetHashCode(), _slots)]);
+
+    /// <summary>The second step. It loads the stored path that is likely to be equal.</summary>
+    public void PrefetchHops(TracePath path)
+    {
+        var slot = _slots[IndexOf(path.GetHashCode(), from: FirstSlot(path.GetHashCode(), _slots))];
+        if (slot.Path != Free)
+        {
+            Prefetch.Item(in _items[slot.Path - 1]);
+            Prefetch.Item(in _items[Math.Min(slot.Path - 1 + path.Length, _items.Count - 1)]);
+        }
+    }
+
+    /// <summary>For use with <see cref="AreAlike"/>. No path may be added afterwards.</summary>
+    public bool[] SelectHops(Func<Hop, bool> isSelected) => [.. _hops.Select(isSelected)];
+
+    /// <summary>True if two paths have the same selected hops, in the same order.</summary>
+    public bool AreAlike(int path, int otherPath, bool[] selectedHops)
+    {
+        var end = path + LengthOf(path);
+        var otherEnd = otherPath + LengthOf(otherPath);
+        var place = NextSelected(path, end, selectedHops);
+        var otherPlace = NextSelected(otherPath, otherEnd, selectedHops);
+        while (place < end && otherPlace < otherEnd && _items[place] == _items[otherPlace])
+        {
+            place = NextSelected(place + 1, end, selectedHops);
+            otherPlace = NextSelected(otherPlace + 1, otherEnd, selectedHops);
+        }
+
+        return place == end && otherPlace == otherEnd;
+    }
+
     public int LengthOf(int path) => _items[path - 1];
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Hop HopOf(int path, int index) => _hops[_items[path + index]];
 
     /// <summary>Builds the path with this number. Each call returns a new object.</summary>
@@ -44,12 +92,36 @@ internal sealed class PathTable
 
     private static int FirstSlot(int hash, Slot[] slots) => (int)(((ulong)(uint)hash * (uint)slots.Length) >> 32);
 
+    /// <summary>The first slot from an index on that is free or has this hash.</summary>
+    private int IndexOf(int hash, int from)
+    {
+        var slots = _slots;
+        var index = from & (slots.Length - 1);
+        while (slots[index].Path != Free && slots[index].Hash != hash)
+        {
+            index = (index + 1) & (slots.Length - 1);
+        }
+
+        return index;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int NextSelected(int place, int end, bool[] selectedHops)
+    {
+        while (place < end && !selectedHops[_items[place]])
+        {
+            place++;
+        }
+
+        return place;
+    }
+
     private int Add(ReadOnlySpan<Hop> hops, int hash)
     {
-        var index = FirstSlot(hash, _slots);
-        for (; _slots[index].Path != Free; index = (index + 1) & (_slots.Length - 1))
+        var index = IndexOf(hash, from: FirstSlot(hash, _slots));
+        for (; _slots[index].Path != Free; index = IndexOf(hash, from: index + 1))
         {
-            if (_slots[index].Hash == hash && Holds(_slots[index].Path, hops))
+            if (Holds(_slots[index].Path, hops))
             {
                 return _slots[index].Path;
             }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>A 64-bit hash that is the same in every process and release. Ids and partitions depend on it.</summary>
@@ -14,6 +16,7 @@ internal static class StableHash
         return Combine(hash, (ulong)text.Length);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Combine(ulong hash, ulong value)
     {
         hash = (ulong.RotateLeft(hash, 27) ^ value) * 0x9E3779B97F4A7C15;

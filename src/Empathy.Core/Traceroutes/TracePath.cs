@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Core;
 
 /// <summary>The hops of one traceroute, without its source. Immutable and equal by value, so traceroutes can share one.</summary>
@@ -53,24 +55,12 @@ public sealed class TracePath : IEquatable<TracePath>
     }
 
     /// <summary>The index of the first hop where the address answered, or -1.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int IndexOf(Address address)
     {
         ArgumentNullException.ThrowIfNull(address);
         var mayBePresent = (_present >> (int)address.Hash & 1) != 0;
-        if (!mayBePresent)
-        {
-            return -1;
-        }
-
-        for (var i = 0; i < _hops.Length; i++)
-        {
-            if (_hops[i].Contains(address))
-            {
-                return i;
-            }
-        }
-
-        return -1;
+        return mayBePresent ? SearchFor(address) : -1;
     }
 
     /// <summary>True when the address answered at any hop.</summary>
@@ -132,7 +122,7 @@ public sealed class TracePath : IEquatable<TracePath>
 
             for (var k = 0; k < hop.Count; k++)
             {
-                if (!other.Contains(hop[k]) && !found.Contains(hop[k]))
+                if (!other.Contains(hop[k]) && !found.Has(hop[k]))
                 {
                     found.Add(hop[k]);
                 }
@@ -140,6 +130,14 @@ public sealed class TracePath : IEquatable<TracePath>
         }
 
         return found;
+    }
+
+    internal void PrefetchAddresses()
+    {
+        foreach (var hop in _hops)
+        {
+            hop.PrefetchAddress();
+        }
     }
 
     /// <summary>Each address of the path once, nearest first.</summary>
@@ -155,5 +153,19 @@ public sealed class TracePath : IEquatable<TracePath>
                 }
             }
         }
+    }
+
+    private int SearchFor(Address address)
+    {
+        var hops = Hops;
+        for (var i = 0; i < hops.Length; i++)
+        {
+            if (hops[i].Contains(address))
+            {
+                return i;
+            }
+        }
+
+        return -1;
     }
 }

@@ -9,7 +9,10 @@ namespace Empathy.Core;
 /// </summary>
 public sealed class TracerouteSet
 {
-    private readonly Dictionary<Pair, PairHistory> _histories = [];
+    private const int GroupSize = 64;
+
+    private readonly Dictionary<PairKey, PairHistory> _histories = [];
+    private readonly PairHistory[] _historiesOfGroup = new PairHistory[GroupSize];
     private readonly PathTable _paths = new();
     private long _added;
 
@@ -42,11 +45,54 @@ public sealed class TracerouteSet
     /// <summary>Adds a traceroute.</summary>
     public void Add(Traceroute traceroute)
     {
-        ArgumentOutOfRangeException.ThrowIfLessThan(traceroute.Time, Traceroute.EarliestTime);
-        ArgumentOutOfRangeException.ThrowIfGreaterThan(traceroute.Time, Traceroute.LatestTime);
-        ref var history = ref CollectionsMarshal.GetValueRefOrAddDefault(_histories, traceroute.Pair, out _);
-        history ??= new PairHistory(traceroute.Pair, _paths);
-        history.Add(traceroute);
+        CheckTime(traceroute);
+        HistoryOf(traceroute.Pair).Add(traceroute);
         _added++;
     }
+
+    /// <summary>Adds many traceroutes. That is faster than adding each, because their cache misses overlap.</summary>
+    internal void AddRange(ReadOnlySpan<Traceroute> traceroutes)
+    {
+        foreach (ref readonly var traceroute in traceroutes)
+        {
+            CheckTime(traceroute);
+        }
+
+        for (var first = 0; first < traceroutes.Length; first += GroupSize)
+        {
+            AddGroup(traceroutes.Slice(first, Math.Min(GroupSize, traceroutes.Length - first)));
+        }
+    }
+
+    private static void CheckTime(in Traceroute traceroute)
+    {
+        ArgumentOutOfRangeException.ThrowIfLessThan(traceroute.Time, Traceroute.EarliestTime);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(traceroute.Time, Traceroute.LatestTime);
+    }
+
+    /// <summary>Each pass loads, for the whole group, the memory that the next pass reads.</summary>
+    private void AddGroup(ReadOnlySpan<Traceroute> group)
+    {
+        for (var i = 0; i < group.Length; i++)
+        {
+            _paths.PrefetchSlot(group[i].Path);
+            _historiesOfGroup[i] = HistoryOf(group[i].Pair);
+        }
+
+        for (var i = 0; i < group.Length; i++)
+        {
+            _paths.PrefetchHops(group[i].Path);
+            _historiesOfGroup[i].PrefetchEnd();
+        }
+
+        for (var i = 0; i < group.Length; i++)
+        {
+            _historiesOfGroup[i].Add(group[i]);
+        }
+
+        _added += group.Length;
+    }
+
+    private PairHistory HistoryOf(Pair pair) =>
+        CollectionsMarshal.GetValueRefOrAddDefault(_histories, new PairKey(pair), out _) ??= new PairHistory(pair, _paths);
 }

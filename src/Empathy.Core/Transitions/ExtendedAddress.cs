@@ -16,6 +16,12 @@ public enum Side
 public readonly record struct ExtendedAddress(Address Address, Side Side)
 {
     internal ExtendedAddress Opposite => new(Address, Side == Side.Pre ? Side.Post : Side.Pre);
+
+    /// <inheritdoc />
+    public bool Equals(ExtendedAddress other) => Side == other.Side && Address == other.Address;
+
+    /// <inheritdoc />
+    public override int GetHashCode() => (2 * (Address?.GetHashCode() ?? 0)) + (int)Side;
 }
 
 internal static class Sides

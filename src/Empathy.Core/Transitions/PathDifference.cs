@@ -33,9 +33,10 @@ internal readonly record struct PathDifference(KnownPath Known, DateTime Start, 
         for (int k = 0, count = hop.Count; k < count; k++)
         {
             var address = hop[k];
-            for (var i = from; i < path.Length; i++)
+            var hops = path.Hops;
+            for (var i = from; i < hops.Length; i++)
             {
-                if (path[i].Contains(address))
+                if (hops[i].Contains(address))
                 {
                     return i;
                 }
@@ -172,7 +173,7 @@ internal readonly record struct PathDifference(KnownPath Known, DateTime Start, 
         {
             for (var k = 0; k < hop.Count; k++)
             {
-                if (!otherPath.Contains(hop[k]) && !changed.Contains(hop[k]))
+                if (!otherPath.Contains(hop[k]) && !changed.Has(hop[k]))
                 {
                     changed.Add(hop[k]);
                 }

@@ -41,9 +41,16 @@ internal sealed class TransitionLog
     /// <param name="sizes">Says which streaks are needed.</param>
     public void Add(Pair pair, Findings findings, MeshSizes sizes)
     {
+        // Two pairs seldom have an equal path.
+        _paths.StopMatchingEarlierPaths();
+
         var first = _entries.Count;
+        (TracePath? Path, int Number) latest = default;
         foreach (var transition in findings.Transitions)
         {
+            // A transition starts from the path at which the one before it ended.
+            var before = ReferenceEquals(transition.Before, latest.Path) ? latest.Number : _paths.Add(transition.Before);
+            latest = (transition.After, _paths.Add(transition.After));
             Index(transition, Side.Pre);
             Index(transition, Side.Post);
             ChangeCount += transition.IsChange ? 1 : 0;
@@ -51,8 +58,8 @@ internal sealed class TransitionLog
             {
                 Window = transition.Window,
                 Pair = _pairs.Count,
-                Before = _paths.Add(transition.Before),
-                After = _paths.Add(transition.After),
+                Before = before,
+                After = latest.Number,
                 Pre = AddChangedSet(transition.Pre),
                 Post = AddChangedSet(transition.Post),
                 RttBefore = transition.RttBefore ?? float.NaN,
@@ -113,6 +120,9 @@ internal sealed class TransitionLog
     /// <summary>Adds every transition to the tally, whether or not it is a change.</summary>
     public void EnterInto(CrossingTally tally)
     {
+        // Most transitions are far from any address in question, and their paths need not be built.
+        var hopsInQuestion = _paths.SelectHops(hop => hop.ToArray().Any(tally.Addresses.ContainsKey));
+
         // A pair's entries are adjacent and reuse a few paths, so paths are cached for one pair at a time.
         var built = new Dictionary<int, TracePath>();
         for (var i = 0; i < _entries.Count; i++)
@@ -123,7 +133,10 @@ internal sealed class TransitionLog
                 built.Clear();
             }
 
-            tally.Enter(entry.Window, PathOf(entry.Before), PathOf(entry.After));
+            if (!_paths.AreAlike(entry.Before, entry.After, hopsInQuestion))
+            {
+                tally.Enter(entry.Window, PathOf(entry.Before), PathOf(entry.After));
+            }
         }
 
         TracePath PathOf(int path) => CollectionsMarshal.GetValueRefOrAddDefault(built, path, out _) ??= _paths.Build(path);

@@ -21,9 +21,11 @@ public class TracerouteSetTests
             .Select(rivals => rivals.Min(Comparer<Traceroute>.Create(Traceroute.Compare)))
             .OrderBy(traceroute => traceroute.Pair).ThenBy(traceroute => traceroute.Time).ToArray();
 
-        foreach (var order in new[] { added, [.. added.Reverse()], [.. added.OrderBy(traceroute => traceroute.Time)] })
+        var addedAtOnce = new TracerouteSet();
+        addedAtOnce.AddRange(added);
+        TracerouteSet[] sets = [new(added), new(added.Reverse()), new(added.OrderBy(traceroute => traceroute.Time)), addedAtOnce];
+        foreach (var set in sets)
         {
-            var set = new TracerouteSet(order);
             var kept = new List<Traceroute>();
             foreach (var history in set.Histories.OrderBy(history => history.Pair))
             {
