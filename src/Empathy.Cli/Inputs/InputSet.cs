@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Empathy.Cli;
 
 /// <summary>The input files of one command. If a file fails partway, the traceroutes read before that are kept.</summary>
@@ -49,8 +51,8 @@ internal sealed class InputSet
         using var progress = ShowProgress();
         var set = new TracerouteSet();
 
-        // The set deduplicates paths itself and keeps none of these objects, so the reader does not need to share them.
-        var options = _options with { SharePaths = false };
+        // The set deduplicates pairs and paths itself and keeps none of these objects, so the reader does not need to share them.
+        var options = _options with { SharePairsAndPaths = false };
         var next = -1;
         void ReadFiles()
         {
@@ -60,10 +62,7 @@ internal sealed class InputSet
                 {
                     lock (set)
                     {
-                        for (var i = 0; i < batch.Count; i++)
-                        {
-                            set.Add(batch[i]);
-                        }
+                        set.AddRange(CollectionsMarshal.AsSpan(batch as List<Traceroute> ?? [.. batch]));
                     }
                 }
             }

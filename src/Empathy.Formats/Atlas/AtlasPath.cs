@@ -10,6 +10,7 @@ internal sealed class AtlasPath(Interner interner)
 
     private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
     private readonly HopTiming[] _timings = new HopTiming[TracePath.MaxHops];
+    private readonly IPv4Hops _ipv4Hops = new();
     private int _length;
 
     // The length up to the last hop that answered.
@@ -18,7 +19,12 @@ internal sealed class AtlasPath(Interner interner)
     /// <summary>One timing for each hop. Hops that the result leaves out have an empty one.</summary>
     public ReadOnlySpan<HopTiming> Timings => _timings.AsSpan(0, _length);
 
-    public void Clear() => _length = _answered = 0;
+    public void Clear()
+    {
+        _length = 0;
+        _answered = 0;
+        _ipv4Hops.Clear();
+    }
 
     /// <summary>
     /// Adds a hop. Number 0 means the next hop, and skipped numbers become silent hops. Returns false if the path would be too long.
@@ -45,5 +51,28 @@ internal sealed class AtlasPath(Interner interner)
         return true;
     }
 
-    public TracePath ToPath() => interner.Path(_hops.AsSpan(0, _length));
+    /// <summary>The same for a hop at which a single address answered.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool Add(long number, ScannedAddress address, HopTiming timing)
+    {
+        if (!Add(number, new Hop(address.Other), timing))
+        {
+            return false;
+        }
+
+        if (address.IPv4 != 0)
+        {
+            _ipv4Hops.Add(_length - 1, address.IPv4);
+            _answered = _length;
+        }
+
+        return true;
+    }
+
+    public TracePath ToPath()
+    {
+        var hops = _hops.AsSpan(0, _length);
+        _ipv4Hops.FillIn(hops);
+        return interner.Path(hops);
+    }
 }

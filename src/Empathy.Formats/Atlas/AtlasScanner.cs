@@ -17,10 +17,13 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
 
     // The replies of the latest hop that had any, and their round-trip times. While all the replies come from one address, _uniform is true
     // and only _replies[0] is reliable.
-    private readonly Address[] _replies = new Address[MaxReplies];
+    private readonly ScannedAddress[] _replies = new ScannedAddress[MaxReplies];
     private readonly double[] _rtts = new double[MaxReplies];
     private int _replyCount;
     private bool _uniform;
+
+    // Scratch space for a hop whose replies differ.
+    private readonly Address[] _mixedReplies = new Address[MaxReplies];
 
     // Skips tiered compilation: most of a large input would be read before the runtime optimised this method.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -104,19 +107,30 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
             }
 
             _replyCount = count > 0 ? count : _replyCount;
-            Hop hop = default;
-            if (count > 0)
-            {
-                hop = _uniform ? new Hop(_replies[0]) : interner.Hop(_replies.AsSpan(0, count));
-            }
-
-            if (p == null || number < 0 || !_path.Add(number, hop, timing))
+            if (p == null || number < 0 || !AddHop(number, count, timing))
             {
                 return null;
             }
         }
 
         return p;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool AddHop(long number, int replyCount, HopTiming timing) => replyCount > 0 && _uniform
+        ? _path.Add(number, _replies[0], timing)
+        : AddSilentOrMixedHop(number, replyCount, timing);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool AddSilentOrMixedHop(long number, int replyCount, HopTiming timing)
+    {
+        for (var i = 0; i < replyCount; i++)
+        {
+            _mixedReplies[i] = _replies[i].LookUp();
+        }
+
+        var hop = replyCount > 0 ? interner.Hop(_mixedReplies.AsSpan(0, replyCount)) : default;
+        return _path.Add(number, hop, timing);
     }
 
     /// <summary>
@@ -197,13 +211,17 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
     private byte* ReadReply(byte* p, int index, out Reply reply, out bool counts, out bool isTimeout)
     {
         byte* start = p, rtt = null, rest = null;
-        ReadOnlySpan<byte> from = default;
+        ReadOnlySpan<byte> name = default;
+        uint ipv4 = 0;
+        var hasAddress = false;
         bool ignored = false, hasStar = false;
         for (p = Enter(p, '{', out var more); more; p = Next(p, '}', out more))
         {
             if (StartsWith(p, "\"from\":"u8))
             {
-                p = from.IsEmpty ? Name(SkipSpace(p + 7), out from) : null;
+                // A second "from" is left to the general reader.
+                p = hasAddress ? null : ReadFrom(SkipSpace(p + 7), out ipv4, out name);
+                hasAddress = true;
             }
             else if (StartsWith(p, "\"rtt\":"u8))
             {
@@ -235,20 +253,29 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
             }
         }
 
-        isTimeout = hasStar && from.IsEmpty;
-        counts = p != null && !ignored && !from.IsEmpty;
+        isTimeout = hasStar && !hasAddress;
+        counts = p != null && !ignored && hasAddress;
         reply = counts ? new Reply { Start = start, Rtt = rtt, Rest = rest, End = p } : default;
         if (counts)
         {
-            Store(index, interner.Address(from));
+            Store(index, new ScannedAddress(ipv4, ipv4 == 0 ? interner.Address(name) : null));
             _rtts[index] = rtt == null ? NoRtt : NumberAt(rtt, rest);
         }
 
         return p;
     }
 
+    /// <summary>Reads the address of a reply: as a number if it is an IPv4 address, and otherwise as a name.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Store(int index, Address address)
+    private static byte* ReadFrom(byte* p, out uint ipv4, out ReadOnlySpan<byte> name)
+    {
+        name = default;
+        var end = ScannedAddress.ReadIPv4(p, out ipv4);
+        return end != null ? end : Name(p, out name);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Store(int index, ScannedAddress address)
     {
         if (index > 0 && _uniform && address != _replies[0])
         {
@@ -277,7 +304,7 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
         var count = 0;
         for (var i = 0; i < _replyCount; i++)
         {
-            if (_rtts[i] != NoRtt && _replies[_uniform ? 0 : i] == destination)
+            if (_rtts[i] != NoRtt && _replies[_uniform ? 0 : i].LookUp() == destination)
             {
                 rtts[count++] = _rtts[i];
             }

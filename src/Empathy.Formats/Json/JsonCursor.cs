@@ -134,22 +134,32 @@ internal static unsafe class JsonCursor
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* SkipNumber(byte* p)
     {
-        p += *p == '-' ? 1 : 0;
-        var digits = CountDigits(p);
-        if (digits == 0 || (*p == '0' && digits > 1))
+        // One mask serves both parts of a short positive number.
+        var notDigits = ~DigitMask(p);
+        var digits = BitOperations.TrailingZeroCount(notDigits);
+        var endOfDecimals = BitOperations.TrailingZeroCount(notDigits & (notDigits - 1));
+        if (digits == 0 || endOfDecimals >= Vector128<byte>.Count)
+        {
+            return SkipAnyNumber(p);
+        }
+
+        if (digits > 1 && *p == '0')
         {
             return null;
         }
 
-        p += digits;
-        if (*p != '.')
+        if (p[digits] != '.')
         {
-            return p;
+            return p + digits;
         }
 
-        digits = CountDigits(++p);
-        return digits == 0 ? null : p + digits;
+        return endOfDecimals > digits + 1 ? p + endOfDecimals : null;
     }
+
+    /// <summary>A bit for each of the next 16 bytes, which is set for a digit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint DigitMask(byte* p) =>
+        Vector128.LessThan(Vector128.Load(p) - Vector128.Create((byte)'0'), Vector128.Create((byte)10)).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static byte* SkipValue(byte* p) => (uint)(*p - '0') <= 9 ? SkipNumber(p) : *p == '"' ? SkipString(p) : SkipOther(p, 0);
@@ -223,8 +233,27 @@ internal static unsafe class JsonCursor
 
     // Counts at most 16 digits. Any digit left over makes the next step give up on the record.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static int CountDigits(byte* p) => BitOperations.TrailingZeroCount(
-        ~Vector128.LessThan(Vector128.Load(p) - Vector128.Create((byte)'0'), Vector128.Create((byte)10)).ExtractMostSignificantBits());
+    private static int CountDigits(byte* p) => BitOperations.TrailingZeroCount(~DigitMask(p));
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static byte* SkipAnyNumber(byte* p)
+    {
+        p += *p == '-' ? 1 : 0;
+        var digits = CountDigits(p);
+        if (digits == 0 || (*p == '0' && digits > 1))
+        {
+            return null;
+        }
+
+        p += digits;
+        if (*p != '.')
+        {
+            return p;
+        }
+
+        digits = CountDigits(++p);
+        return digits == 0 ? null : p + digits;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static byte* SkipOther(byte* p, int depth)

@@ -75,7 +75,7 @@ internal sealed class JsonInput : IInputFormat
     /// </summary>
     internal static ParsedChunk Parse(JsonChunk chunk, string name, ReadOptions options, bool fast)
     {
-        using var interner = Interner.Rent(options.SharePaths);
+        using var interner = Interner.Rent(options.SharePairsAndPaths);
         var records = Math.Min(chunk.LineBreaks + 1, chunk.Length / 64);
         var context = new RecordContext(name, options, interner, new List<Traceroute>(records));
         IJsonScanner[] scanners = fast ? [new AtlasScanner(interner, context.HostNames), new PlainScanner(interner)] : [];

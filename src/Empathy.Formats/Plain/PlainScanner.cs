@@ -13,6 +13,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
     private const int Required = Source | Destination | Time | Path;
 
     private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
+    private readonly IPv4Hops _ipv4Hops = new();
     private readonly Address[] _replies = new Address[16];
     private readonly float?[] _rtts = new float?[TracePath.MaxHops];
     private readonly float?[] _loss = new float?[TracePath.MaxHops];
@@ -59,16 +60,25 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
             return null;
         }
 
+        _ipv4Hops.FillIn(_hops);
         traceroute = new Traceroute(
             interner.Pair(source, interner.Address(destination), series),
             time,
             interner.Path(_hops.AsSpan(0, length)),
-            rtt != null && SkipNumber(rtt) != null && NumberAt(rtt) is var value && RoundTrips.IsValid(value) ? (float)value : null,
+            rtt == null ? null : RoundTripAt(rtt),
             (seen & Flow) == 0 ? null : (int)flow)
         {
             Timings = hasRtts || hasLoss ? Timings(length, hasRtts, hasLoss) : default,
         };
         return p;
+    }
+
+    /// <summary>Null if the value is no valid round-trip time.</summary>
+    private static float? RoundTripAt(byte* p)
+    {
+        var end = SkipNumber(p);
+        var value = end == null ? double.NaN : NumberAt(p, end);
+        return RoundTrips.IsValid(value) ? (float)value : null;
     }
 
     /// <summary>Reads a list whose items are null or a number from zero to the limit.</summary>
@@ -130,6 +140,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
     private byte* Hops(byte* p, out int length)
     {
         length = 0;
+        _ipv4Hops.Clear();
         for (p = Enter(p, '[', out var more); more; p = Next(p, ']', out more))
         {
             if (length == _hops.Length)
@@ -137,8 +148,15 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
                 return null;
             }
 
-            ref var hop = ref _hops[length++];
-            if (*p == '[')
+            var index = length++;
+            ref var hop = ref _hops[index];
+            var afterIPv4 = ScannedAddress.ReadIPv4(p, out var bits);
+            if (afterIPv4 != null)
+            {
+                _ipv4Hops.Add(index, bits);
+                p = afterIPv4;
+            }
+            else if (*p == '[')
             {
                 p = Replies(p, out hop);
             }

@@ -31,15 +31,15 @@ internal sealed class Interner : IDisposable
     private readonly ByteTable<Address> _replies = new(Capacity);
     private readonly ByteTable<Address> _sources = new(Capacity);
     private readonly ByteTable<string> _series = new(Capacity);
-    private readonly Dictionary<PairKey, Pair> _pairs = [];
+    private readonly Dictionary<PairParts, Pair> _pairs = [];
     private readonly Dictionary<(Address, Address, Address?), Hop> _mixedHops = [];
     private readonly HashSet<TracePath>.AlternateLookup<ReadOnlySpan<Hop>> _paths =
         new HashSet<TracePath>(new PathComparer()).GetAlternateLookup<ReadOnlySpan<Hop>>();
 
-    private bool _sharesPaths = true;
+    private bool _sharesPairsAndPaths = true;
 
     /// <summary>Takes an interner that no one else is using. Disposing gives it back.</summary>
-    public static Interner Rent(bool sharePaths = true)
+    public static Interner Rent(bool sharePairsAndPaths = true)
     {
         Interner? interner = null;
         for (var i = 0; i < Idle.Length && interner is null; i++)
@@ -48,7 +48,7 @@ internal sealed class Interner : IDisposable
         }
 
         interner ??= new Interner();
-        interner._sharesPaths = sharePaths;
+        interner._sharesPairsAndPaths = sharePairsAndPaths;
         return interner;
     }
 
@@ -93,10 +93,15 @@ internal sealed class Interner : IDisposable
 
     public Pair Pair(ReadOnlySpan<byte> source, Address destination, ReadOnlySpan<byte> series)
     {
-        var key = new PairKey(
+        var key = new PairParts(
             _sources[source] ??= AddressCache.Intern(Core.Address.OfSource(Decode(source).Trim())),
             destination,
             _series[series] ??= Decode(series));
+        if (!_sharesPairsAndPaths)
+        {
+            return new Pair(key.Source, destination, key.Series);
+        }
+
         if (_pairs.Count > Capacity)
         {
             _pairs.Clear();
@@ -133,7 +138,7 @@ internal sealed class Interner : IDisposable
 
     public TracePath Path(ReadOnlySpan<Hop> hops)
     {
-        if (!_sharesPaths)
+        if (!_sharesPairsAndPaths)
         {
             return new TracePath(hops);
         }
@@ -170,9 +175,9 @@ internal sealed class Interner : IDisposable
     private static ref Interner? IdlePlace(int attempt) => ref Idle[(Thread.GetCurrentProcessorId() + attempt) % Idle.Length];
 
     /// <summary>Its parts are interned, so comparing them by reference finds nearly every pair again, and is much quicker.</summary>
-    private readonly record struct PairKey(Address Source, Address Destination, string Series)
+    private readonly record struct PairParts(Address Source, Address Destination, string Series)
     {
-        public bool Equals(PairKey other) =>
+        public bool Equals(PairParts other) =>
             ReferenceEquals(Source, other.Source) && ReferenceEquals(Destination, other.Destination)
             && ReferenceEquals(Series, other.Series);
 

@@ -42,9 +42,9 @@ public sealed record ReadOptions
     internal IReadMeter? Meter { get; init; }
 
     /// <summary>
-    /// Whether JSON records with equal paths get one object. That saves memory only for a caller who keeps the traceroutes.
+    /// Whether JSON records with equal pairs or paths get one object. That saves memory only for a caller who keeps the traceroutes.
     /// </summary>
-    internal bool SharePaths { get; init; } = true;
+    internal bool SharePairsAndPaths { get; init; } = true;
 }
 
 /// <summary>The order of day and month in a date that is all digits and ends with the year.</summary>

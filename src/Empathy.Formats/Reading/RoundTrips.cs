@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Formats;
 
 /// <summary>Round-trip times, in milliseconds.</summary>
@@ -22,6 +24,7 @@ internal static class RoundTrips
     }
 
     /// <summary>The share of probes that went unanswered. Null if there were none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static float? Loss(int answered, int unanswered) =>
         answered + unanswered == 0 ? null : (float)unanswered / (answered + unanswered);
 
