@@ -49,7 +49,10 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackRead
 
     public string? OptionalText() => Known(_texts, static reader => Encoding.UTF8.GetString(reader.Take(reader.Count())));
 
-    public byte[] Bytes() => Take(Count()).ToArray();
+    public byte[] Bytes() => BytesInPlace().ToArray();
+
+    /// <summary>Like <see cref="Bytes"/>, without a copy.</summary>
+    public ReadOnlySpan<byte> BytesInPlace() => Take(Count());
 
     /// <summary>Reads what <see cref="PackWriter.Bytes"/> wrote as a document of its own, of the same version.</summary>
     public PackReader Nested()
@@ -115,7 +118,7 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackRead
 
     private static long UnZigZag(ulong value) => (long)(value >> 1) ^ -(long)(value & 1);
 
-    private HopTimings Timings() => HopTimings.FromPacked(Take(Count()));
+    private HopTimings Timings() => HopTimings.FromPacked(BytesInPlace());
 
     private TracePath NewPath()
     {

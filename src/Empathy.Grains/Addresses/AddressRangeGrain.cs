@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Grains;
 
 /// <summary>Not reentrant: no edit arrives while its addresses are being refreshed.</summary>
@@ -51,6 +53,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
         return false;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Task Take(Guid epoch, int partition, long position, MoveBatch batch)
     {
         Epoch.Check(_epoch, epoch);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Empathy.Grains;
 
 /// <summary>
@@ -48,6 +50,7 @@ internal struct PendingEdits
         Count = 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static int Unpack(ReadOnlySpan<byte> bytes, Span<MoveEdit> edits)
     {
         var count = 0;

@@ -38,9 +38,9 @@ internal struct PackedPair(Pair pair)
             _paths = PathDictionary.Read(reader),
             _pathsSizeWhenCompacted = reader.Count(),
             _states = TrackerStates.Read(reader),
-            _traceroutes = new RecordLog(reader.Bytes()),
-            _transitions = new RecordLog(reader.Bytes()),
-            _evidence = new RecordLog(reader.Bytes()),
+            _traceroutes = new RecordLog(reader.BytesInPlace()),
+            _transitions = new RecordLog(reader.BytesInPlace()),
+            _evidence = new RecordLog(reader.BytesInPlace()),
         };
         packed.LastTime = TrackerStates.TimeOf(packed._states.Latest);
         return packed;
@@ -55,6 +55,15 @@ internal struct PackedPair(Pair pair)
         writer.Bytes(_traceroutes.Bytes);
         writer.Bytes(_transitions.Bytes);
         writer.Bytes(_evidence.Bytes);
+    }
+
+    /// <summary>Starts to load the memory that the next traceroute needs.</summary>
+    public readonly void PrefetchForTraceroute()
+    {
+        _paths.PrefetchAll();
+        Prefetch.Items(_states.Latest);
+        Prefetch.End(_traceroutes.Bytes);
+        Prefetch.End(_transitions.Bytes);
     }
 
     /// <summary>The latest state of the tracker.</summary>

@@ -23,13 +23,20 @@ internal struct PathDictionary
     public static PathDictionary Read(PackReader reader)
     {
         var addresses = reader.List(reader.Address);
-        return new PathDictionary { _addresses = addresses, _addressCount = addresses.Length, _paths = new ByteLog(reader.Bytes()) };
+        var paths = ByteLog.WithRoom(reader.BytesInPlace());
+        return new PathDictionary { _addresses = addresses, _addressCount = addresses.Length, _paths = paths };
     }
 
     public readonly void Write(PackWriter writer)
     {
         writer.Addresses(_addresses.AsSpan(0, _addressCount));
         writer.Bytes(_paths.Span);
+    }
+
+    public readonly void PrefetchAll()
+    {
+        Prefetch.Items(new ReadOnlySpan<Address>(_addresses, 0, _addressCount));
+        Prefetch.Items<byte>(_paths.Span);
     }
 
     public int Add(TracePath path)

@@ -1,9 +1,9 @@
 namespace Empathy.Grains;
 
 /// <summary>Records that each start with a time, in time order.</summary>
-internal struct RecordLog(byte[] bytes)
+internal struct RecordLog(ReadOnlySpan<byte> bytes)
 {
-    private ByteLog _bytes = new(bytes);
+    private ByteLog _bytes = ByteLog.WithRoom(bytes);
 
     // The offset of the record that At found last. A pair mostly asks for the one after it next.
     private int _lastFound;

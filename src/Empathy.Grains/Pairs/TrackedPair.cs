@@ -81,6 +81,8 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         lock (_lock)
         {
+            _packed.PrefetchForTraceroute();
+            traceroutes[0].Path.PrefetchAddresses();
             traceroutes = InOrder(traceroutes);
             _packed.Advance(Sequences.Min(lateBefore, traceroutes[0].Time));
             var newInstants = traceroutes[0].Time > LastTime ? Continue(traceroutes, sink) : Insert(traceroutes, sink);

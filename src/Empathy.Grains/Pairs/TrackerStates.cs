@@ -19,7 +19,13 @@ internal struct TrackerStates
 
     public readonly ReadOnlySpan<byte> Latest => _latest.Span;
 
-    public static TrackerStates Read(PackReader reader) => new() { _latest = new ByteLog(reader.Bytes()), _base = new ByteLog(reader.Bytes()) };
+    public static TrackerStates Read(PackReader reader)
+    {
+        var states = default(TrackerStates);
+        states._latest.Set(reader.BytesInPlace());
+        states._base.Set(reader.BytesInPlace());
+        return states;
+    }
 
     public static DateTime TimeOf(ReadOnlySpan<byte> state) => state.IsEmpty ? DateTime.MinValue : PairCodec.TimeOf(state);
 

@@ -24,10 +24,13 @@ internal sealed class Admission(PartitionState state, DateTime now, MemoryGuard 
         var onTimeBefore = _onTime.Count;
         List<Traceroute> notAnalysed = [];
         List<int> refused = [];
+
+        // Most lookups miss the processor's cache. In a loop of their own they wait side by side.
+        var knownPairs = Array.ConvertAll(traceroutes, traceroute => state.Find(traceroute.Pair));
         for (var index = 0; index < traceroutes.Length; index++)
         {
             var traceroute = traceroutes[index];
-            var known = state.Find(traceroute.Pair);
+            var known = knownPairs[index];
             if (known?.Holds(traceroute) == true)
             {
                 continue;

@@ -1,4 +1,3 @@
-using System.Collections.Concurrent;
 using Orleans.Storage;
 
 namespace Empathy.Grains;
@@ -29,9 +28,6 @@ internal sealed class PartitionCheckpointer(
 
     // All partitions tend to need a checkpoint at the same time. This limits how many run at once, to leave CPU for ingest.
     private static readonly SemaphoreSlim Limiter = new(Math.Max(1, Environment.ProcessorCount / 2));
-
-    // A packed state waits in one of these until it is stored. The partitions share them, so there is one for each checkpoint at a time.
-    private static readonly ConcurrentStack<DocumentBuffer> IdleBuffers = [];
 
     private DateTimeOffset _notBefore;
 
@@ -90,7 +86,9 @@ internal sealed class PartitionCheckpointer(
     private async Task<Compaction> Write()
     {
         await Limiter.WaitAsync();
-        var buffer = IdleBuffers.TryPop(out var idle) ? idle : new DocumentBuffer();
+
+        // The packed state waits here until it is stored.
+        var buffer = new DocumentBuffer();
         try
         {
             var (before, parts, compaction) = await gate.Run(() => Task.FromResult(Pack(buffer)), LongestGateWait);
@@ -100,7 +98,6 @@ internal sealed class PartitionCheckpointer(
         finally
         {
             buffer.DropBefore(kept: null);
-            IdleBuffers.Push(buffer);
             Limiter.Release();
         }
     }

@@ -6,7 +6,7 @@ namespace Empathy.Grains;
 /// </summary>
 internal sealed class PartitionState(int partition, ClusterSettings settings, History history)
 {
-    private readonly Dictionary<Pair, TrackedPair> _active = [];
+    private readonly Dictionary<PairKey, TrackedPair> _active = [];
 
     // The active pairs, and the finished pairs whose transitions are still needed. A pair is finished once its last traceroute is more than
     // MaxGap before the late line.
@@ -55,7 +55,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
         }
     }
 
-    public TrackedPair? Find(Pair pair) => _active.GetValueOrDefault(pair);
+    public TrackedPair? Find(Pair pair) => _active.TryGetValue(new PairKey(pair), out var active) ? active : null;
 
     public Transition? Find(TransitionKey key) => _byId.GetValueOrDefault(key.Pair)?.FindTransition(key.End, key.Signal);
 
@@ -100,7 +100,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
                 end++;
             }
 
-            var pair = _active[traceroutes[first].Pair];
+            var pair = _active[new PairKey(traceroutes[first].Pair)];
             Sink.LargeMesh.Count(pair, traceroutes[first].Time);
             works.Add(new PairWork(pair, new ArraySegment<Traceroute>(traceroutes, first, end - first), entry.LateBefore, Sink));
         }
@@ -121,7 +121,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
             }
 
             _byLastTime.Dequeue();
-            _active.Remove(pair.Pair);
+            _active.Remove(new PairKey(pair.Pair));
             pair.Finish(Sink);
             _finished.GetOrNew(pair.Pair).Add(pair);
             finished.Add(pair);
@@ -181,7 +181,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     private void MarkActive(TrackedPair pair, DateTime time)
     {
-        _active[pair.Pair] = pair;
+        _active[new PairKey(pair.Pair)] = pair;
         _byLastTime.Enqueue(pair, time);
     }
 }

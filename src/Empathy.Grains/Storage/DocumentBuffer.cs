@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Empathy.Grains;
 
 /// <summary>Where a document is in a <see cref="DocumentBuffer"/>, counted from the first byte that was ever added.</summary>
@@ -14,11 +16,16 @@ internal sealed class DocumentBuffer
 {
     private const int ChunkSize = 64 << 10;
 
+    // All buffers share these, because they are seldom all full at the same time.
+    private static readonly ConcurrentQueue<byte[]> SpareChunks = [];
+
     private readonly Lock _lock = new();
     private readonly List<byte[]> _chunks = [];
-    private readonly Stack<byte[]> _spare = [];
     private long _droppedChunks;
     private long _end;
+
+    /// <summary>Lets go of the chunks that no buffer is using.</summary>
+    public static void ForgetSpareChunks() => SpareChunks.Clear();
 
     public BufferPlace Add(Document document)
     {
@@ -27,7 +34,7 @@ internal sealed class DocumentBuffer
             var place = new BufferPlace(_end, document.Bytes.Length);
             while ((_droppedChunks + _chunks.Count) * ChunkSize < place.End)
             {
-                _chunks.Add(_spare.TryPop(out var spare) ? spare : new byte[ChunkSize]);
+                _chunks.Add(SpareChunks.TryDequeue(out var spare) ? spare : new byte[ChunkSize]);
             }
 
             for (var done = 0; done < place.Length;)
@@ -65,10 +72,7 @@ internal sealed class DocumentBuffer
         lock (_lock)
         {
             var count = (int)(((kept?.Start ?? _end) / ChunkSize) - _droppedChunks);
-
-            // The chunks that were not needed since the last time are let go.
-            _spare.Clear();
-            _chunks[..count].ForEach(_spare.Push);
+            _chunks[..count].ForEach(SpareChunks.Enqueue);
             _chunks.RemoveRange(0, count);
             _droppedChunks += count;
         }

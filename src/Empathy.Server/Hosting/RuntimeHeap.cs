@@ -21,11 +21,12 @@ internal sealed class RuntimeHeap(TimeProvider time) : IHeap
         }
     }
 
-    /// <summary>Refused input may have filled the readers' intern tables, and a recovery the pools of arrays.</summary>
+    /// <summary>Refused input may have filled the readers' intern tables, and a recovery or a burst the pools of arrays.</summary>
     public void DropCaches()
     {
         Interner.ForgetIdle();
         ScratchArrays.ForgetLarge();
+        DocumentBuffer.ForgetSpareChunks();
     }
 
     public void Compact()

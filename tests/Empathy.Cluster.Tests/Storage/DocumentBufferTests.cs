@@ -3,13 +3,13 @@ namespace Empathy.Cluster.Tests;
 public class DocumentBufferTests
 {
     [Fact]
-    public void Documents_come_back_whole_while_earlier_ones_are_dropped_and_their_chunks_reused()
+    public void Documents_come_back_whole_while_earlier_ones_are_dropped_and_their_chunks_reused_by_any_buffer()
     {
         var random = new Random(7);
-        var buffer = new DocumentBuffer();
-        List<(BufferPlace Place, byte[] Bytes)> kept = [];
-        for (var step = 0; step < 200; step++)
+        (DocumentBuffer Buffer, List<(BufferPlace Place, byte[] Bytes)> Kept)[] buffers = [(new(), []), (new(), []), (new(), [])];
+        for (var step = 0; step < 400; step++)
         {
+            var (buffer, kept) = buffers[random.Next(buffers.Length)];
             var bytes = new byte[1 + random.Next(random.Next(5) == 0 ? 200_000 : 20_000)];
             random.NextBytes(bytes);
             kept.Add((buffer.Add(new Document { Bytes = bytes }), bytes));
