@@ -86,7 +86,8 @@ internal sealed class SoakRun(Schedule schedule, string? executable, string logF
 
         if (_outcome is { } outcome)
         {
-            Save("stream.log", outcome.Stream.Select(heard => $"{heard.Revision} {heard.Type} {heard.Data}"));
+            SaveStream("stream.log", outcome.Stream);
+            SaveStream("amended-stream.log", outcome.AmendedStream);
             SaveBoth("traceroutes", outcome.Traceroutes);
             SaveBoth("incidents", outcome.Incidents);
             SaveBoth("events", outcome.Events);
@@ -95,6 +96,8 @@ internal sealed class SoakRun(Schedule schedule, string? executable, string logF
         return folder;
 
         void Save(string name, IEnumerable<string> lines) => File.WriteAllLines(Path.Combine(folder, name), lines);
+
+        void SaveStream(string name, StreamEvent[] stream) => Save(name, stream.Select(heard => $"{heard.Revision} {heard.Type} {heard.Data}"));
 
         void SaveBoth(string name, Compared compared)
         {

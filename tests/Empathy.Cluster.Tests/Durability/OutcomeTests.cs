@@ -6,12 +6,14 @@ public class OutcomeTests
     private static readonly StreamEvent Provisional = new(1, "incident", """{"id":"i0","impact":6,"state":"provisional"}""");
     private static readonly StreamEvent Gone = new(2, "gone", """{"id":"i0","successor":"i1"}""");
     private static readonly StreamEvent Final = new(3, "incident", """{"id":"i1","impact":7,"state":"final"}""");
+    private static readonly StreamEvent Amendment = new(4, "incident", """{"id":"i1","impact":7,"state":"final","over":"noon"}""");
 
     private static readonly Outcome Sound = new(
         Traceroutes: Equal("t1", "t2"),
-        Incidents: Equal("""{"id":"i1","impact":7,"state":"final","scope":[]}"""),
+        Incidents: Equal("""{"id":"i1","impact":7,"state":"final","over":"noon","scope":[]}"""),
         Events: Equal("e1"),
         Stream: [Provisional, Gone, Final],
+        AmendedStream: [Provisional, Gone, Final, Amendment],
         Status: new ClusterStatus { Traceroutes = 2 });
 
     [Fact]
@@ -50,6 +52,18 @@ public class OutcomeTests
         AssertOnly("stream", "\"impact\":8", Sound with { Stream = [wrong] });
         AssertOnly("stream", "event 1 came after event 2", Sound with { Stream = [Provisional, Gone, Provisional, Gone, Final] });
         AssertOnly("stream", "already final", Sound with { Stream = [Final, Final with { Revision = 4 }] });
+        AssertOnly("stream", "already final", Sound with { Stream = [Final, Amendment] });
+    }
+
+    [Fact]
+    public void An_amendment_that_is_lost_or_changes_more_than_over_shows()
+    {
+        var wrongTime = Amendment with { Data = Amendment.Data.Replace("noon", "dusk", StringComparison.Ordinal) };
+        var wrongFinal = Final with { Data = Final.Data.Replace('7', '8') };
+
+        AssertOnly("amended-stream", "1 missing", Sound with { AmendedStream = [Final] });
+        AssertOnly("amended-stream", "dusk", Sound with { AmendedStream = [Final, wrongTime] });
+        AssertOnly("amended-stream", "already final", Sound with { AmendedStream = [wrongFinal, Amendment] });
     }
 
     private static Compared Equal(params string[] lines) => new(lines, lines);

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Empathy.Cluster.Tests;
 
 /// <summary>
-/// A sender and a listener that carry on whatever is done to the silos. Each wait fails as soon as one of the two has failed,
+/// A sender and two listeners that carry on whatever is done to the silos. Each wait fails as soon as one of the three has failed,
 /// or a silo has exited unasked.
 /// </summary>
 internal sealed class Load : IAsyncDisposable
@@ -15,17 +15,19 @@ internal sealed class Load : IAsyncDisposable
     private readonly Func<SiloProcess[]> _silos;
     private readonly Feeder _feeder;
     private readonly StreamListener _listener;
+    private readonly StreamListener _amendedListener;
     private readonly Task _feeding;
-    private readonly Task _listening;
+    private readonly Task[] _work;
 
     /// <summary>Each request goes to any of the silos, also to one that is down.</summary>
     public Load(Func<SiloProcess[]> silos, LoadShape shape)
     {
         _silos = silos;
         _feeder = new Feeder(AnySilo, shape);
-        _listener = new StreamListener(AnySilo, shape.Patience);
+        _listener = new StreamListener(AnySilo, shape.Patience, amendments: false);
+        _amendedListener = new StreamListener(AnySilo, shape.Patience, amendments: true);
         _feeding = Task.Run(() => _feeder.Run(_stop.Token));
-        _listening = Task.Run(() => _listener.Run(_stop.Token));
+        _work = [_feeding, Task.Run(() => _listener.Run(_stop.Token)), Task.Run(() => _amendedListener.Run(_stop.Token))];
     }
 
     /// <summary>Looks after the silos during each wait, in place of the check that none has exited.</summary>
@@ -70,7 +72,7 @@ internal sealed class Load : IAsyncDisposable
     /// <summary>Stops sending, flushes, and collects this silo's answers.</summary>
     public async Task<Outcome> Finish(SiloProcess silo)
     {
-        await WaitUntil(() => _listener.Heard.Any(IsFinal), "an incident to become final without a flush");
+        await WaitUntil(() => _listener.Heard.Any(heard => heard.IsFinal), "an incident to become final without a flush");
         _feeder.Finish();
         await WaitUntil(() => _feeding.IsCompletedSuccessfully, "the last batch to be acknowledged");
         await Retrying(async () => (await silo.Http.PostAsync("v1/flush", null)).EnsureSuccessStatusCode());
@@ -81,21 +83,29 @@ internal sealed class Load : IAsyncDisposable
         var incidents = await CompareWithAnalyze(silo, sent, "incidents");
         var events = await CompareWithAnalyze(silo, sent, "events");
         var status = await Retrying(silo.Status);
-        await WaitUntil(() => _listener.Revision >= status.Revision, $"the stream to reach event {status.Revision}");
-        return new Outcome(traceroutes, incidents, events, [.. _listener.Heard], status);
+        await WaitForListeners(status.Revision, incidents.Actual.Length);
+        return new Outcome(traceroutes, incidents, events, [.. _listener.Heard], [.. _amendedListener.Heard], status);
     }
 
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
 
-        // Both end by being cancelled. A failure before that was thrown by the next wait.
-        await Task.WhenAll(_feeding, _listening)
+        // All end by being cancelled. A failure before that was thrown by the next wait.
+        await Task.WhenAll(_work)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         _stop.Dispose();
     }
 
-    private static bool IsFinal(StreamEvent heard) => heard.Data.Contains("\"state\":\"final\"", StringComparison.Ordinal);
+    private async Task WaitForListeners(long lastRevision, int incidents)
+    {
+        await WaitUntil(() => _amendedListener.Revision >= lastRevision, $"the amended stream to reach event {lastRevision}");
+
+        // The last event may be an amendment, which the other listener never gets.
+        await WaitUntil(
+            () => _listener.Revision >= lastRevision || new HeardIncidents(_listener.Heard, amendments: false).AreAllFinal(incidents),
+            $"the stream to reach event {lastRevision}, or to make all {incidents} incidents final");
+    }
 
     private SiloProcess AnySilo() => Random.Shared.GetItems(_silos(), 1)[0];
 
@@ -112,7 +122,7 @@ internal sealed class Load : IAsyncDisposable
         }
 
         Supervisor?.Invoke();
-        if ((_feeding.Exception ?? _listening.Exception)?.InnerException is { } failure)
+        if (_work.FirstOrDefault(task => task.IsFaulted)?.Exception?.InnerException is { } failure)
         {
             throw new InvalidOperationException($"The load has stopped. {failure.Message}", failure);
         }

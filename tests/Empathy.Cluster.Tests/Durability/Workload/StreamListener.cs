@@ -1,14 +1,20 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using System.Net.ServerSentEvents;
+using System.Text.Json.Nodes;
 
 namespace Empathy.Cluster.Tests;
 
 /// <summary>One server-sent event: its id, "incident" or "gone", and its JSON.</summary>
-internal sealed record StreamEvent(long Revision, string Type, string Data);
+internal sealed record StreamEvent(long Revision, string Type, string Data)
+{
+    public string IncidentId => (string)JsonNode.Parse(Data)!["id"]!;
+
+    public bool IsFinal => Data.Contains("\"state\":\"final\"", StringComparison.Ordinal);
+}
 
 /// <summary>Listens to the incident stream from its start, and resumes with Last-Event-ID at any silo.</summary>
-internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patience)
+internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patience, bool amendments)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(200);
 
@@ -39,7 +45,7 @@ internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patienc
     private async Task Listen(CancellationTokenSource silence)
     {
         silence.CancelAfter(patience);
-        using var request = new HttpRequestMessage(HttpMethod.Get, "v1/incidents/stream");
+        using var request = new HttpRequestMessage(HttpMethod.Get, amendments ? "v1/incidents/stream?amendments=true" : "v1/incidents/stream");
         request.Headers.Add("Last-Event-ID", $"{Revision}");
         using var response = await anySilo().Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
         var body = await response.EnsureSuccessStatusCode().Content.ReadAsStreamAsync(silence.Token);
