@@ -25,6 +25,7 @@ internal static class SiloSetup
         services.AddSingleton<GenerationEraser>();
         services.AddSingleton<PartitionAssignment>();
         services.AddSingleton<MemoryGuard>();
+        services.AddSingleton(_ => new RefreshLimiter(Environment.ProcessorCount));
         services.AddHostedService<MemoryMonitor>();
         services.AddPlacementDirector<BalancedPlacement, BalancedDirector>();
         services.AddPlacementDirector<BesideOwnerPlacement, BesideOwnerDirector>();

@@ -24,6 +24,8 @@ internal sealed class AddressProxy(Address address, AnalysisOptions options)
     /// </summary>
     public bool IsUrgent => Math.Max(_pre.NetMoves, _post.NetMoves) > Floor;
 
+    public int PendingCount => _pending.Count;
+
     public bool HasPendingEdits => _pending.Count > 0;
 
     /// <summary>True while the range has it in its queue of urgent ones.</summary>

@@ -4,10 +4,10 @@ namespace Empathy.Grains;
 
 /// <summary>Not reentrant: no edit arrives while its addresses are being refreshed.</summary>
 [GrainType("address-range"), BalancedPlacement, CollectionAgeLimit(AlwaysActive = true)]
-internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssignment assignment, TimeProvider time)
+internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssignment assignment, RefreshLimiter limiter, TimeProvider time)
     : BalancedGrain(assignment), IAddressRangeGrain
 {
-    /// <summary>Each has its pending edits unpacked, which takes several times their packed size.</summary>
+    /// <summary>The time budget is checked after so many addresses.</summary>
     private const int AddressesAtOnce = 4;
 
     // Bounds on the time that one Refresh call spends on each queue. A backlog delays a new incident by no more than that.
@@ -193,7 +193,7 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
         {
             foreach (var some in addresses.Chunk(AddressesAtOnce))
             {
-                var answers = await Task.WhenAll(some.Select(address => address.Refresh(GrainFactory, question)));
+                var answers = await Task.WhenAll(some.Select(address => RefreshInTurn(address, question)));
                 foreach (var (address, outcome) in answers.SelectMany(sides => sides))
                 {
                     outcomes.Add(outcome);
@@ -214,5 +214,11 @@ internal sealed class AddressRangeGrain(ClusterSettings settings, PartitionAssig
             Array.Fill(_positions, MovePublisher.NoPosition);
             throw;
         }
+    }
+
+    private async Task<(ExtendedAddress Address, AddressOutcome Outcome)[]> RefreshInTurn(AddressProxy address, AddressQuestion question)
+    {
+        using var turn = await limiter.WaitForTurn(address.PendingCount);
+        return await address.Refresh(GrainFactory, question);
     }
 }
