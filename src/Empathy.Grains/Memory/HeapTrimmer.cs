@@ -13,7 +13,7 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, Func<long> pla
     /// <summary>A heap up to this size is compacted in well under a second, so it need not put up with much waste.</summary>
     private const long SmallHeap = 1L << 30;
 
-    private const long WasteOfSmallHeap = 32 << 20;
+    private const long WasteOfSmallHeap = 24 << 20;
 
     /// <summary>The waste that is allowed for the live objects beyond <see cref="SmallHeap"/>, as a share of them.</summary>
     private const double WasteShare = 0.1;
@@ -26,6 +26,9 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, Func<long> pla
 
     /// <summary>The rest after a collection or compaction is this many times as long as that took.</summary>
     private const int RestFactor = 5;
+
+    /// <summary>The same for a small heap, whose short pauses add little to the lag.</summary>
+    private const int RestFactorOfSmallHeap = 3;
 
     /// <summary>After a longer pause, other silos could declare this one dead.</summary>
     private static readonly TimeSpan LongestPauseInCluster = TimeSpan.FromSeconds(3);
@@ -59,7 +62,8 @@ internal sealed class HeapTrimmer(IHeap heap, Func<bool> isAlone, Func<long> pla
         }
 
         _sizeWhenChecked = heap.Old.Size;
-        _restUntil = time.GetUtcNow() + (time.GetElapsedTime(started) * RestFactor);
+        var restFactor = live <= SmallHeap ? RestFactorOfSmallHeap : RestFactor;
+        _restUntil = time.GetUtcNow() + (time.GetElapsedTime(started) * restFactor);
     }
 
     private double AllowedWaste(long live)

@@ -71,4 +71,20 @@ public class HeapTrimmerTests
         await trimmer.TrimIfDue();
         Assert.Equal(compactions, heap.Compactions);
     }
+
+    [Theory]
+    [InlineData(1_000_000_000, 2)]
+    [InlineData(20_000_000_000, 1)]
+    public async Task A_small_heap_rests_for_less_time_than_a_large_one(long limit, int compactions)
+    {
+        var heap = new FakeHeap { Limit = limit, Live = 0.5, Garbage = 0.2, Pause = () => _time.Advance(TimeSpan.FromSeconds(1)) };
+        var trimmer = new HeapTrimmer(heap, isAlone: () => true, plannedSize: () => 0, _time);
+
+        await trimmer.TrimIfDue();
+        heap.Garbage = 0.2;
+        _time.Advance(TimeSpan.FromSeconds(4));
+        await trimmer.TrimIfDue();
+
+        Assert.Equal(compactions, heap.Compactions);
+    }
 }
