@@ -42,33 +42,27 @@ public sealed class EmpathyClient(IGrainFactory grains)
     /// <summary>The event or incident with this id, of any kind. Null if it is unknown or withdrawn.</summary>
     public async Task<WholeReport?> GetReportAsync(string id, CancellationToken cancellation = default) =>
         id is { Length: > 0 and <= 64 } && id.All(char.IsAsciiLetterOrDigit)
-            ? await grains.GetGrain<IReportSourceGrain>(id).GetAnyReport().WaitAsync(cancellation).ConfigureAwait(false)
+            ? await grains.GetGrain<IEventGrain>(id).GetReport().WaitAsync(cancellation).ConfigureAwait(false)
             : null;
 
     /// <summary>
     /// Streams the incident updates after a revision, until cancelled. Pass 0 to start with everything stored, or null to start with the
-    /// next change. No incident is missed, but several updates of one id may be reduced to the last. Failures of silos, connections and
-    /// storage are retried, with warnings in the Orleans client's log. A permanent failure, such as a damaged store, is thrown.
+    /// next change. No incident is missed, but several updates of one id may be reduced to the last. A final incident comes again when
+    /// its <see cref="Incident.Over"/> changes. Failures of silos, connections and storage are retried, with warnings in the Orleans
+    /// client's log. A permanent failure, such as a damaged store, is thrown.
     /// </summary>
     public IAsyncEnumerable<IncidentUpdate> SubscribeAsync(long? afterRevision = null, CancellationToken cancellation = default) =>
-        Follow(Coordinator.GetUpdates, afterRevision, cancellation);
+        new Subscription(Coordinator.GetUpdates, TimeProvider.System, _logger).After(afterRevision ?? long.MaxValue, cancellation);
 
-    /// <summary>Like <see cref="SubscribeAsync"/>, plus the extra updates that the options ask for.</summary>
+    /// <summary>The same as <see cref="SubscribeAsync"/>.</summary>
     public IAsyncEnumerable<IncidentUpdate> SubscribeWithAsync(
-        UpdateOptions options, long? afterRevision = null, CancellationToken cancellation = default)
-    {
-        ArgumentNullException.ThrowIfNull(options);
-        var source = grains.GetGrain<IUpdateSourceGrain>(0);
-        return Follow(revision => source.GetUpdates(revision, options), afterRevision, cancellation);
-    }
+        UpdateOptions options, long? afterRevision = null, CancellationToken cancellation = default) =>
+        SubscribeAsync(afterRevision, cancellation);
 
     private static bool IsWhole(Traceroute traceroute) =>
         traceroute is { Pair: not null, Path: not null }
         && traceroute.Time >= Traceroute.EarliestTime
         && traceroute.Time <= Traceroute.LatestTime;
-
-    private IAsyncEnumerable<IncidentUpdate> Follow(Func<long, Task<UpdatePage>> getUpdates, long? after, CancellationToken cancellation) =>
-        new Subscription(getUpdates, TimeProvider.System, _logger).After(after ?? long.MaxValue, cancellation);
 
     private async Task<IngestResult> StoreAll(IReadOnlyList<Traceroute> traceroutes, CancellationToken cancellation)
     {

@@ -25,10 +25,8 @@ public sealed class Analysis
         var counts = CrossingTally.Count(_logs, (log, tally) => log.EnterInto(tally), correlation.Questions);
         var watchlist = new Watchlist(correlation.Flush(counts, Traceroute.LatestTime), options);
         var result = watchlist.Conclude(watchlist.Questions.MapInParallel(question => _logs.Max(log => log.Answer(question))));
-        AllEvents = result.FinalEvents;
-        AllIncidents = result.FinalIncidents;
-        Events = [.. AllEvents.Where(inferred => inferred.Degradation is null)];
-        Incidents = [.. AllIncidents.Where(incident => !incident.Kind.IsDegradation())];
+        Events = result.FinalEvents;
+        Incidents = result.FinalIncidents;
     }
 
     /// <summary>The options that it ran with.</summary>
@@ -41,17 +39,17 @@ public sealed class Analysis
     /// <summary>The number of transitions, without the cost of building them.</summary>
     internal int TransitionCount => _logs.Sum(log => log.ChangeCount);
 
-    /// <summary>The output of phase 3 for changes of path, by start and then by id.</summary>
+    /// <summary>The output of phase 3, by start and then by id.</summary>
     public IReadOnlyList<InferredEvent> Events { get; }
 
-    /// <summary>The incidents in which paths changed, by start and then by id.</summary>
+    /// <summary>The incidents of every kind, by start and then by id.</summary>
     public IReadOnlyList<Incident> Incidents { get; }
 
-    /// <summary>The <see cref="Events"/>, plus the events of slowdowns and loss.</summary>
-    public IReadOnlyList<InferredEvent> AllEvents { get; }
+    /// <summary>The same as <see cref="Events"/>.</summary>
+    public IReadOnlyList<InferredEvent> AllEvents => Events;
 
-    /// <summary>The <see cref="Incidents"/>, plus the slowdown and loss incidents.</summary>
-    public IReadOnlyList<Incident> AllIncidents { get; }
+    /// <summary>The same as <see cref="Incidents"/>.</summary>
+    public IReadOnlyList<Incident> AllIncidents => Incidents;
 
     private IEnumerable<ExtendedAddress> Addresses => _logs.SelectMany(log => log.Addresses).Distinct();
 
@@ -71,7 +69,7 @@ public sealed class Analysis
         ArgumentNullException.ThrowIfNull(address);
         var text = Options.Balancers.Representative(Options.Aliases.Representative(address)).Text;
         var moments = AllAddresses.Where(known => known.Text == text).SelectMany(known => At(known).Moments());
-        return Explanation.WithIncidents(moments, AllEvents, AllIncidents);
+        return Explanation.WithIncidents(moments, Events, Incidents);
     }
 
     /// <summary>

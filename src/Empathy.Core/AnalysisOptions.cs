@@ -9,19 +9,31 @@ public sealed record AnalysisOptions
     /// <summary>Which method runs.</summary>
     public Method Method { get; init; } = Method.Robust;
 
-    /// <summary>A report must affect more pairs than this.</summary>
+    /// <summary>
+    /// A report must affect more pairs than this. Setting it turns <see cref="AutoThreshold"/> off. Until then it is 10, which is
+    /// what the paper's method and large meshes use.
+    /// </summary>
     public int Threshold
     {
-        get;
-        init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threshold), "The threshold cannot be negative.");
-    } = 10;
+        get => ThresholdSetting.Of(this).InLargeMesh;
+        init => GivenThreshold = value >= 0
+            ? new(value)
+            : throw new ArgumentOutOfRangeException(nameof(Threshold), "The threshold cannot be negative.");
+    }
 
     /// <summary>
     /// Scales the threshold to the number of pairs, and also uses each pair's own history as evidence, as <c>--threshold auto</c>
-    /// does. <see cref="Threshold"/> then applies to large meshes, and several series of one source and destination count once. Only
-    /// the robust method uses this.
+    /// does. Several series of one source and destination count once. This is the default of the robust method, and the paper's
+    /// method ignores it.
     /// </summary>
-    public bool AutoThreshold { get; init; }
+    public bool AutoThreshold
+    {
+        get => ThresholdSetting.Of(this).IsAuto;
+        init => GivenThreshold = value ? ThresholdSetting.Auto : new(Threshold);
+    }
+
+    /// <summary>Null leaves the choice to the method.</summary>
+    internal ThresholdSetting? GivenThreshold { get; init; }
 
     internal bool IsAuto => AutoThreshold && Method == Method.Robust;
 

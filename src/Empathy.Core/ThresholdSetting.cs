@@ -15,9 +15,12 @@ internal readonly record struct ThresholdSetting(int? Number)
 
     public bool IsAuto => Number is null;
 
+    /// <summary>The number of pairs that a report must exceed in a large mesh.</summary>
+    public int InLargeMesh => Number ?? Usual;
+
     public static ThresholdSetting DefaultOf(Method method) => method == Method.Paper ? new(Usual) : Auto;
 
-    public static ThresholdSetting Of(AnalysisOptions options) => options.AutoThreshold ? Auto : new(options.Threshold);
+    public static ThresholdSetting Of(AnalysisOptions options) => options.GivenThreshold ?? DefaultOf(options.Method);
 
     public static bool TryParse(string? text, out ThresholdSetting setting)
     {
@@ -28,7 +31,7 @@ internal readonly record struct ThresholdSetting(int? Number)
 
     public bool Suits(Method method) => !IsAuto || method == Method.Robust;
 
-    public AnalysisOptions ApplyTo(AnalysisOptions options) => options with { Threshold = Number ?? Usual, AutoThreshold = IsAuto };
+    public AnalysisOptions ApplyTo(AnalysisOptions options) => options with { GivenThreshold = this };
 
     /// <summary>The number of pairs that a report must exceed in a mesh of this size.</summary>
     public int InMeshOf(long pairs) => Number ?? Math.Min(Usual, Thresholds.ShareOf((int)Math.Min(pairs, MeshSizes.Large)));

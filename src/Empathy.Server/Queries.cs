@@ -38,9 +38,9 @@ internal sealed class Queries(
     public async Task<ReportSummary?> RecoveryOf(string id, CancellationToken cancellation) =>
         (await Incidents(new ReportQuery { Recovers = id, NewestFirst = true, Limit = 1 }, cancellation)).Items.SingleOrDefault();
 
-    /// <inheritdoc cref="EmpathyClient.SubscribeWithAsync"/>
-    public IAsyncEnumerable<IncidentUpdate> Updates(UpdateOptions options, long? afterRevision, CancellationToken cancellation) =>
-        client.SubscribeWithAsync(options, afterRevision, cancellation);
+    /// <inheritdoc cref="EmpathyClient.SubscribeAsync"/>
+    public IAsyncEnumerable<IncidentUpdate> Updates(long? afterRevision, CancellationToken cancellation) =>
+        client.SubscribeAsync(afterRevision, cancellation);
 
     public Task<ClusterStatus> Status(CancellationToken cancellation) =>
         reanalysis.Status is { } status ? Task.FromResult(status) : client.Coordinator.GetStatus().WaitAsync(cancellation);

@@ -24,7 +24,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
         var standIn = analysis.Options.Balancers.Representative(analysis.Options.Aliases.Representative(address));
         var seen = pairs == 0 ? $"{address} is in no traceroute." : $"{address} is on the paths of {Words.Count(pairs, "pair")}.";
         seen += standIn == address ? "" : $" It counts as {standIn}.";
-        var suspectCount = analysis.AllIncidents.Count(incident => incident.Addresses.Any(a => a.Text == standIn.Text));
+        var suspectCount = analysis.Incidents.Count(incident => incident.Addresses.Any(a => a.Text == standIn.Text));
         var suspected = $"It is a suspect in {Words.Count(suspectCount, "incident")}.";
         if (Moments.Length == 0)
         {

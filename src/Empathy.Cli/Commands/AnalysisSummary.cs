@@ -8,30 +8,14 @@ internal sealed class AnalysisSummary(TracerouteSet traceroutes, Analysis analys
         get
         {
             var duplicates = traceroutes.Duplicates == 0 ? "" : $" (and {Words.Count(traceroutes.Duplicates, "duplicate")})";
-            var local = analysis.AllIncidents.Count(incident => incident.IsLocal) is var count and > 0 ? $" ({count:N0} local)" : "";
+            var local = analysis.Incidents.Count(incident => incident.IsLocal) is var count and > 0 ? $" ({count:N0} local)" : "";
             return $"{Words.Count(traceroutes.Count, "traceroute")}{duplicates}, {Words.Count(traceroutes.PairCount, "pair")}, "
-                + $"{Words.Count(analysis.TransitionCount, "transition")}, {Words.Count(analysis.AllEvents.Count, "event")}, "
-                + $"{Words.Count(analysis.AllIncidents.Count, "incident")}{local}.";
+                + $"{Words.Count(analysis.TransitionCount, "transition")}, {Words.Count(analysis.Events.Count, "event")}, "
+                + $"{Words.Count(analysis.Incidents.Count, "incident")}{local}.";
         }
     }
 
-    public static string LeftOut(int count, string noun) =>
-        $"Left out {Words.Count(count, noun)} of slowdown or loss. Add --kind all to get {(count == 1 ? "it" : "them")}.";
-
-    public IEnumerable<string> Remarks(Printed printed)
-    {
-        var (noun, found, shown, leftOut) = printed;
-        var hasOnlyLeftOut = found == 0 && leftOut > 0;
-        if (!hasOnlyLeftOut && Remark(noun, found, shown, printed.WhyNone) is { } remark)
-        {
-            yield return remark;
-        }
-
-        if (leftOut > 0)
-        {
-            yield return LeftOut(leftOut, noun);
-        }
-    }
+    public string? Remark(Printed printed) => Remark(printed.Noun, printed.Found, printed.Shown, printed.WhyNone);
 
     public string? Remark(string noun, int found, int shown, string? whyNone = null)
     {

@@ -47,13 +47,6 @@ internal sealed class AnalyzeCommand : Command
     private static T[] Keep<T>(IEnumerable<T> reports, ReportFilter filter, KindFilter kinds)
         where T : Report => [.. reports.Where(report => kinds.Keeps(report) && filter.Keeps(report.Extent(), report.Addresses))];
 
-    /// <summary>Counts the reports that were printed, and the slowdown and loss reports that were left out for lack of --kind.</summary>
-    private static Printed Tally(string noun, IReadOnlyList<Report> reports, KindFilter kinds, int shown)
-    {
-        var leftOut = kinds.Kinds.Count == 0 ? reports.Count(report => report.IsDegradation()) : 0;
-        return new Printed(noun, reports.Count - leftOut, shown, leftOut);
-    }
-
     private int Run(ParseResult parsed)
     {
         var inputs = _input.Open(parsed, _terminal);
@@ -79,16 +72,16 @@ internal sealed class AnalyzeCommand : Command
         }
 
         var summary = new AnalysisSummary(traceroutes, analysis);
-        IEnumerable<string> remarks = [];
+        string? remark = null;
         try
         {
             if (explained is null)
             {
-                remarks = summary.Remarks(WriteReports(parsed, traceroutes, analysis, filter, asn, names));
+                remark = summary.Remark(WriteReports(parsed, traceroutes, analysis, filter, asn, names));
             }
             else
             {
-                remarks = Explain(parsed, new AddressStory(explained, traceroutes, analysis, filter));
+                Explain(parsed, new AddressStory(explained, traceroutes, analysis, filter));
             }
         }
         catch (OutputClosedException)
@@ -98,14 +91,14 @@ internal sealed class AnalyzeCommand : Command
 
         var exitCode = inputs.Report();
         _terminal.Say(summary.Counts);
-        foreach (var remark in remarks)
+        if (remark is not null)
         {
             _terminal.Say(remark);
         }
 
         if (report is not null && traceroutes.PairCount > 0)
         {
-            var kept = Keep(analysis.AllIncidents, filter, _output.ReadKinds(parsed).OrAllKinds());
+            var kept = Keep(analysis.Incidents, filter, _output.ReadKinds(parsed));
             ReportOption.Write(report, traceroutes, analysis, kept, asn, names, isWhole: exitCode == ExitCode.Done);
             _terminal.Say($"Wrote {report}.");
         }
@@ -126,12 +119,12 @@ internal sealed class AnalyzeCommand : Command
     private Printed WriteReports(
         ParseResult parsed, TracerouteSet traceroutes, Analysis analysis, ReportFilter filter, AsnTable? asn, NameBook names)
     {
-        var kinds = _output.PrintedKinds(parsed);
+        var kinds = _output.ReadKinds(parsed);
         switch (parsed.GetValue(_show))
         {
             case Shown.Events:
-                var events = Keep(analysis.AllEvents, filter, kinds).Select(e => names.Name(EventDocument.From(e)));
-                return Tally("event", analysis.AllEvents, kinds, Write(parsed, new EventLayout(), events));
+                var events = Keep(analysis.Events, filter, kinds).Select(e => names.Name(EventDocument.From(e)));
+                return new Printed("event", analysis.Events.Count, Write(parsed, new EventLayout(), events));
             case Shown.Transitions:
                 var moves = analysis.Transitions.Where(t => filter.Keeps(t.Window, [.. t.Pre, .. t.Post]));
                 var documents = moves.Select(t => names.Name(PairDocument.From(t)));
@@ -140,18 +133,17 @@ internal sealed class AnalyzeCommand : Command
                 var shifts = new ShiftListing(traceroutes, analysis.Options.MaxGap);
                 return shifts.Tally(Write(parsed, new ShiftLayout(), shifts.Documents(filter)));
             default:
-                var incidents = Keep(analysis.AllIncidents, filter, kinds).Select(i => names.Name(IncidentDocument.From(i, asn: asn)));
+                var incidents = Keep(analysis.Incidents, filter, kinds).Select(i => names.Name(IncidentDocument.From(i, asn: asn)));
                 var layout = new IncidentLayout(traceroutes.CountSources());
-                return Tally("incident", analysis.AllIncidents, kinds, Write(parsed, layout, incidents));
+                return new Printed("incident", analysis.Incidents.Count, Write(parsed, layout, incidents));
         }
     }
 
     /// <summary>A table shows only the notable moments, followed by a short explanation. The other formats list every moment.</summary>
-    /// <returns>Remarks for the summary.</returns>
-    private string[] Explain(ParseResult parsed, AddressStory story)
+    private void Explain(ParseResult parsed, AddressStory story)
     {
         var isTable = _output.IsTable(parsed);
-        var kinds = _output.PrintedKinds(parsed);
+        var kinds = _output.ReadKinds(parsed);
         var moments = (isTable ? story.Notable : story.Moments).Where(moment => kinds.KeepsEvent(moment.Degradation));
         Write(parsed, new MomentLayout(), moments.Select(MomentDocument.From));
         using var writer = new StreamWriter(_terminal.Output, leaveOpen: true);
@@ -159,9 +151,6 @@ internal sealed class AnalyzeCommand : Command
         {
             writer.Write(SafeText.ForTerminal(line.Text.TrimEnd()) + "\n");
         }
-
-        var leftOut = kinds.Kinds.Count == 0 ? story.Moments.Count(moment => moment.Degradation is not null) : 0;
-        return leftOut == 0 ? [] : [AnalysisSummary.LeftOut(leftOut, "moment")];
     }
 
     private int Write<T>(ParseResult parsed, IReportLayout<T> layout, IEnumerable<T> documents)

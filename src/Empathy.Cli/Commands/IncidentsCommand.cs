@@ -17,7 +17,7 @@ internal sealed class IncidentsCommand : Command
     private readonly OutputOptions _output = new();
     private readonly Option<bool> _follow = new("--follow")
     {
-        Description = "Keep printing incidents as they appear or change, until Ctrl+C.",
+        Description = "Keep printing incidents as they appear, change or end, until Ctrl+C.",
     };
     private readonly Option<Shown?> _show = OptionTypes.Choice<Shown>(
         "--show", "What to print: incidents, or the events that form them. [default: incidents]");
@@ -42,10 +42,7 @@ internal sealed class IncidentsCommand : Command
     private readonly Option<bool> _open = new("--open") { Description = "Show only the incidents that are still open." };
     private readonly Option<IncidentState?> _state = OptionTypes.Choice<IncidentState>(
         "--state", "Show only results in this state. A provisional result can still grow, merge or be withdrawn.");
-    private readonly Option<bool> _amendments = new("--amendments")
-    {
-        Description = "With --follow: print a final incident again when it turns out to be over. The table format always does this.",
-    };
+    private readonly Option<bool> _amendments = new("--amendments") { Hidden = true, Description = "Has no effect." };
 
     public IncidentsCommand(Terminal terminal)
         : base("incidents", "Print the incidents of a server.")
@@ -88,9 +85,9 @@ internal sealed class IncidentsCommand : Command
             {
                 printer.Print(JsonSerializer.Deserialize(item.Data, ReportJson.Default.IncidentDocument)!);
             }
-            else if (JsonSerializer.Deserialize<GoneDocument>(item.Data, ServerConnection.Json) is { } gone)
+            else if (item.EventType == "gone")
             {
-                printer.Tell(gone);
+                printer.Tell(JsonSerializer.Deserialize<GoneDocument>(item.Data, ServerConnection.Json)!);
             }
 
             revision = item.EventId ?? revision;
@@ -137,10 +134,9 @@ internal sealed class IncidentsCommand : Command
                 using var writer = _output.OpenWriter(parsed, terminal, new IncidentLayout(status.Sources));
                 var printer = new IncidentPrinter(writer, terminal);
                 await List<IncidentDocument>(server, $"v1/incidents?{filter}", printer.Print, cancellation);
-                var amendments = parsed.GetValue(_amendments) || _output.IsTable(parsed) ? "&amendments=true" : "";
                 for (var revision = $"{status.Revision}"; follows && !terminal.IsOutputClosed(); await Task.Delay(Reconnect, cancellation))
                 {
-                    revision = await Follow(server, filter + amendments, revision, printer, cancellation);
+                    revision = await Follow(server, filter, revision, printer, cancellation);
                 }
 
                 count = writer.Count;
@@ -157,10 +153,6 @@ internal sealed class IncidentsCommand : Command
                 + (status.FinalBefore is { } final
                     ? $"; results are final before {Timestamps.Format(final)}."
                     : "; no result is final yet."));
-            if (status.Degradations > 0 && _output.PrintedKinds(parsed).Kinds.Count == 0)
-            {
-                terminal.Say($"It also has {Words.Count(status.Degradations, "incident")} of slowdown or loss. Add --kind all for those.");
-            }
         }
         catch (OperationCanceledException) when (follows && cancellation.IsCancellationRequested)
         {
@@ -176,7 +168,7 @@ internal sealed class IncidentsCommand : Command
 
     private string Filter(ParseResult parsed)
     {
-        var (kinds, severities) = _output.PrintedKinds(parsed);
+        var (kinds, severities) = _output.ReadKinds(parsed);
         (string Name, object? Value)[] parameters =
         [
             ("from", parsed.GetValue(_output.From) is { } from ? Timestamps.Format(from) : null),

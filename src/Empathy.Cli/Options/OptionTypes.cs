@@ -51,7 +51,7 @@ internal static class OptionTypes
         where T : struct, Enum
     {
         var byName = Enum.GetValues<T>().ToDictionary(ReportJson.Name, value => new[] { value }, StringComparer.OrdinalIgnoreCase);
-        byName[KindFilter.All] = Enum.GetValues<T>();
+        byName[KindFilter.All] = [];
         string[] words = [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))];
         if (Array.Find(words, word => !byName.ContainsKey(word)) is { } unknown)
         {
@@ -59,7 +59,8 @@ internal static class OptionTypes
             return [];
         }
 
-        return [.. words.SelectMany(word => byName[word]).Distinct()];
+        // "all" is no filter, so that it also passes the values that only a later server knows.
+        return words.Contains(KindFilter.All, StringComparer.OrdinalIgnoreCase) ? [] : [.. words.SelectMany(word => byName[word]).Distinct()];
     }
 
     private static T? Parse<T>(ArgumentResult result, string name, Parser<T> parse)

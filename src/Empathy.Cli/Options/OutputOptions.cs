@@ -19,8 +19,7 @@ internal sealed class OutputOptions
 
     public Option<IncidentKind[]> Kind { get; } = OptionTypes.Choices<IncidentKind>(
         "--kind", "KIND|all",
-        "Show only incidents of this kind: reroute, outage, recovery, flapping, slowdown or loss. Can be repeated. [default: all in a "
-        + "table; JSON and CSV leave out slowdown and loss]");
+        "Show only incidents of this kind: reroute, outage, recovery, flapping, slowdown or loss. Can be repeated. [default: all]");
 
     public Option<Severity[]> Severity { get; } = OptionTypes.Choices<Severity>(
         "--severity", "major|minor|harmless", "Show only incidents of this severity. Can be repeated.");
@@ -32,11 +31,7 @@ internal sealed class OutputOptions
 
     public bool IsTable(ParseResult parsed) => parsed.GetValue(Format) is null or OutputFormat.Table;
 
-    /// <summary>The kinds and severities as they were given.</summary>
     public KindFilter ReadKinds(ParseResult parsed) => new(parsed.GetValue(Kind) ?? [], parsed.GetValue(Severity) ?? []);
-
-    /// <summary>The kinds and severities to print. A table is read by people, so it has every kind unless some are named.</summary>
-    public KindFilter PrintedKinds(ParseResult parsed) => IsTable(parsed) ? ReadKinds(parsed).OrAllKinds() : ReadKinds(parsed);
 
     public ReportFilter ReadFilter(ParseResult parsed, AsnTable? asn = null)
     {

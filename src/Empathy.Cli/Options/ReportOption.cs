@@ -20,7 +20,7 @@ internal sealed class ReportOption : Option<string>
     {
         var report = new HtmlReport(traceroutes, analysis, kept, asn, names)
         {
-            Remark = new AnalysisSummary(traceroutes, analysis).Remark("incident", analysis.AllIncidents.Count, kept.Length),
+            Remark = new AnalysisSummary(traceroutes, analysis).Remark("incident", analysis.Incidents.Count, kept.Length),
             Warning = isWhole ? null : "Some of the input could not be read, so incidents may be missing.",
         };
         File.WriteAllText(path, report.Render().GetAwaiter().GetResult());

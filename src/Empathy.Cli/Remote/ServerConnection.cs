@@ -2,7 +2,6 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Security.Authentication;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 
 namespace Empathy.Cli;
 
@@ -34,7 +33,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
     public static JsonSerializerOptions Json { get; } = new(JsonSerializerDefaults.Web)
     {
         RespectRequiredConstructorParameters = true,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase), new PathConverter() },
+        Converters = { new OpenEnumConverter(), new PathConverter() },
     };
 
     public Uri Url => url;

@@ -7,13 +7,6 @@ internal interface IIngestGrain : IGrainWithIntegerKey
     /// <summary>Returns once the traceroutes are durable. It is safe to repeat, because the partition detects duplicates.</summary>
     [Alias("store"), ResponseTimeout("00:02:00")]
     Task<StoreResult> Store(TracerouteBatch batch, DateTime lateBefore);
-
-    /// <summary>
-    /// <see cref="Store"/> for clients of release 0.1.0. They assume that any response means that everything was stored, so this throws if
-    /// any traceroute is refused.
-    /// </summary>
-    [Alias("append"), ResponseTimeout("00:02:00")]
-    Task<IngestResult> Append(TracerouteBatch batch, DateTime lateBefore);
 }
 
 /// <summary>A partition's answer to a batch.</summary>

@@ -6,7 +6,7 @@ using System.Text;
 namespace Empathy.Client;
 
 /// <summary>Reads what a <see cref="PackWriter"/> of this or an earlier release wrote.</summary>
-internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackReader? additions = null)
+internal sealed class PackReader(ArraySegment<byte> bytes, int version)
 {
     private readonly List<string> _texts = [];
     private readonly List<Address> _addresses = [];
@@ -23,8 +23,10 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version, PackRead
     /// <summary>The whole input, including the bytes that have already been read.</summary>
     public ArraySegment<byte> Source => bytes;
 
-    /// <summary>Reads what was written to <see cref="PackWriter.Additions"/>. Null if release 0.1.0 wrote the bytes.</summary>
-    public PackReader? Additions => version == PackFormat.First ? additions : this;
+    /// <summary>
+    /// This reader, for the fields that format version 2 added, or null in a document of version 1. Their order is part of the format.
+    /// </summary>
+    public PackReader? Additions => version == PackFormat.First ? null : this;
 
     public long Number() => UnZigZag(Unsigned());
 

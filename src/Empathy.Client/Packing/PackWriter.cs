@@ -7,8 +7,7 @@ namespace Empathy.Client;
 /// Writes the binary format of stored data and messages. Each text, address, path, pair or transition is written in full once, and referred
 /// to by number after that. <see cref="PackReader"/> mirrors each method.
 /// </summary>
-/// <param name="additions">A separate writer for <see cref="Additions"/>. If null, they are written inline.</param>
-internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
+internal sealed class PackWriter : IDisposable
 {
     private readonly Numbering _texts = new();
     private readonly Numbering _addresses = new();
@@ -20,12 +19,6 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
     private long _lastTicks;
 
     public ReadOnlySpan<byte> Written => _bytes.AsSpan(0, _length);
-
-    /// <summary>
-    /// The writer for fields that were added after format version 1. A document has them inline. A message has them in a separate buffer,
-    /// which clients of release 0.1.0 ignore.
-    /// </summary>
-    public PackWriter Additions => additions ?? this;
 
     /// <summary>True if the bytes are for the store, and false if they are for a message.</summary>
     public bool IsDocument { get; init; }
@@ -138,7 +131,7 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
         Path(traceroute.Path);
         Rtt(traceroute.Rtt);
         Optional(traceroute.Flow);
-        Additions.Bytes(traceroute.Timings.Packed);
+        Bytes(traceroute.Timings.Packed);
     }
 
     public void Transition(Transition transition)
@@ -155,7 +148,7 @@ internal sealed class PackWriter(PackWriter? additions = null) : IDisposable
             Rtt(transition.RttAfter);
             Number(transition.RoundsBefore);
             Flag(transition.Followed);
-            Additions.Degradation(transition.Degradation);
+            Degradation(transition.Degradation);
         }
     }
 

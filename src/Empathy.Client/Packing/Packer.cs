@@ -12,11 +12,9 @@ internal interface IPacked<out TSelf>
 
 /// <summary>A packed message between two processes.</summary>
 /// <param name="Bytes">The packed values.</param>
-/// <param name="Version">Their <see cref="PackFormat"/>. Release 0.1.0 neither sends nor reads it.</param>
-/// <param name="Additions">What was written to <see cref="PackWriter.Additions"/>. Release 0.1.0 neither sends nor reads it.</param>
+/// <param name="Version">Their <see cref="PackFormat"/>.</param>
 [GenerateSerializer, Alias("empathy.packed")]
-internal record struct PackedBytes(
-    [property: Id(0)] byte[] Bytes, [property: Id(1)] byte? Version = null, [property: Id(2)] byte[]? Additions = null);
+internal record struct PackedBytes([property: Id(0)] byte[] Bytes, [property: Id(1)] byte Version);
 
 /// <summary>Tells Orleans how to send a packed message. Within one silo the message is immutable and passed as it is.</summary>
 internal abstract class Packer<T> : IConverter<T, PackedBytes>
@@ -24,22 +22,20 @@ internal abstract class Packer<T> : IConverter<T, PackedBytes>
 {
     public T ConvertFromSurrogate(in PackedBytes surrogate)
     {
-        var version = surrogate.Version ?? PackFormat.First;
-        if (!PackFormat.CanRead(version))
+        if (surrogate.Version != PackFormat.Latest)
         {
             throw new NotSupportedException(
-                $"A message has format version {version}, and this release of Empathy reads up to version {PackFormat.Latest}. Upgrade it.");
+                $"A message has format version {surrogate.Version}, and this release of Empathy uses version {PackFormat.Latest}. "
+                + "Build the client with the Empathy.Client package of the server's release.");
         }
 
-        var additions = surrogate.Additions is { } added ? new PackReader(added, PackFormat.Latest) : null;
-        return T.Read(new PackReader(surrogate.Bytes, version, additions));
+        return T.Read(new PackReader(surrogate.Bytes, surrogate.Version));
     }
 
     public PackedBytes ConvertToSurrogate(in T value)
     {
-        using var additions = new PackWriter();
-        using var writer = new PackWriter(additions);
+        using var writer = new PackWriter();
         value.Write(writer);
-        return new PackedBytes(writer.Written.ToArray(), PackFormat.OfMessages, additions.Written.ToArray());
+        return new PackedBytes(writer.Written.ToArray(), PackFormat.Latest);
     }
 }

@@ -13,7 +13,7 @@ internal static class ReportPacking
         writer.Flag(report is Incident);
         if (report is not Incident incident)
         {
-            writer.Additions.Optional((int?)((InferredEvent)report).Degradation);
+            writer.Optional((int?)((InferredEvent)report).Degradation);
             return;
         }
 
@@ -31,7 +31,7 @@ internal static class ReportPacking
         writer.Text(incident.Recovers);
         writer.Optional(incident.Duration?.Ticks);
         writer.Number(incident.Changes);
-        WriteAdditions(writer.Additions, incident);
+        WriteAdditions(writer, incident);
     }
 
     public static Report Report(this PackReader reader)

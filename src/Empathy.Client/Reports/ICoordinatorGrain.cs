@@ -15,8 +15,8 @@ public interface ICoordinatorGrain : IGrainWithIntegerKey
     Task<ReportPage> ListEvents(ReportQuery query);
 
     /// <summary>
-    /// The latest update of each incident that changed after a revision, oldest first. If there is none, it waits briefly for one. The
-    /// optional updates of <see cref="UpdateOptions"/> are not included.
+    /// The latest update of each incident that changed after a revision, oldest first. If there is none, it waits briefly for one.
+    /// A final incident changes when its <see cref="Incident.Over"/> is set, moved or withdrawn.
     /// </summary>
     [Alias("updates")]
     Task<UpdatePage> GetUpdates(long afterRevision);
@@ -36,26 +36,7 @@ public interface IEventGrain : IGrainWithStringKey
 {
     /// <summary>
     /// The whole report, or null if it is unknown or withdrawn. An incident that grew or was merged gives its successor.
-    /// A slowdown or loss counts as unknown: use <see cref="EmpathyClient.GetReportAsync"/> for those.
     /// </summary>
     [Alias("report")]
     Task<WholeReport?> GetReport();
-}
-
-/// <summary>The coordinator's interface for the updates that clients of release 0.1.0 do not expect.</summary>
-[Alias("empathy.updates-source")]
-internal interface IUpdateSourceGrain : IGrainWithIntegerKey
-{
-    /// <summary>As <see cref="ICoordinatorGrain.GetUpdates"/>, with what the options ask for.</summary>
-    [Alias("chosen-updates")]
-    Task<UpdatePage> GetUpdates(long afterRevision, UpdateOptions options);
-}
-
-/// <summary>An event grain's interface for the reports that clients of release 0.1.0 cannot read.</summary>
-[Alias("empathy.report-source")]
-internal interface IReportSourceGrain : IGrainWithStringKey
-{
-    /// <summary>As <see cref="IEventGrain.GetReport"/>, for every kind.</summary>
-    [Alias("any-report")]
-    Task<WholeReport?> GetAnyReport();
 }

@@ -58,9 +58,7 @@ public sealed record ReportQuery
     [Id(11)]
     public string? Cursor { get; init; }
 
-    /// <summary>
-    /// Only incidents of these kinds. The default is every kind except slowdown and loss. The same applies to their events.
-    /// </summary>
+    /// <summary>Only incidents of these kinds, or their events. The default is every kind.</summary>
     [Id(12)]
     public IReadOnlyList<IncidentKind>? Kinds { get; init; }
 

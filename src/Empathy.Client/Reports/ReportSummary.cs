@@ -74,11 +74,11 @@ public sealed record ReportSummary(
         writer.List(Sources, writer.Text);
         writer.Rtt(RttBefore);
         writer.Rtt(RttAfter);
-        writer.Additions.Flag(IsLocal);
-        writer.Additions.Rtt(LossBefore);
-        writer.Additions.Rtt(LossAfter);
-        writer.Additions.Text(LocalSource);
-        writer.Additions.List(Destinations, writer.Additions.Address);
+        writer.Flag(IsLocal);
+        writer.Rtt(LossBefore);
+        writer.Rtt(LossAfter);
+        writer.Text(LocalSource);
+        writer.List(Destinations, writer.Address);
     }
 }
 

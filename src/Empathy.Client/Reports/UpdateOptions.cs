@@ -1,14 +1,11 @@
 namespace Empathy.Client;
 
-/// <summary>Asks for updates that a listener does not get by default.</summary>
-[GenerateSerializer, Immutable, Alias("empathy.update-options")]
+/// <summary>Has no effect: every subscriber gets every update.</summary>
 public sealed record UpdateOptions
 {
-    /// <summary>Also send the updates of slowdown and loss incidents.</summary>
-    [Id(0)]
+    /// <summary>Has no effect: every kind is sent.</summary>
     public bool AllKinds { get; init; }
 
-    /// <summary>Also resend a final incident whenever its <see cref="Incident.Over"/> is set, changed or withdrawn.</summary>
-    [Id(1)]
+    /// <summary>Has no effect: a final incident is sent again whenever its <see cref="Incident.Over"/> changes.</summary>
     public bool Amendments { get; init; }
 }

@@ -28,11 +28,11 @@ public sealed record ClusterStatus
     [Id(5)]
     public long Transitions { get; init; }
 
-    /// <summary>Events that are listed, without those of slowdowns and loss.</summary>
+    /// <summary>Events that are listed.</summary>
     [Id(6)]
     public int Events { get; init; }
 
-    /// <summary>Incidents that are listed, provisional ones included, without <see cref="Degradations"/>.</summary>
+    /// <summary>Incidents that are listed, provisional ones included.</summary>
     [Id(7)]
     public int Incidents { get; init; }
 
@@ -116,7 +116,7 @@ public sealed record ClusterStatus
     [Id(27)]
     public bool AutoThreshold { get; init; }
 
-    /// <summary>Slowdowns and losses, which are listed only on request.</summary>
+    /// <summary>Those of <see cref="Incidents"/> that are slowdowns or loss.</summary>
     [Id(28)]
     public int Degradations { get; init; }
 }

@@ -57,8 +57,8 @@ public abstract record Report
 public sealed record InferredEvent : Report
 {
     /// <summary>
-    /// <see cref="IncidentKind.Slowdown"/> or <see cref="IncidentKind.Loss"/> if the event belongs to such an incident. Those events are
-    /// output only on request. Null for a change of paths.
+    /// <see cref="IncidentKind.Slowdown"/> or <see cref="IncidentKind.Loss"/> if the event belongs to such an incident. Null for a
+    /// change of paths.
     /// </summary>
     public IncidentKind? Degradation { get; init; }
 }

@@ -1,6 +1,6 @@
 namespace Empathy.Core;
 
-/// <summary>What an incident did to its pairs.</summary>
+/// <summary>What an incident did to its pairs. Later releases add kinds, so expect values that are not named here.</summary>
 public enum IncidentKind
 {
     /// <summary>They took another path.</summary>
@@ -15,16 +15,16 @@ public enum IncidentKind
     /// <summary>They keep going back and forth.</summary>
     Flapping,
 
-    /// <summary>Their round-trip times grew, on the same paths. Output only on request.</summary>
+    /// <summary>Their round-trip times grew, on the same paths.</summary>
     Slowdown,
 
-    /// <summary>They lose probes, on the same paths. Output only on request.</summary>
+    /// <summary>They lose probes, on the same paths.</summary>
     Loss,
 }
 
 /// <summary>The two families of <see cref="IncidentKind"/>.</summary>
 internal static class IncidentKinds
 {
-    /// <summary>True for slowdown and loss, in which paths do not change. Clients of the first release do not know these kinds.</summary>
+    /// <summary>True for slowdown and loss, in which paths do not change.</summary>
     public static bool IsDegradation(this IncidentKind kind) => kind is IncidentKind.Slowdown or IncidentKind.Loss;
 }

@@ -4,7 +4,7 @@ namespace Empathy.Formats;
 /// <param name="Before">The AS numbers of the old path, nearest first.</param>
 /// <param name="After">The AS numbers of the new path, nearest first.</param>
 /// <param name="Pairs">How many pairs changed in this way.</param>
-public sealed record AsPathDocument(IReadOnlyList<uint> Before, IReadOnlyList<uint> After, int Pairs)
+public sealed record AsPathDocument(IReadOnlyList<uint> Before, IReadOnlyList<uint> After, int Pairs) : OpenDocument
 {
     private const int MostListed = 5;
 

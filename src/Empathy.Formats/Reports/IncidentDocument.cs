@@ -5,8 +5,12 @@ namespace Empathy.Formats;
 /// <summary>The JSON form of an incident.</summary>
 public sealed record IncidentDocument : ReportDocument
 {
-    /// <summary>What it did to its pairs.</summary>
+    /// <summary>What it did to its pairs. A kind from a later release equals no member of the enum.</summary>
     public required IncidentKind Kind { get; init; }
+
+    /// <summary>The kind as JSON spells it, also if it is from a later release.</summary>
+    [JsonIgnore]
+    public string KindName => ReportJson.Name(Kind);
 
     /// <summary>Whether it can still change.</summary>
     public required IncidentState State { get; init; }
@@ -25,7 +29,9 @@ public sealed record IncidentDocument : ReportDocument
     public IReadOnlyList<string>? AlsoRecovers { get; init; }
 
     /// <summary>How badly it affects its pairs.</summary>
-    /// <remarks>It has a setter because, with init, the JSON reader would turn a missing value into the enum's default, Harmless.</remarks>
+    /// <remarks>
+    /// Files that release 0.1.0 wrote have none. With init in place of set, the JSON reader would make those Harmless.
+    /// </remarks>
     public Severity Severity { get; set; } = Severity.Minor;
 
     /// <summary>By when three quarters of its pairs were back to normal, in UTC.</summary>
@@ -159,7 +165,7 @@ public sealed record WindowDocument(DateTime Start, DateTime End);
 /// <param name="Left">Pairs that crossed it before and not after.</param>
 /// <param name="Joined">Pairs that crossed it after and not before.</param>
 /// <param name="Still">Pairs that crossed it both before and after.</param>
-public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still)
+public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still) : OpenDocument
 {
     /// <summary>For a slowdown or loss: the number of the incident's pairs for which the address has this role.</summary>
     public int? Affected { get; init; }

@@ -6,7 +6,7 @@ namespace Empathy.Formats;
 /// <param name="Source">The host or probe that ran the traceroutes.</param>
 /// <param name="Destination">The address or name that was traced.</param>
 /// <param name="Series">Which of several measurements between the two.</param>
-public sealed record PairDocument(string Source, string Destination, string? Series = null)
+public sealed record PairDocument(string Source, string Destination, string? Series = null) : OpenDocument
 {
     /// <summary>What people call the source, when that is known.</summary>
     public string? SourceName { get; init; }

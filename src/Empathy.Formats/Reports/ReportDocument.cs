@@ -17,7 +17,7 @@ public enum ReportDetail
 }
 
 /// <summary>The JSON form of what events and incidents have in common.</summary>
-public abstract record ReportDocument
+public abstract record ReportDocument : OpenDocument
 {
     /// <summary>Makes <see cref="JsonSerializer"/> read and write any of the documents as the command and the HTTP API do.</summary>
     public static JsonSerializerOptions JsonOptions => ReportJson.Default.Options;

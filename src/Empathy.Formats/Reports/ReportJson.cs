@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Serialization;
 
 namespace Empathy.Formats;
@@ -8,11 +7,7 @@ namespace Empathy.Formats;
     PropertyNamingPolicy = JsonKnownNamingPolicy.CamelCase,
     DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
     GenerationMode = JsonSourceGenerationMode.Metadata,
-    Converters =
-    [
-        typeof(CamelCase<EventType>), typeof(CamelCase<IncidentKind>), typeof(CamelCase<IncidentState>), typeof(CamelCase<SuspectRole>),
-        typeof(CamelCase<Side>), typeof(CamelCase<Verdict>), typeof(CamelCase<Severity>),
-    ])]
+    Converters = [typeof(OpenEnumConverter)])]
 [JsonSerializable(typeof(EventDocument))]
 [JsonSerializable(typeof(IncidentDocument))]
 [JsonSerializable(typeof(MomentDocument))]
@@ -22,8 +17,5 @@ internal sealed partial class ReportJson : JsonSerializerContext
 {
     /// <summary>An enum value as JSON spells it.</summary>
     internal static string Name<T>(T value)
-        where T : struct, Enum => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
-
-    private sealed class CamelCase<T>() : JsonStringEnumConverter<T>(JsonNamingPolicy.CamelCase)
-        where T : struct, Enum;
+        where T : struct, Enum => OpenEnumConverter<T>.NameOf(value);
 }

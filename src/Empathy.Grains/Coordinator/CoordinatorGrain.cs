@@ -35,7 +35,7 @@ internal interface ICoordinatorInside : ICoordinatorGrain
 internal sealed class CoordinatorGrain(
     ClusterSettings settings, Documents documents, AddressTestParser parser, NameLookup names, PartitionAssignment assignment,
     Instruments instruments, IHostApplicationLifetime lifetime, TimeProvider time, ILogger<CoordinatorGrain> logger)
-    : Grain, ICoordinatorInside, IUpdateSourceGrain
+    : Grain, ICoordinatorInside
 {
     private const int FlushAttempts = 10;
 
@@ -77,9 +77,7 @@ internal sealed class CoordinatorGrain(
     public async Task<ReportPage> ListEvents(ReportQuery query) =>
         ReportSearch.Page((await OpenAfterFirstCycle()).Events, query, parser, names);
 
-    public Task<UpdatePage> GetUpdates(long afterRevision) => GetUpdates(afterRevision, new UpdateOptions());
-
-    public async Task<UpdatePage> GetUpdates(long afterRevision, UpdateOptions options)
+    public async Task<UpdatePage> GetUpdates(long afterRevision)
     {
         // A subscriber with a higher revision than ours got it either from another activation or from a different store. In the first case
         // we must reload. Only in the second may the subscriber be sent back to our revision.
@@ -96,7 +94,7 @@ internal sealed class CoordinatorGrain(
             await incidents.Changed.EndsWithin(LongPoll, time);
         }
 
-        return incidents.After(afterRevision, options);
+        return incidents.After(afterRevision);
     }
 
     public async Task<ClusterStatus> GetStatus()

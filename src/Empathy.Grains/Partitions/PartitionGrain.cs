@@ -36,12 +36,6 @@ internal sealed class PartitionGrain(
     public async Task<StoreResult> Store(TracerouteBatch batch, DateTime lateBefore) =>
         await (await Open()).Append(batch.Traceroutes, lateBefore);
 
-    public async Task<IngestResult> Append(TracerouteBatch batch, DateTime lateBefore)
-    {
-        var (stored, refused) = await Store(batch, lateBefore);
-        return refused.Length == 0 ? stored : throw OverloadedException.NoRoomForPairs(refused.Length, batch.Traceroutes[refused[0]].Pair);
-    }
-
     public async Task AdvanceWatermark(DateTime lateBefore, DateTime expireBefore)
     {
         var log = await Open();

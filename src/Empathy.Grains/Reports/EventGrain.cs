@@ -4,15 +4,13 @@ namespace Empathy.Grains;
 /// Keeps a final report while it is in demand, so that the storage is not asked again. Only whether it is over can still change.
 /// </summary>
 [GrainType("event"), CollectionAgeLimit(Minutes = 2)]
-internal sealed class EventGrain(Documents documents) : Grain, IEventGrain, IReportSourceGrain
+internal sealed class EventGrain(Documents documents) : Grain, IEventGrain
 {
     private WholeReport? _final;
 
     private ICoordinatorInside Coordinator => GrainFactory.GetGrain<ICoordinatorInside>(0);
 
-    public async Task<WholeReport?> GetReport() => await GetAnyReport() is { } whole && !whole.Report.IsDegradation() ? whole : null;
-
-    public async Task<WholeReport?> GetAnyReport()
+    public async Task<WholeReport?> GetReport()
     {
         var whole = _final ?? await Load();
         return whole is { State: IncidentState.Final, Report: Incident incident } && incident.Kind.CanBeOver()

@@ -19,8 +19,7 @@ internal sealed class IncidentLedger
 
     public int Count => _byId.Count;
 
-    /// <summary>Without slowdowns and loss.</summary>
-    public int ProvisionalCount => _unsettled.Values.Count(record => record is { Update.Incident: not null, IsDegradation: false });
+    public int ProvisionalCount => _unsettled.Values.Count(record => record.Update.Incident is not null);
 
     /// <summary>The provisional incidents, and the withdrawn ones that may yet turn out to have a successor.</summary>
     public IEnumerable<IncidentRecord> Unsettled => _unsettled.Values;
@@ -84,10 +83,10 @@ internal sealed class IncidentLedger
         _changed = new(TaskCreationOptions.RunContinuationsAsynchronously);
     }
 
-    public UpdatePage After(long revision, UpdateOptions options)
+    public UpdatePage After(long revision)
     {
         var later = _stream.Skip(_stream.FirstWhere(item => item.Revision > revision));
-        IncidentUpdate[] updates = [.. later.Select(item => UpdateAt(item, options)).OfType<IncidentUpdate>().Take(PageSize)];
+        IncidentUpdate[] updates = [.. later.Select(UpdateAt).OfType<IncidentUpdate>().Take(PageSize)];
         return new UpdatePage(updates, updates.Length == PageSize ? updates[^1].Revision : Revision);
     }
 
@@ -124,19 +123,9 @@ internal sealed class IncidentLedger
         Revision = Math.Max(Revision, item.Revision);
     }
 
-    /// <summary>
-    /// The update that a subscriber with these options gets for a stream item, or null. It gets each record at one item only.
-    /// </summary>
-    private IncidentUpdate? UpdateAt(StreamItem item, UpdateOptions options)
-    {
-        if (this[item.Id] is not { } record || (record.IsDegradation && !options.AllKinds))
-        {
-            return null;
-        }
-
-        var deliveredAt = options.Amendments ? record.AmendedAt ?? record.Update.Revision : record.Update.Revision;
-        return deliveredAt == item.Revision ? record.Update with { Revision = deliveredAt } : null;
-    }
+    /// <summary>The update that subscribers get for a stream item. Null unless it is the latest item of its record.</summary>
+    private IncidentUpdate? UpdateAt(StreamItem item) =>
+        this[item.Id] is { } record && record.LatestRevision == item.Revision ? record.Update with { Revision = item.Revision } : null;
 
     private bool IsOutdated(StreamItem item) =>
         this[item.Id] is not { } record || (record.Update.Revision != item.Revision && record.AmendedAt != item.Revision);

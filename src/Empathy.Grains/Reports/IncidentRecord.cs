@@ -8,23 +8,26 @@ namespace Empathy.Grains;
 /// </param>
 internal sealed record IncidentRecord(IncidentUpdate Update, DateTime End, ulong[] Sample)
 {
-    /// <summary>True for a slowdown or loss, also once it is gone.</summary>
-    public bool IsDegradation { get; init; }
-
     /// <summary>
     /// The revision at which its <see cref="Incident.Over"/> last changed after it had become final. The update keeps the revision at
-    /// which it became final, since most listeners hear of it only then.
+    /// which it became final.
     /// </summary>
     public long? AmendedAt { get; init; }
+
+    /// <summary>The revision at which subscribers get it.</summary>
+    public long LatestRevision => AmendedAt ?? Update.Revision;
 
     /// <summary>The incident without its transitions, if it is final.</summary>
     public Incident? Final => Update.Incident is { State: IncidentState.Final, Head: Incident incident } ? incident : null;
 
-    public static IncidentRecord Read(PackReader reader) => new(IncidentUpdate.Read(reader), reader.Time(), reader.List(reader.Hash))
+    public static IncidentRecord Read(PackReader reader)
     {
-        IsDegradation = reader.Additions?.Flag() ?? false,
-        AmendedAt = reader.Additions?.Optional(),
-    };
+        var record = new IncidentRecord(IncidentUpdate.Read(reader), reader.Time(), reader.List(reader.Hash));
+
+        // The format has a flag for slowdown and loss here. The incident's kind says the same.
+        _ = reader.Additions?.Flag();
+        return record with { AmendedAt = reader.Additions?.Optional() };
+    }
 
     /// <summary>For a final incident only.</summary>
     public IncidentRecord WithOver(DateTime? over) =>
@@ -35,7 +38,7 @@ internal sealed record IncidentRecord(IncidentUpdate Update, DateTime End, ulong
         Update.Write(writer);
         writer.Time(End);
         writer.List(Sample, writer.Hash);
-        writer.Additions.Flag(IsDegradation);
-        writer.Additions.Optional(AmendedAt);
+        writer.Flag(Update.Incident?.Head.IsDegradation() ?? false);
+        writer.Optional(AmendedAt);
     }
 }

@@ -38,7 +38,7 @@ internal static class IncidentReplacement
             var origin = ledger[incident.Id]?.Update is { Incident: not null } same ? same : predecessors[incident.Id].FirstOrDefault();
             var update = new IncidentUpdate(++revision, incident.Id, origin?.FirstId ?? incident.Id, summary, null);
             ulong[] sample = incident.State == IncidentState.Final ? [] : Sample(incident);
-            records.Add(new IncidentRecord(update, incident.Window.End, sample) { IsDegradation = incident.IsDegradation() });
+            records.Add(new IncidentRecord(update, incident.Window.End, sample));
         }
 
         foreach (var (record, successor) in gone.Zip(successors).Where(link => link.First.Update.Incident is not null || link.Second is not null))
@@ -74,8 +74,7 @@ internal static class IncidentReplacement
     }
 
     /// <summary>
-    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other. A subscriber
-    /// that knows only changes of path is then never given a successor that it cannot see.
+    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other.
     /// </summary>
     private static ulong Hash(Incident holder, Transition transition)
     {

@@ -59,7 +59,7 @@ internal sealed record AlertRule
 
     public int MinSources { get; init; }
 
-    /// <summary>Empty means every kind except slowdown and loss. A recovery never opens an alert.</summary>
+    /// <summary>Empty means every kind. A recovery never opens an alert.</summary>
     public IReadOnlyList<IncidentKind> Kinds { get; init; } = [];
 
     /// <summary>Empty means every severity.</summary>
@@ -78,15 +78,19 @@ internal sealed record AlertRule
     {
         var filter = new ReportFilter { Involving = [.. Involving.Select(text => parser(text))] };
         var kinds = new KindFilter(Kinds, Severities);
-        return (summary, sourcesOfServer) =>
+        return (summary, sourcesOfServer, everyKindSince) =>
         {
             var allowsLocal = Local ?? Math.Max(sourcesOfServer, summary.Sources.Count) <= ReportTraits.FewSources;
             var isWideEnough = summary.Impact >= MinImpact && summary.Sources.Count >= MinSources && (allowsLocal || !summary.IsLocal);
-            return isWideEnough && summary.Head is Incident { Kind: not IncidentKind.Recovery } incident
+            var predatesRule = Kinds.Count == 0 && summary.Head.IsDegradation() && summary.Head.Extent().End <= everyKindSince;
+            return isWideEnough && !predatesRule && summary.Head is Incident { Kind: not IncidentKind.Recovery } incident
                 && kinds.Keeps(incident) && filter.Keeps(incident.Window, incident.Addresses);
         };
     }
 }
 
 /// <summary>True when an incident is to be announced.</summary>
-internal delegate bool RuleTest(ReportSummary incident, int sourcesOfServer);
+/// <param name="incident">The incident.</param>
+/// <param name="sourcesOfServer">How many sources the server has.</param>
+/// <param name="everyKindSince">As <see cref="ReceiverState.EveryKindSince"/>.</param>
+internal delegate bool RuleTest(ReportSummary incident, int sourcesOfServer, DateTime? everyKindSince = null);

@@ -111,7 +111,7 @@ internal sealed partial class AlertSettingsReader
             MinImpact = Number(section.GetSection("MinImpact")),
             MinSources = Number(section.GetSection("MinSources")),
             Kinds = Choices(
-                section.GetSection("Kinds"), [.. KindFilter.AllKinds.Where(kind => kind != IncidentKind.Recovery)],
+                section.GetSection("Kinds"), [.. Enum.GetValues<IncidentKind>().Where(kind => kind != IncidentKind.Recovery)],
                 "all, or some of outage, reroute, flapping, slowdown and loss. The end of what was announced is always sent"),
             Severities = Choices(section.GetSection("Severities"), Enum.GetValues<Severity>(), "some of major, minor and harmless"),
             Involving = Values(section.GetSection("Involving")),

@@ -44,7 +44,8 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
 
         foreach (var update in updates.Where(update => update.Incident is not null))
         {
-            await Observe(state, update, passesRules(update.Incident!, sourcesOfServer), now);
+            var isWanted = passesRules(update.Incident!, sourcesOfServer, state.EveryKindSince);
+            await Observe(state, update, isWanted, now);
         }
 
         await _muteWatch.Update(state.Alerts.FindAll(alert => WaitsToOpen(alert, now)), updates, mutes, now);

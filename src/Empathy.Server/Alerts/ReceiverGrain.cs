@@ -39,8 +39,6 @@ internal sealed partial class ReceiverGrain(
     private static readonly TimeSpan TickInterval = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan PauseAfterFailure = TimeSpan.FromSeconds(2);
 
-    private static readonly UpdateOptions EveryUpdate = new() { AllKinds = true, Amendments = true };
-
     private ReceiverState? _state;
     private string? _etag;
     private ReceiverHealth? _health;
@@ -51,6 +49,8 @@ internal sealed partial class ReceiverGrain(
     private string? _error;
 
     private string DocumentName => $"alerts-{this.GetPrimaryKeyString()}";
+
+    private IClockGrain Clock => GrainFactory.GetGrain<IClockGrain>(0);
 
     private DateTime Now => time.GetUtcNow().UtcDateTime;
 
@@ -64,10 +64,11 @@ internal sealed partial class ReceiverGrain(
         }
 
         RuleTest[] rules = [.. receiver.Rules.Select(rule => rule.Compile(parser))];
+        RuleTest passesAnyRule = (summary, sources, since) => Array.Exists(rules, rule => rule(summary, sources, since));
         var maxGap = cluster.Analysis.MaxGap;
         var pipeline = new Pipeline(
             receiver,
-            new IncidentAlerter(settings, (summary, sources) => Array.Exists(rules, rule => rule(summary, sources)), maxGap, lookup, asn)
+            new IncidentAlerter(settings, passesAnyRule, maxGap, lookup, asn)
             {
                 ReanalyzedAt = documents.Label?.Current.Began ?? DateTime.MinValue,
             },
@@ -165,7 +166,7 @@ internal sealed partial class ReceiverGrain(
         var waitingBefore = state.Waiting.Count;
         var (updates, revision) = await UpdatesAfter(state.Revision, cancellation);
         cancellation.ThrowIfCancellationRequested();
-        var clock = await GrainFactory.GetGrain<IClockGrain>(0).Read();
+        var clock = await Clock.Read();
         WarnOfRules(pipeline.Receiver, clock.Sources);
         await pipeline.Incidents.Apply(state, updates, await notebook.Mutes(cancellation), clock.Sources, Now);
         pipeline.Incidents.QueueNotices(state, Now);
@@ -190,12 +191,12 @@ internal sealed partial class ReceiverGrain(
     /// <summary>Reads pages until it reaches the coordinator's latest revision, so that no revision is split.</summary>
     private async Task<(List<IncidentUpdate> Updates, long Revision)> UpdatesAfter(long revision, CancellationToken cancellation)
     {
-        var coordinator = GrainFactory.GetGrain<IUpdateSourceGrain>(0);
+        var coordinator = GrainFactory.GetGrain<ICoordinatorGrain>(0);
         List<IncidentUpdate> updates = [];
         for (var more = true; more;)
         {
             cancellation.ThrowIfCancellationRequested();
-            var page = await coordinator.GetUpdates(revision, EveryUpdate).WaitAsync(cancellation);
+            var page = await coordinator.GetUpdates(revision).WaitAsync(cancellation);
             updates.AddRange(page.Updates);
             (revision, more) = (page.Revision, page.Updates.Count >= IncidentLedger.PageSize);
         }
@@ -207,7 +208,14 @@ internal sealed partial class ReceiverGrain(
     private async Task<ReceiverState> Load()
     {
         (var reader, _etag) = await documents.Read(DocumentName);
-        return reader is null ? new ReceiverState() : ReceiverState.Parse(reader.Text());
+        var state = reader is null ? new ReceiverState { EveryKindSince = DateTime.MinValue } : ReceiverState.Parse(reader.Text());
+        if (state.EveryKindSince is null)
+        {
+            state.EveryKindSince = (await Clock.Read()).Clock ?? DateTime.MinValue;
+            await Store(state);
+        }
+
+        return state;
     }
 
     private async Task Store(ReceiverState state) =>

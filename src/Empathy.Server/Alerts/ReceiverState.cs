@@ -19,6 +19,12 @@ internal sealed class ReceiverState
     /// <summary>The updates up to this revision have been acted on.</summary>
     public long Revision { get; set; }
 
+    /// <summary>
+    /// A rule without kinds passes only the slowdowns and loss that began after this time on the cluster's clock. Releases up to 0.2.0
+    /// passed none, and their state lacks this. It is then set to the time of the upgrade, so that nobody is paged about old ones.
+    /// </summary>
+    public DateTime? EveryKindSince { get; set; }
+
     /// <summary>The incidents that were announced, kept for as long as a revision could announce them again.</summary>
     public List<IncidentAlert> Alerts { get; init; } = [];
 

@@ -129,8 +129,7 @@ internal sealed class FilterParameters
     [FromQuery(Name = "state"), Description("provisional or final.")]
     public string? State { get; set; }
 
-    [FromQuery(Name = "kind")]
-    [Description("reroute, outage, recovery, flapping, slowdown, loss or all. Can be repeated. The default leaves out slowdown and loss.")]
+    [FromQuery(Name = "kind"), Description("reroute, outage, recovery, flapping, slowdown or loss. Can be repeated.")]
     public string[]? Kind { get; set; }
 
     [FromQuery(Name = "severity"), Description("major, minor or harmless. Can be repeated.")]

@@ -15,7 +15,7 @@ internal sealed class StreamRoute(
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
     public void Map(RouteGroupBuilder routes) => routes.MapGet("/incidents/stream", Stream).WithName("streamIncidents")
-        .WithSummary("Server-sent events: 'incident' when one appears or changes, and 'gone' when one is replaced or withdrawn.")
+        .WithSummary("Server-sent events: 'incident' when one appears, changes or ends, and 'gone' when one is replaced or withdrawn.")
         .Produces<string>(contentType: "text/event-stream").ProducesProblem(StatusCodes.Status400BadRequest)
         .RequireRateLimiting(ConcurrencyLimits.Streams);
 
@@ -24,16 +24,10 @@ internal sealed class StreamRoute(
         [AsParameters] FilterParameters filter,
         [FromHeader(Name = "Last-Event-ID"), Description("Resumes after this event.")] string? lastEventId,
         [FromQuery, Description("Starts after this revision; 0 sends all that is stored. The default is from now on.")] string? after,
-        [FromQuery, Description("summary (the default), scope, or paths.")] string? detail,
-        [FromQuery, Description("true sends a final incident again when its 'over' is set, changed or withdrawn.")] string? amendments)
+        [FromQuery, Description("summary (the default), scope, or paths.")] string? detail)
     {
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(context.RequestAborted, lifetime.ApplicationStopping);
         var query = await queries.WithClock(filter.ToQuery(parser), ending.Token);
-        var options = new UpdateOptions
-        {
-            AllKinds = query.ToKindFilter().Kinds.Any(kind => kind.IsDegradation()),
-            Amendments = Parameters.Flag("amendments", amendments) ?? false,
-        };
         var wanted = Parameters.Choice<ReportDetail>("detail", detail) ?? ReportDetail.Summary;
         var revision = Parameters.Number("Last-Event-ID", lastEventId, 0, long.MaxValue) ?? Parameters.Number("after", after, 0, long.MaxValue)
             ?? (await queries.Status(ending.Token)).Revision;
@@ -42,7 +36,7 @@ internal sealed class StreamRoute(
         (response.ContentType, response.Headers.CacheControl, response.Headers["X-Accel-Buffering"]) =
             ("text/event-stream", "no-cache", "no");
         await response.WriteAsync(": listening\n\n", ending.Token);
-        await using var updates = queries.Updates(options, revision, ending.Token).GetAsyncEnumerator(ending.Token);
+        await using var updates = queries.Updates(revision, ending.Token).GetAsyncEnumerator(ending.Token);
         var next = updates.MoveNextAsync().AsTask();
         try
         {

@@ -13,7 +13,7 @@ internal sealed class IncidentPages(
     public async Task<Page> Overview(PageRequest request)
     {
         var (status, filter) = (request.Status, OverviewFilter.Read(name => request[name]));
-        if (status is { Traceroutes: 0, Incidents: 0, Degradations: 0, Failure: null })
+        if (status is { Traceroutes: 0, Incidents: 0, Failure: null })
         {
             var http = request.Context.Request;
             return new WelcomePage($"{http.Scheme}://{http.Host}{http.PathBase}");
@@ -53,7 +53,7 @@ internal sealed class IncidentPages(
             HasMoreOpen = open.Next is not null,
             CsvFilter = filter with { From = query.From is { } from ? Timestamps.Format(from) : null, Last = null },
             Warning = StatusWarnings.Troubles(request.Status, request.Now, alerts.SilentAfter).FirstOrDefault(),
-            WhyEmpty = status.Incidents + status.Degradations > 0 ? null : WhyEmpty(status),
+            WhyEmpty = status.Incidents > 0 ? null : WhyEmpty(status),
         };
     }
 
@@ -116,7 +116,7 @@ internal sealed class IncidentPages(
             From = filter.From,
             To = filter.To,
             MinImpact = filter.MinImpact,
-            Kind = [filter.Kind ?? KindFilter.All],
+            Kind = [filter.Kind ?? ""],
             Severity = [filter.Severity ?? ""],
             Source = filter.Source,
             Destination = filter.Destination,

@@ -9,7 +9,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
     private const int FetchesAtOnce = 8;
 
     private static readonly TimeSpan HalfShown = TimeSpan.FromHours(24);
-    private static readonly ReportQuery NewestOfAnyKind = new() { Kinds = ReportQuery.AllKinds, NewestFirst = true };
+    private static readonly ReportQuery Newest = new() { NewestFirst = true };
 
     // Limits concurrency, because a pair's page reads two days of its whole partition.
     private readonly SemaphoreSlim _reading = new(2);
@@ -71,7 +71,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
     {
         List<ReportSummary> matches = [];
         string[] involving = OverviewFilter.CanName(address) ? [address] : [];
-        var query = NewestOfAnyKind with { Involving = involving, Limit = ReportQuery.MaxLimit };
+        var query = Newest with { Involving = involving, Limit = ReportQuery.MaxLimit };
         while (query is not null && matches.Count <= MostIncidents)
         {
             var page = await queries.Incidents(query, cancellation);
@@ -87,7 +87,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
     /// </summary>
     private async Task<List<ReportSummary>> Affecting(Pair pair, Window shown, CancellationToken cancellation)
     {
-        var query = NewestOfAnyKind with { From = shown.Start, To = shown.End, Source = pair.Source, Limit = MostIncidents };
+        var query = Newest with { From = shown.Start, To = shown.End, Source = pair.Source, Limit = MostIncidents };
         List<ReportSummary> affecting = [];
         foreach (var some in (await queries.Incidents(query, cancellation)).Items.Chunk(FetchesAtOnce))
         {

@@ -6,8 +6,7 @@ namespace Empathy.Server;
 /// </summary>
 internal sealed class ClientCallFilter(IServiceProvider services, Documents documents, ClusterSettings settings) : IIncomingGrainCallFilter
 {
-    private static readonly Type?[] QueryInterfaces =
-        [typeof(ICoordinatorGrain), typeof(IUpdateSourceGrain), typeof(IEventGrain), typeof(IReportSourceGrain)];
+    private static readonly Type?[] QueryInterfaces = [typeof(ICoordinatorGrain), typeof(IEventGrain)];
 
     // Resolved late, since the grain factory itself depends on the filters.
     private readonly Lazy<ReanalysisMonitor> _monitor = new(services.GetRequiredService<ReanalysisMonitor>);

@@ -24,7 +24,7 @@ public sealed record OverviewFilter(
     public string CsvLink(Site site) => site.Link(
         "v1/incidents",
         [
-            ("format", "csv"), ("order", "newest"), ("kind", Kind ?? KindFilter.All),
+            ("format", "csv"), ("order", "newest"), ("kind", Kind),
             .. (Involving ?? "").Split(',', ' ').Select(text => ("involving", (string?)text)), .. AsInApi(),
         ]);
 

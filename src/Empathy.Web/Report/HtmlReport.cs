@@ -142,7 +142,7 @@ internal sealed class HtmlReport(
             new("Traceroutes", $"{traceroutes.Count:N0}", $"and {Wording.Count(traceroutes.Duplicates, "duplicate")}"),
             new("Pairs", $"{traceroutes.PairCount:N0}", $"from {Wording.Count(traceroutes.CountSources(), "source")}"),
             new("Transitions", $"{analysis.TransitionCount:N0}", "changes of one pair's path"),
-            new("Incidents", $"{analysis.AllIncidents.Count:N0}", $"from {Wording.Count(analysis.AllEvents.Count, "event")}"),
+            new("Incidents", $"{analysis.Incidents.Count:N0}", $"from {Wording.Count(analysis.Events.Count, "event")}"),
             new("Method", ReportJson.Name(analysis.Options.Method),
                 $"threshold {ThresholdSetting.Of(analysis.Options)}, max gap {Wording.Duration(analysis.Options.MaxGap)}"),
         ],

@@ -23,7 +23,7 @@ internal static class ScoreTable
     private static IEnumerable<(FailureKind Kind, Scores Scores)> Score(Trial trial, SimulatedMesh mesh, int seed, FailureKind[] kinds)
     {
         var simulator = mesh.Simulate(seed);
-        var reports = trial.Analyze(new TracerouteSet(simulator.Traceroutes())).AllIncidents.Select(Claim.Of).ToArray();
+        var reports = trial.Analyze(new TracerouteSet(simulator.Traceroutes())).Incidents.Select(Claim.Of).ToArray();
         var truth = simulator.Truth().ToArray();
         foreach (var kind in kinds)
         {

@@ -25,7 +25,7 @@ internal sealed record Trial(int FirstSeed, int SeedCount)
 
     private string[] Filters { get; init; } = [""];
 
-    private AnalysisOptions Options { get; init; } = new() { AutoThreshold = true };
+    private AnalysisOptions Options { get; init; } = new();
 
     public static Trial Parse(string[] args, int defaultSeeds)
     {
@@ -39,8 +39,8 @@ internal sealed record Trial(int FirstSeed, int SeedCount)
                 "--only" => trial with { Filters = rest.Dequeue().Split(',') },
                 "--seed" => trial with { FirstSeed = Number() },
                 "--seeds" => trial with { SeedCount = Number() },
-                "--threshold" => trial with { Options = trial.Options with { AutoThreshold = false, Threshold = Number() } },
-                "--paper" => trial with { Options = trial.Options with { AutoThreshold = false, Method = Method.Paper } },
+                "--threshold" => trial with { Options = trial.Options with { Threshold = Number() } },
+                "--paper" => trial with { Options = trial.Options with { Method = Method.Paper } },
                 "--verbose" => trial with { IsVerbose = true },
                 _ when Path.Exists(argument) => trial with { Paths = [.. trial.Paths, argument] },
                 _ => throw new ArgumentException($"{argument} is neither an option nor a path.\n{Usage}"),

@@ -42,12 +42,12 @@ internal static class SpliceBenchmark
     private static List<SpliceOutcome> Outcomes(Trial trial, Recording recording)
     {
         var kinds = Array.FindAll(Enum.GetValues<SpliceKind>(), kind => trial.Includes($"{FamilyOf(kind)} {NameOf(kind)}"));
-        var unspliced = trial.Analyze(recording.With([])).AllIncidents;
+        var unspliced = trial.Analyze(recording.With([])).Incidents;
         var outcomes = new List<SpliceOutcome>();
         foreach (var seed in trial.Seeds)
         {
             var splices = new SplicePlanner(recording, seed).Plan(kinds);
-            var incidents = splices.Count == 0 ? [] : trial.Analyze(recording.With(splices)).AllIncidents;
+            var incidents = splices.Count == 0 ? [] : trial.Analyze(recording.With(splices)).Incidents;
             foreach (var outcome in splices.Select(splice => SpliceOutcome.Judge(splice, incidents, unspliced)))
             {
                 outcomes.Add(outcome);

@@ -86,8 +86,7 @@ internal sealed class SoakRun(Schedule schedule, string? executable, string logF
 
         if (_outcome is { } outcome)
         {
-            SaveStream("stream.log", outcome.Stream);
-            SaveStream("amended-stream.log", outcome.AmendedStream);
+            Save("stream.log", outcome.Stream.Select(heard => $"{heard.Revision} {heard.Type} {heard.Data}"));
             SaveBoth("traceroutes", outcome.Traceroutes);
             SaveBoth("incidents", outcome.Incidents);
             SaveBoth("events", outcome.Events);
@@ -96,8 +95,6 @@ internal sealed class SoakRun(Schedule schedule, string? executable, string logF
         return folder;
 
         void Save(string name, IEnumerable<string> lines) => File.WriteAllLines(Path.Combine(folder, name), lines);
-
-        void SaveStream(string name, StreamEvent[] stream) => Save(name, stream.Select(heard => $"{heard.Revision} {heard.Type} {heard.Data}"));
 
         void SaveBoth(string name, Compared compared)
         {

@@ -1,29 +1,55 @@
+using Microsoft.Extensions.DependencyInjection;
+
 namespace Empathy.Cluster.Tests.Alerts;
 
 /// <summary>Alerts that close with no recovery to close them.</summary>
 public sealed class EndTests
 {
     [Fact]
-    public async Task A_slowdown_and_a_loss_are_announced_and_restored_only_to_the_receiver_that_names_them()
+    public async Task A_slowdown_and_a_loss_are_announced_and_restored_unless_a_rule_names_other_kinds()
     {
         await using var sink = await Sink.Start();
         await using var server = await LocalServer.Start(
-            ["Alerts:MaxAge=1d", .. sink.Receiver("usual"), .. sink.Receiver("asks", "webhook", "Rules:0:Kinds=slowdown,loss")]);
+            ["Alerts:MaxAge=1d", .. sink.Receiver("usual"), .. sink.Receiver("paths", "webhook", "Rules:0:Kinds=outage,reroute")]);
         var traceroutes = TroubledMesh.Traceroutes(TimeProvider.System.GetUtcNow().UtcDateTime.AddHours(-2), roundMinutes: 1);
 
         foreach (var (step, rounds) in traceroutes.Chunk(TroubledMesh.Sources * 10).Index())
         {
             await server.Ingest(rounds);
             int[] noticesSoFar = [0, 0, 1, 2, 2, 3, 4, 4];
-            await sink.Await("asks", noticesSoFar[step]);
+            await sink.Await("usual", noticesSoFar[step]);
         }
 
         await server.AssertEqualsAnalyze(traceroutes);
-        await LiveFeed.CaughtUp(server, 0, "usual", "asks");
+        await LiveFeed.CaughtUp(server, 2, "usual", "paths");
         Assert.Equal(
             ["incident.opened slowdown", "incident.restored slowdown", "incident.opened loss", "incident.restored loss"],
-            sink["asks"].Select(notice => $"{notice.Type} {notice.Data.GetProperty("incident").GetProperty("kind")}"));
-        Assert.Empty(sink["usual"]);
+            sink["usual"].Select(notice => $"{notice.Type} {notice.Data.GetProperty("incident").GetProperty("kind")}"));
+        Assert.Empty(sink["paths"]);
+    }
+
+    [Fact]
+    public async Task An_upgrade_pages_nobody_about_the_slowdown_that_the_default_rule_left_out_before()
+    {
+        await using var sink = await Sink.Start();
+        await using var server = await LocalServer.Start("Alerts:MaxAge=1d");
+        var traceroutes = TroubledMesh.Traceroutes(TimeProvider.System.GetUtcNow().UtcDateTime.AddHours(-2), roundMinutes: 1);
+        var duringSlowdown = TroubledMesh.Sources * 30;
+        await server.Ingest(traceroutes.Take(duringSlowdown));
+        await LiveFeed.CaughtUp(server, 1);
+        var stored = $$"""{"version":1,"revision":{{(await server.Status()).Revision}},"alerts":[],"waiting":[]}""";
+        await server.Services.GetRequiredService<Documents>().Write("alerts-usual", Document.Pack(writer => writer.Text(stored)), null);
+        await server.Restart([.. sink.Receiver("usual")]);
+        await LiveFeed.CaughtUp(server, 1, "usual");
+
+        // The slowdown now ends and becomes final, and each of those is an update.
+        await server.Ingest(traceroutes.Skip(duringSlowdown));
+        await server.AssertEqualsAnalyze(traceroutes);
+
+        await LiveFeed.CaughtUp(server, 2, "usual");
+        Assert.Equal(
+            ["incident.opened loss", "incident.restored loss"],
+            sink["usual"].Select(notice => $"{notice.Type} {notice.Data.GetProperty("incident").GetProperty("kind")}"));
     }
 
     [Fact]
@@ -52,7 +78,8 @@ public sealed class EndTests
         Assert.NotNull(Assert.Single((await server.AssertEqualsAnalyze([.. outage, .. trickle])).Incidents).Over);
         await LiveFeed.CaughtUp(server, 1, "hook");
         Assert.Equal(["incident.opened", "incident.restored"], sink["hook"].Select(notice => notice.Type));
-        Assert.Empty((await server.Client.Coordinator.GetUpdates(revision)).Updates);
+        var resent = Assert.Single((await server.Client.Coordinator.GetUpdates(revision)).Updates);
+        Assert.NotNull(((Incident)resent.Incident!.Head).Over);
     }
 
     [Fact]

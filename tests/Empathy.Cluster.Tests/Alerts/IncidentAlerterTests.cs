@@ -134,10 +134,19 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     }
 
     [Fact]
-    public async Task A_slowdown_needs_a_rule_that_names_it_and_says_only_once_that_it_recurs()
+    public async Task Only_a_rule_without_kinds_leaves_out_the_slowdowns_from_before_an_upgrade()
     {
-        Assert.Equal("", await Step(Is("a", IncidentKind.Slowdown)));
+        _state.EveryKindSince = _now;
+        Assert.Equal("b opened", await Step(Is("a", IncidentKind.Slowdown), Is("b")));
+
         _rule = new AlertRule { Kinds = [IncidentKind.Slowdown] };
+        Assert.Equal("a opened", await Step(Is("a", IncidentKind.Slowdown)));
+    }
+
+    [Fact]
+    public async Task A_slowdown_says_only_once_that_it_recurs()
+    {
+        Is("a", IncidentKind.Slowdown);
         var first = _incidents["a"];
         List<string> told = [];
         List<string> summaries = [];

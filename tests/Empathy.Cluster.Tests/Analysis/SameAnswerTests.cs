@@ -70,7 +70,7 @@ public class SameAnswerTests
 
             await Send(server, traceroutes, random, () => random.Next(25) == 0 ? server.Restart() : Task.Delay(random.Next(40), Wait.Cancellation));
 
-            kinds.UnionWith((await server.AssertEqualsAnalyze(traceroutes)).AllIncidents.Select(incident => incident.Kind));
+            kinds.UnionWith((await server.AssertEqualsAnalyze(traceroutes)).Incidents.Select(incident => incident.Kind));
         }
 
         Assert.Superset(new HashSet<IncidentKind> { IncidentKind.Reroute, IncidentKind.Slowdown, IncidentKind.Loss }, kinds);

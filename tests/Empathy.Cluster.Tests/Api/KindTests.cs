@@ -30,20 +30,20 @@ public sealed class EveryKind : IAsyncLifetime
     public ValueTask DisposeAsync() => Server.DisposeAsync();
 }
 
-/// <summary>Slowdown and loss reach a program only when it asks, and people always.</summary>
+/// <summary>Every interface gives every kind, unless a filter says otherwise.</summary>
 public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
 {
     private LocalServer Server => fixture.Server;
 
     [Theory]
-    [InlineData("incidents", "a b c")]
+    [InlineData("incidents", "a b c d f")]
     [InlineData("incidents?kind=all", "a b c d f")]
     [InlineData("incidents?kind=loss&kind=Outage", "b f")]
     [InlineData("incidents?kind=slowdown,reroute", "a d")]
-    [InlineData("incidents?severity=major", "b")]
-    [InlineData("incidents?severity=major&severity=harmless&kind=all", "a b d")]
-    [InlineData("incidents?kind=all&from=2024-03-04", "d")]
-    [InlineData("events", "ea eb ec")]
+    [InlineData("incidents?severity=major", "b d")]
+    [InlineData("incidents?severity=major&severity=harmless", "a b d")]
+    [InlineData("incidents?from=2024-03-04", "d")]
+    [InlineData("events", "ea eb ec ed ef")]
     [InlineData("events?kind=all", "ea eb ec ed ef")]
     [InlineData("events?kind=loss", "ef")]
     public async Task A_listing_has_the_kinds_and_severities_that_are_asked_for(string path, string ids)
@@ -56,7 +56,7 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     [Fact]
     public async Task A_summary_has_all_that_the_whole_report_has_but_its_scope()
     {
-        var page = await Server.Http.GetFromJsonAsync<JsonElement>("v1/incidents?kind=all", Wait.Cancellation);
+        var page = await Server.Http.GetFromJsonAsync<JsonElement>("v1/incidents", Wait.Cancellation);
 
         foreach (var listed in page.GetProperty("items").EnumerateArray())
         {
@@ -68,10 +68,10 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     }
 
     [Theory]
-    [InlineData("", "a b c")]
-    [InlineData("&kind=all", "withdrawn a b c d f")]
-    [InlineData("&amendments=true", "b c a")]
-    public async Task The_stream_has_the_updates_that_are_asked_for(string query, string ids)
+    [InlineData("", "withdrawn b c d f a")]
+    [InlineData("&kind=all&amendments=true", "withdrawn b c d f a")]
+    [InlineData("&kind=reroute,loss", "withdrawn f a")]
+    public async Task The_stream_has_every_kind_and_a_final_incident_comes_when_it_ends(string query, string ids)
     {
         await using var stream = await Server.Http.GetStreamAsync($"v1/incidents/stream?after=0{query}", Wait.Cancellation);
 
@@ -81,17 +81,25 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     }
 
     [Fact]
-    public async Task The_grain_methods_of_the_first_release_give_no_slowdown_or_loss()
+    public async Task The_Orleans_client_gets_every_kind()
     {
         var grains = Server.Services.GetRequiredService<IGrainFactory>();
+        var updates = Server.Client.SubscribeAsync(0, Wait.Cancellation).Take(6).Select(update => update.Id);
+        var page = await Server.Client.Coordinator.ListIncidents(new ReportQuery());
+
+        Assert.Equal(["withdrawn", "b", "c", "d", "f", "a"], await updates.ToListAsync(Wait.Cancellation));
+        Assert.Equal(["a", "b", "c", "d", "f"], page.Items.Select(item => item.Id));
+        Assert.Equal("d", (await grains.GetGrain<IEventGrain>("d").GetReport())?.Report.Id);
+        Assert.Equal("ef", (await grains.GetGrain<IEventGrain>("ef").GetReport())?.Report.Id);
+    }
+
+    [Fact]
+    public async Task The_status_and_the_gauges_count_every_kind()
+    {
         var status = await Server.Status();
 
-        Assert.Equal(["a", "b", "c"], (await Server.Client.Coordinator.GetUpdates(0)).Updates.Select(update => update.Id));
-        Assert.Null(await grains.GetGrain<IEventGrain>("d").GetReport());
-        Assert.Null(await grains.GetGrain<IEventGrain>("ef").GetReport());
-        Assert.NotNull(await grains.GetGrain<IEventGrain>("b").GetReport());
-        Assert.Equal(IncidentKind.Slowdown, (await Server.Client.GetIncidentAsync("d", Wait.Cancellation))!.Kind);
-        Assert.Equal((3, 3, 2), (status.Incidents, status.Events, status.Degradations));
+        Assert.Equal((5, 5, 2), (status.Incidents, status.Events, status.Degradations));
+        Assert.Matches(@"\nempathy_incidents_listed\S* 5\b", await Server.Http.GetStringAsync("metrics", Wait.Cancellation));
     }
 
     [Fact]
@@ -104,16 +112,13 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     }
 
     [Fact]
-    public void The_table_of_incidents_has_every_kind_and_json_says_what_it_left_out()
+    public void The_incidents_command_prints_every_kind()
     {
         CommandLine Incidents(params string[] options) => CommandLine.Run(["incidents", "--server", Server.Url, .. options]);
 
-        var json = Incidents("--format", "jsonl");
-
         Assert.Contains("Every day at about 19:00, 5 times.", Incidents().Output);
-        Assert.Equal(3, json.Records.Length);
-        Assert.Contains("2 incidents of slowdown or loss. Add --kind all", json.Error);
-        Assert.Equal(2, Incidents("--format", "jsonl", "--kind", "all", "--severity", "major").Records.Length);
+        Assert.Equal(5, Incidents("--format", "jsonl").Records.Length);
+        Assert.Equal(2, Incidents("--format", "jsonl", "--kind", "all", "--amendments", "--severity", "major").Records.Length);
     }
 
     [Theory]
@@ -123,7 +128,7 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     [InlineData("incidents/c", "It also undoes")]
     [InlineData("incidents/f", "began to lose 40% of their probes", "First affected hop", "0% → 40%")]
     [InlineData("address?name=198.51.100.1", "5 incidents")]
-    [InlineData("openapi/v1.json", "\"severity\"", "\"amendments\"", "\"slowdown\"", "\"firstAffected\"", "\"alsoRecovers\"")]
+    [InlineData("openapi/v1.json", "\"severity\"", "\"slowdown\"", "\"firstAffected\"", "\"alsoRecovers\"")]
     public async Task The_pages_show_every_kind_and_whether_it_is_over(string path, params string[] words)
     {
         var page = await Server.Http.GetStringAsync(path, Wait.Cancellation);

@@ -65,7 +65,6 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
     [InlineData("incidents?state=open", "provisional, final")]
     [InlineData("incidents?kind=loss,slow", "'slow' is not one of")]
     [InlineData("incidents?severity=bad", "harmless, minor, major")]
-    [InlineData("incidents/stream?amendments=1", "amendments")]
     [InlineData("incidents?cursor=x", "cursor")]
     [InlineData("incidents?involving=10.0.0.0/40", "prefix")]
     [InlineData("incidents?involving=AS64500", "--asn")]

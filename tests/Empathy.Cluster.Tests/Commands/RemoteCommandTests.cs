@@ -55,9 +55,13 @@ public class RemoteCommandTests
         await silo.Http.Post(Api.Plain(Mesh.Rounds(8, 4)));
 
         await follower.Says("\"kind\":\"recovery\"");
+        await follower.Says("\"over\"");
         follower.Signal("TERM");
         Assert.Equal(0, await follower.Exited());
-        Assert.Single(follower.Output.Split('\n'), line => line.Contains("\"kind\":\"reroute\"", StringComparison.Ordinal));
+
+        // The restart repeats nothing. The reroute comes again only because it has ended.
+        var reroutes = follower.Output.Split('\n').Where(line => line.Contains("\"kind\":\"reroute\"", StringComparison.Ordinal));
+        Assert.Single(reroutes, line => !line.Contains("\"over\"", StringComparison.Ordinal));
     }
 
     [Fact]

@@ -12,8 +12,7 @@ public class OutcomeTests
         Traceroutes: Equal("t1", "t2"),
         Incidents: Equal("""{"id":"i1","impact":7,"state":"final","over":"noon","scope":[]}"""),
         Events: Equal("e1"),
-        Stream: [Provisional, Gone, Final],
-        AmendedStream: [Provisional, Gone, Final, Amendment],
+        Stream: [Provisional, Gone, Final, Amendment],
         Status: new ClusterStatus { Traceroutes = 2 });
 
     [Fact]
@@ -48,11 +47,10 @@ public class OutcomeTests
         var wrong = Final with { Data = Final.Data.Replace('7', '8') };
 
         AssertOnly("stream", "1 missing", Sound with { Stream = [Provisional, Gone] });
-        AssertOnly("stream", "1 not expected", Sound with { Stream = [Provisional, Final] });
+        AssertOnly("stream", "1 not expected", Sound with { Stream = [Provisional, Final, Amendment] });
         AssertOnly("stream", "\"impact\":8", Sound with { Stream = [wrong] });
         AssertOnly("stream", "event 1 came after event 2", Sound with { Stream = [Provisional, Gone, Provisional, Gone, Final] });
-        AssertOnly("stream", "already final", Sound with { Stream = [Final, Final with { Revision = 4 }] });
-        AssertOnly("stream", "already final", Sound with { Stream = [Final, Amendment] });
+        AssertOnly("stream", "already final", Sound with { Stream = [Final, new(4, "gone", """{"id":"i1"}""")] });
     }
 
     [Fact]
@@ -61,9 +59,9 @@ public class OutcomeTests
         var wrongTime = Amendment with { Data = Amendment.Data.Replace("noon", "dusk", StringComparison.Ordinal) };
         var wrongFinal = Final with { Data = Final.Data.Replace('7', '8') };
 
-        AssertOnly("amended-stream", "1 missing", Sound with { AmendedStream = [Final] });
-        AssertOnly("amended-stream", "dusk", Sound with { AmendedStream = [Final, wrongTime] });
-        AssertOnly("amended-stream", "already final", Sound with { AmendedStream = [wrongFinal, Amendment] });
+        AssertOnly("stream", "1 missing", Sound with { Stream = [Final] });
+        AssertOnly("stream", "dusk", Sound with { Stream = [Final, wrongTime] });
+        AssertOnly("stream", "already final", Sound with { Stream = [wrongFinal, Amendment] });
     }
 
     private static Compared Equal(params string[] lines) => new(lines, lines);

@@ -77,7 +77,7 @@ internal sealed class LocalServer : IAsyncDisposable
     public async Task<List<ReportSummary>> List(bool events = false)
     {
         List<ReportSummary> all = [];
-        for (var query = new ReportQuery { Kinds = ReportQuery.AllKinds, Limit = 50 }; query is not null;)
+        for (var query = new ReportQuery { Limit = 50 }; query is not null;)
         {
             var page = await Wait.Retrying(() => events ? Client.Coordinator.ListEvents(query) : Client.Coordinator.ListIncidents(query));
             all.AddRange(page.Items);
@@ -93,8 +93,8 @@ internal sealed class LocalServer : IAsyncDisposable
         await Flush();
         var set = new TracerouteSet(traceroutes);
         var expected = Core.Analysis.Run(set, Options);
-        Assert.Equal(expected.AllIncidents.Select(Describe), await Whole(await List()));
-        Assert.Equal(expected.AllEvents.Select(Describe), await Whole(await List(events: true)));
+        Assert.Equal(expected.Incidents.Select(Describe), await Whole(await List()));
+        Assert.Equal(expected.Events.Select(Describe), await Whole(await List(events: true)));
         var status = await Status();
         Assert.Equal((set.Count, expected.TransitionCount, 0), (status.Traceroutes, (int)status.Transitions, status.ProvisionalIncidents));
         return expected;

@@ -11,13 +11,11 @@ internal static class Same
     public static async Task<string[]> AsAnalyze(SiloProcess silo, string path, params string[] options)
     {
         var output = "";
-        string[] all = ["--kind", "all", .. options];
         var key = new Dictionary<string, string> { ["EMPATHY_KEY"] = silo.Http.DefaultRequestHeaders.Authorization?.Parameter ?? "" };
         foreach (var shown in new[] { "events", "incidents" })
         {
-            var expected = await Child.Empathy(["analyze", path, "--balancers", "off", "--format", "jsonl", "--show", shown, .. all]);
-            var actual =
-                await Child.Empathy(key, "incidents", "--server", silo.Url, "--format", "jsonl", "--show", shown, "--kind", "all");
+            var expected = await Child.Empathy(["analyze", path, "--balancers", "off", "--format", "jsonl", "--show", shown, .. options]);
+            var actual = await Child.Empathy(key, "incidents", "--server", silo.Url, "--format", "jsonl", "--show", shown);
             Assert.True(actual.Code == 0, actual.Error);
             Assert.NotEmpty(output = expected.Output);
             Assert.Equal(expected.Output, actual.Output);

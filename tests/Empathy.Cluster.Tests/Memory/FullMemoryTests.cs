@@ -58,10 +58,8 @@ public class FullMemoryTests
         await server.Restart();
         var newcomer = Mesh.Round(2, sources: 1, firstSource: 12);
 
-        // Orleans clients, old and new, take an answer to mean that all is stored.
+        // Orleans clients take an answer to mean that all is stored.
         await Assert.ThrowsAsync<OverloadedException>(() => server.Client.IngestAsync(newcomer, Wait.Cancellation));
-        var partition = server.Services.GetRequiredService<IGrainFactory>().GetGrain<IIngestGrain>(Sender.PartitionOf(newcomer[0].Pair, 3));
-        await Assert.ThrowsAsync<OverloadedException>(() => partition.Append(new TracerouteBatch(newcomer), default));
 
         await server.Ingest(Mesh.Rounds(2, 20, sources: 8));
         await Wait.Until(async () => (await server.Status()).Pairs == 8);

@@ -81,11 +81,11 @@ public class DuringReanalysisTests
     private static async Task AssertGuardedAgainstOutdatedClient(LocalServer server, Traceroute[] round)
     {
         var grains = server.Services.GetRequiredService<IGrainFactory>();
-        Task<IngestResult[]> Send(int partitions) => Task.WhenAll(round
+        Task<StoreResult[]> Send(int partitions) => Task.WhenAll(round
             .GroupBy(traceroute => Sender.PartitionOf(traceroute.Pair, partitions))
-            .Select(share => grains.GetGrain<IIngestGrain>(share.Key).Append(new TracerouteBatch([.. share]), Mesh.TimeOf(1000))));
+            .Select(share => grains.GetGrain<IIngestGrain>(share.Key).Store(new TracerouteBatch([.. share]), Mesh.TimeOf(1000))));
 
         Assert.Contains("partitions has changed", (await Assert.ThrowsAsync<OverloadedException>(() => Send(partitions: 3))).Message);
-        Assert.Equal(0, (await Send(partitions: 5)).Sum(result => result.Late));
+        Assert.Equal(0, (await Send(partitions: 5)).Sum(result => result.Stored.Late));
     }
 }

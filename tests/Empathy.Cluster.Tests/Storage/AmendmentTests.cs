@@ -5,7 +5,6 @@ public class AmendmentTests
 {
     private static readonly Incident Outage = MadeUp.Incident("a", IncidentKind.Outage);
     private static readonly DateTime Over = MadeUp.Evening.Middle.AddHours(2);
-    private static readonly UpdateOptions Everything = new() { AllKinds = true, Amendments = true };
 
     [Fact]
     public async Task It_shows_in_the_listing_and_in_a_whole_report_that_is_cached_and_can_be_withdrawn()
@@ -26,7 +25,7 @@ public class AmendmentTests
     [Theory]
     [InlineData(1)]
     [InlineData(1000)]
-    public async Task Only_listeners_that_ask_hear_it_also_after_a_restart(int checkpointAfter)
+    public async Task Listeners_hear_it_also_after_a_restart(int checkpointAfter)
     {
         await using var server = await LocalServer.Start();
         var archive = await server.OpenArchive(checkpointAfter);
@@ -36,9 +35,8 @@ public class AmendmentTests
 
         foreach (var ledger in new[] { archive.Incidents, (await server.OpenArchive()).Incidents })
         {
-            Assert.Equal("a1 b2 c4", Heard(ledger.After(0, new UpdateOptions())));
-            Assert.Equal("c4", Heard(ledger.After(2, new UpdateOptions())));
-            Assert.Equal("b2 a3 c4 d5", Heard(ledger.After(0, Everything)));
+            Assert.Equal("a3 c4 d5", Heard(ledger.After(2)));
+            Assert.Equal("b2 a3 c4 d5", Heard(ledger.After(0)));
             Assert.Equal((Over, 5), (ledger["a"]!.Final!.Over, ledger.Revision));
         }
 
@@ -86,7 +84,7 @@ public class AmendmentTests
         Amendments.CloseRecovered(ledger, records);
 
         Assert.Equal((Over, 2), (ledger["a"]!.Final!.Over, ledger.Revision));
-        Assert.Equal("a1 b2", Heard(ledger.After(0, Everything)));
+        Assert.Equal("a1 b2", Heard(ledger.After(0)));
     }
 
     private static string Heard(UpdatePage page) => string.Join(' ', page.Updates.Select(update => $"{update.Id}{update.Revision}"));

@@ -15,23 +15,19 @@ public class DegradationOutputTests
         Assert.Matches(@"\* 2024-03-01 03:1.* slowdown major +24 +24 .*\n +198.51.100.1 +first affected hop of 24 pairs", run.Output);
         Assert.Matches(@"\* 2024-03-01 08:1.* loss .*\n +198.51.100.5 +first affected hop of 24 pairs", run.Output);
         Assert.Contains("Over after 2h", run.Output);
-        Assert.DoesNotContain("Left out", run.Error);
     }
 
     [Theory]
-    [InlineData("jsonl", "--show=incidents", "2 incidents")]
-    [InlineData("csv", "--show=incidents", "2 incidents")]
-    [InlineData("json", "--show=events", "events")]
-    [InlineData("jsonl", "--explain=" + TroubledMesh.Congested, "moment")]
-    public void Other_formats_hold_them_only_on_request_and_the_summary_says_so(string format, string shown, string leftOut)
+    [InlineData("jsonl", "--show=incidents")]
+    [InlineData("csv", "--show=incidents")]
+    [InlineData("json", "--show=events")]
+    [InlineData("jsonl", "--explain=" + TroubledMesh.Congested)]
+    public void So_do_the_other_formats(string format, string shown)
     {
-        var (usual, all) = (Analyze("--format", format, shown), Analyze("--format", format, shown, "--kind", "all"));
+        var output = Analyze("--format", format, shown).Output;
 
-        Assert.DoesNotContain("slowdown", usual.Output);
-        Assert.Matches($"Left out .*{leftOut}s? of slowdown or loss. Add --kind all", usual.Error);
-        Assert.DoesNotMatch("No (incident|event)s", usual.Error);
-        Assert.Contains("slowdown", all.Output);
-        Assert.DoesNotContain("Left out", all.Error);
+        Assert.Contains("slowdown", output);
+        Assert.Equal(output, Analyze("--format", format, shown, "--kind", "all").Output);
     }
 
     [Fact]

@@ -48,7 +48,7 @@ public class AccuracyTests
         var traceroutes = new TracerouteSet(simulator.Traceroutes());
         double? RecallWith(AnalysisOptions options) => Scores.Of(Analysis.Run(traceroutes, options).Incidents, simulator.Truth()).Recall;
 
-        Assert.InRange(RecallWith(Auto)!.Value, RecallWith(new AnalysisOptions())!.Value - 0.03, 1);
+        Assert.InRange(RecallWith(Auto)!.Value, RecallWith(Mesh.FixedThreshold)!.Value - 0.03, 1);
     }
 
     [Theory]

@@ -6,6 +6,19 @@ public class AutoThresholdTests
     private static readonly AnalysisOptions Auto = new() { AutoThreshold = true };
 
     [Fact]
+    public void It_is_the_default_until_a_number_or_the_papers_method_is_chosen()
+    {
+        static (bool, int) Of(AnalysisOptions options) => (options.AutoThreshold, options.Threshold);
+
+        Assert.Equal((true, 10), Of(new()));
+        Assert.Equal((true, 10), Of(new() { AutoThreshold = true }));
+        Assert.Equal((false, 10), Of(new() { AutoThreshold = false }));
+        Assert.Equal((false, 5), Of(new() { Threshold = 5 }));
+        Assert.Equal((false, 5), Of(new() { Threshold = 5, AutoThreshold = false }));
+        Assert.Equal((false, 10), Of(new() { Method = Core.Method.Paper }));
+    }
+
+    [Fact]
     public void One_pair_reports_a_lasting_change_and_its_end()
     {
         var incidents = Mesh.Of(1, 60, (_, round) => round is >= 30 and < 42 ? "a detour d" : "a usual d").Analyze(Auto).Incidents;
@@ -21,7 +34,7 @@ public class AutoThresholdTests
 
     [Fact]
     public void A_fixed_threshold_takes_no_evidence_from_time() =>
-        Assert.Empty(Mesh.Of(4, 60, (_, round) => round >= 30 ? "a detour d" : "a usual d").Analyze().Incidents);
+        Assert.Empty(Mesh.Of(4, 60, (_, round) => round >= 30 ? "a detour d" : "a usual d").Analyze(Mesh.FixedThreshold).Incidents);
 
     [Fact]
     public void A_few_pairs_stay_under_the_threshold_of_a_large_mesh() =>

@@ -90,16 +90,17 @@ public class DegradationTests
     }
 
     [Fact]
-    public void They_are_left_out_of_the_lists_that_released_programs_read()
+    public void They_are_among_the_incidents_and_events_of_an_analysis()
     {
         var analysis = Timed((_, round, hop) => (IsOn(round) && hop >= Onset ? 40 : 0, 0)).Analyze();
 
-        Assert.Equal((1, 0, 0), (analysis.AllIncidents.Count, analysis.Incidents.Count, analysis.Events.Count));
+        Assert.Equal(IncidentKind.Slowdown, Assert.Single(analysis.Incidents).Kind);
+        Assert.Equal(IncidentKind.Slowdown, Assert.Single(analysis.Events).Degradation);
     }
 
     private static bool IsOn(int round) => round is >= 30 and < 40;
 
-    private static IReadOnlyList<Incident> Analyze(IEnumerable<Traceroute> traceroutes) => traceroutes.Analyze(Auto).AllIncidents;
+    private static IReadOnlyList<Incident> Analyze(IEnumerable<Traceroute> traceroutes) => traceroutes.Analyze(Auto).Incidents;
 
     /// <param name="trouble">The milliseconds added, and the share of probes lost, for a pair, round and hop.</param>
     /// <param name="path">The path of a pair in a round.</param>

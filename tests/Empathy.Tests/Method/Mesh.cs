@@ -16,6 +16,8 @@ internal static class Mesh
         select new Traceroute(pairOf?.Invoke(pair) ?? new Pair($"s{pair}", "d"), RandomTraceroutes.At((round * Round) + (pair * 37 % 300)),
             TracePath.Parse(hops));
 
+    public static AnalysisOptions FixedThreshold { get; } = new() { Threshold = 10 };
+
     public static Analysis Analyze(this IEnumerable<Traceroute> traceroutes, AnalysisOptions? options = null) =>
         Analysis.Run(new TracerouteSet(traceroutes), options);
 

@@ -92,8 +92,8 @@ public class OnlineEqualsBatchTests
         online.Flush();
 
         var expected = Analysis.Run(new TracerouteSet(traceroutes), options);
-        Assert.Equal(expected.AllEvents.Select(Describe), Report.InOrder(online.FinalEvents).Select(Describe));
-        Assert.Equal(expected.AllIncidents.Select(Describe), Report.InOrder(online.FinalIncidents).Select(Describe));
+        Assert.Equal(expected.Events.Select(Describe), Report.InOrder(online.FinalEvents).Select(Describe));
+        Assert.Equal(expected.Incidents.Select(Describe), Report.InOrder(online.FinalIncidents).Select(Describe));
         return finalEarly;
     }
 

@@ -59,7 +59,7 @@ public class RealDataTests
     [Fact]
     public void Three_noisy_weeks_give_few_incidents_and_name_the_known_losses()
     {
-        var incidents = RealData.Analyze("real/menog-2019", Auto).AllIncidents;
+        var incidents = RealData.Analyze("real/menog-2019", Auto).Incidents;
 
         Assert.InRange(incidents.Count, 3, 80);
         Assert.InRange(incidents.Count(incident => !incident.IsLocal), 3, 30);
@@ -72,7 +72,7 @@ public class RealDataTests
     [Fact]
     public void A_night_of_lost_replies_is_one_loss_and_a_return_is_a_recovery()
     {
-        var incidents = RealData.Analyze("real/alexa-2016", Auto).AllIncidents;
+        var incidents = RealData.Analyze("real/alexa-2016", Auto).Incidents;
 
         var loss = Assert.Single(incidents, incident => incident.Kind == IncidentKind.Loss);
         Assert.Equal("137.194.4.240", loss.Addresses[0].Text);

@@ -74,7 +74,7 @@ public class RobustMethodTests
     public void Both_directions_of_a_link_are_one_incident_though_neither_passes_the_threshold()
     {
         var analysis = Mesh.Of(
-            16, 12, (pair, round) => round < 6 ? $"e{pair % 2} 192.0.2.{1 + (pair % 2)} d" : $"e{pair % 2} x{pair % 2} d").Analyze();
+            16, 12, (pair, round) => round < 6 ? $"e{pair % 2} 192.0.2.{1 + (pair % 2)} d" : $"e{pair % 2} x{pair % 2} d").Analyze(Mesh.FixedThreshold);
 
         Assert.Equal(["192.0.2.1", "192.0.2.2"], Assert.Single(analysis.Incidents).Addresses.Take(2).Select(a => a.Text).Order());
         Assert.Equal(16, Assert.Single(analysis.Events).Impact);
@@ -174,7 +174,7 @@ public class RobustMethodTests
     [InlineData(12, 4)]
     public void Flapping_is_folded_after_its_first_changes(int roundsPerChange, int reportedAlone)
     {
-        var analysis = Mesh.Of(15, 11 * roundsPerChange, (_, round) => round / roundsPerChange % 2 == 0 ? "a b d" : "a c d").Analyze();
+        var analysis = Mesh.Of(15, 11 * roundsPerChange, (_, round) => round / roundsPerChange % 2 == 0 ? "a b d" : "a c d").Analyze(Mesh.FixedThreshold);
 
         var flapping = analysis.Incidents[^1];
         Assert.Equal(
@@ -188,7 +188,7 @@ public class RobustMethodTests
     public void One_source_wandering_over_gateways_is_one_local_flapping_incident()
     {
         var incidents = Mesh.Of(
-            15, 40, (pair, round) => $"gw{round / 2} core t{pair}", pair => new Pair("home", $"t{pair}")).Analyze().Incidents;
+            15, 40, (pair, round) => $"gw{round / 2} core t{pair}", pair => new Pair("home", $"t{pair}")).Analyze(Mesh.FixedThreshold).Incidents;
 
         Assert.Equal([IncidentKind.Reroute, IncidentKind.Reroute, IncidentKind.Flapping], incidents.Select(i => i.Kind));
         Assert.All(incidents, incident => Assert.True(incident.IsLocal));

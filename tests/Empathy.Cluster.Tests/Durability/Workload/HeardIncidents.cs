@@ -6,14 +6,10 @@ namespace Empathy.Cluster.Tests;
 internal sealed class HeardIncidents
 {
     private readonly Dictionary<string, StreamEvent> _latest = [];
-    private readonly bool _amendments;
     private readonly string? _brokenRule;
 
-    /// <param name="stream">The events, as they came.</param>
-    /// <param name="amendments">Whether the listener asked to be told when the `over` of a final incident changes.</param>
-    public HeardIncidents(IEnumerable<StreamEvent> stream, bool amendments)
+    public HeardIncidents(IEnumerable<StreamEvent> stream)
     {
-        _amendments = amendments;
         long revision = 0;
         foreach (var heard in stream)
         {
@@ -31,14 +27,11 @@ internal sealed class HeardIncidents
         }
     }
 
-    public bool AreAllFinal(int count) => _latest.Count >= count && _latest.Values.All(heard => heard.IsFinal);
-
     /// <summary>Null if the stream kept its rules, and left the listener with these incidents.</summary>
     public string? Difference(string[] expected)
     {
-        // No stream has the scope. Without amendments, a listener keeps the `over` that an incident had when it became final.
-        string[] unknown = _amendments ? ["scope"] : ["scope", "over"];
-        string[] Comparable(IEnumerable<string> incidents) => [.. incidents.Select(each => Without(each, unknown)).Order(StringComparer.Ordinal)];
+        // No stream has the scope.
+        string[] Comparable(IEnumerable<string> incidents) => [.. incidents.Select(each => Without(each, "scope")).Order(StringComparer.Ordinal)];
 
         return _brokenRule ?? new Compared(Comparable(expected), Comparable(_latest.Values.Select(heard => heard.Data))).Difference();
     }
@@ -57,7 +50,7 @@ internal sealed class HeardIncidents
             return null;
         }
 
-        var isAmendment = _amendments && Without(heard.Data, "over") == Without(final.Data, "over");
+        var isAmendment = Without(heard.Data, "over", "duration") == Without(final.Data, "over", "duration");
         return isAmendment ? null : $"event {heard.Revision} is about {heard.IncidentId}, which was already final";
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Empathy.Cluster.Tests;
 
 /// <summary>
-/// A sender and two listeners that carry on whatever is done to the silos. Each wait fails as soon as one of the three has failed,
+/// A sender and a listener that carry on whatever is done to the silos. Each wait fails as soon as one of the two has failed,
 /// or a silo has exited unasked.
 /// </summary>
 internal sealed class Load : IAsyncDisposable
@@ -15,7 +15,6 @@ internal sealed class Load : IAsyncDisposable
     private readonly Func<SiloProcess[]> _silos;
     private readonly Feeder _feeder;
     private readonly StreamListener _listener;
-    private readonly StreamListener _amendedListener;
     private readonly Task _feeding;
     private readonly Task[] _work;
 
@@ -24,10 +23,9 @@ internal sealed class Load : IAsyncDisposable
     {
         _silos = silos;
         _feeder = new Feeder(AnySilo, shape);
-        _listener = new StreamListener(AnySilo, shape.Patience, amendments: false);
-        _amendedListener = new StreamListener(AnySilo, shape.Patience, amendments: true);
+        _listener = new StreamListener(AnySilo, shape.Patience);
         _feeding = Task.Run(() => _feeder.Run(_stop.Token));
-        _work = [_feeding, Task.Run(() => _listener.Run(_stop.Token)), Task.Run(() => _amendedListener.Run(_stop.Token))];
+        _work = [_feeding, Task.Run(() => _listener.Run(_stop.Token))];
     }
 
     /// <summary>Looks after the silos during each wait, in place of the check that none has exited.</summary>
@@ -83,8 +81,8 @@ internal sealed class Load : IAsyncDisposable
         var incidents = await CompareWithAnalyze(silo, sent, "incidents");
         var events = await CompareWithAnalyze(silo, sent, "events");
         var status = await Retrying(silo.Status);
-        await WaitForListeners(status.Revision, incidents.Actual.Length);
-        return new Outcome(traceroutes, incidents, events, [.. _listener.Heard], [.. _amendedListener.Heard], status);
+        await WaitUntil(() => _listener.Revision >= status.Revision, $"the stream to reach event {status.Revision}");
+        return new Outcome(traceroutes, incidents, events, [.. _listener.Heard], status);
     }
 
     public async ValueTask DisposeAsync()
@@ -95,16 +93,6 @@ internal sealed class Load : IAsyncDisposable
         await Task.WhenAll(_work)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         _stop.Dispose();
-    }
-
-    private async Task WaitForListeners(long lastRevision, int incidents)
-    {
-        await WaitUntil(() => _amendedListener.Revision >= lastRevision, $"the amended stream to reach event {lastRevision}");
-
-        // The last event may be an amendment, which the other listener never gets.
-        await WaitUntil(
-            () => _listener.Revision >= lastRevision || new HeardIncidents(_listener.Heard, amendments: false).AreAllFinal(incidents),
-            $"the stream to reach event {lastRevision}, or to make all {incidents} incidents final");
     }
 
     private SiloProcess AnySilo() => Random.Shared.GetItems(_silos(), 1)[0];

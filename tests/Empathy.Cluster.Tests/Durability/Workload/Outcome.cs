@@ -1,8 +1,7 @@
 namespace Empathy.Cluster.Tests;
 
 /// <summary>A cluster's answers after a flush, beside what it acknowledged and what `analyze` makes of that.</summary>
-internal sealed record Outcome(
-    Compared Traceroutes, Compared Incidents, Compared Events, StreamEvent[] Stream, StreamEvent[] AmendedStream, ClusterStatus Status)
+internal sealed record Outcome(Compared Traceroutes, Compared Incidents, Compared Events, StreamEvent[] Stream, ClusterStatus Status)
 {
     /// <summary>A line for each comparison that fails.</summary>
     public IEnumerable<string> Differences()
@@ -13,8 +12,7 @@ internal sealed record Outcome(
             ("counts", DifferenceInCounts()),
             ("incidents", Incidents.Difference()),
             ("events", Events.Difference()),
-            ("stream", new HeardIncidents(Stream, amendments: false).Difference(Incidents.Expected)),
-            ("amended-stream", new HeardIncidents(AmendedStream, amendments: true).Difference(Incidents.Expected)),
+            ("stream", new HeardIncidents(Stream).Difference(Incidents.Expected)),
         ];
         return comparisons.Where(each => each.Difference is not null).Select(each => $"{each.Name}: {each.Difference}");
     }

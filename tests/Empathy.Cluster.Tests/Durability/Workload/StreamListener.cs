@@ -14,7 +14,7 @@ internal sealed record StreamEvent(long Revision, string Type, string Data)
 }
 
 /// <summary>Listens to the incident stream from its start, and resumes with Last-Event-ID at any silo.</summary>
-internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patience, bool amendments)
+internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patience)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromMilliseconds(200);
 
@@ -45,7 +45,7 @@ internal sealed class StreamListener(Func<SiloProcess> anySilo, TimeSpan patienc
     private async Task Listen(CancellationTokenSource silence)
     {
         silence.CancelAfter(patience);
-        using var request = new HttpRequestMessage(HttpMethod.Get, amendments ? "v1/incidents/stream?amendments=true" : "v1/incidents/stream");
+        using var request = new HttpRequestMessage(HttpMethod.Get, "v1/incidents/stream");
         request.Headers.Add("Last-Event-ID", $"{Revision}");
         using var response = await anySilo().Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, silence.Token);
         var body = await response.EnsureSuccessStatusCode().Content.ReadAsStreamAsync(silence.Token);
