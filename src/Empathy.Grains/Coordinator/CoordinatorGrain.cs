@@ -13,6 +13,10 @@ internal interface ICoordinatorInside : ICoordinatorGrain
     [Alias("caught-up")]
     Task<bool> HasCaughtUp();
 
+    /// <summary>What a partition must know again after a change of the method.</summary>
+    [Alias("open-work")]
+    Task<OpenWork> OpenWork();
+
     /// <summary>Where the report with this id is, or the one that took its place.</summary>
     [Alias("locate")]
     Task<ReportPlace?> Locate(string id);
@@ -105,6 +109,8 @@ internal sealed class CoordinatorGrain(
     }
 
     public Task<bool> HasCaughtUp() => Task.FromResult(_firstCycle.Task.IsCompleted);
+
+    public async Task<OpenWork> OpenWork() => Grains.OpenWork.Of((await Open()).Progress.State);
 
     public async Task<ReportPlace?> Locate(string id) =>
         (await Open()).Locate(id) ?? (await OpenAfterFirstCycle()).Locate(id, throwIfRebuilding: true);

@@ -13,6 +13,8 @@ namespace Empathy.Grains;
 /// <param name="Written">The real time at which it was written.</param>
 internal sealed record Block(string Name, DateTime First, DateTime Last, DateTime RetentionStart, DateTime Written)
 {
+    public bool IsLate => RetentionStart != Last;
+
     public static Block Read(PackReader reader) => new(reader.Text(), reader.Time(), reader.Time(), reader.Time(), reader.Time());
 
     /// <summary>Packs a block's document from log entries that have no late traceroutes.</summary>

@@ -48,6 +48,10 @@ internal sealed class History(Documents documents, TimeSpan retention)
         Add(entry.Late, place, lateAt: entry.LateBefore, canBeCopied: false);
     }
 
+    /// <summary>The blocks of the traceroutes that were on time.</summary>
+    public IEnumerable<StoredBatch> AnalysedBlocks() =>
+        _blocks.Where(block => !block.IsLate).Select(block => new StoredBatch(block.First, block.Last, () => LoadOrNothing(block)));
+
     public async Task<StoredShare> Find(TracerouteQuery query)
     {
         Block[] blocks = [.. _blocks.Where(block => query.Overlaps(block.First, block.Last))];
@@ -137,7 +141,7 @@ internal sealed class History(Documents documents, TimeSpan retention)
         return fingerprints;
     }
 
-    /// <summary>A lost block must not stop the ingest. What it held can then be stored again.</summary>
+    /// <summary>A lost block must stop neither the ingest nor a rebuild. What it held can then be stored again.</summary>
     private async Task<Traceroute[]> LoadOrNothing(Block block)
     {
         try

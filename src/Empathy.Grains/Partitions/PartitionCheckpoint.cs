@@ -1,6 +1,9 @@
 namespace Empathy.Grains;
 
-/// <summary>The stored form of a <see cref="PartitionState"/>. Each part is a tag and a list.</summary>
+/// <summary>
+/// The stored form of a <see cref="PartitionState"/>. Each part is a tag and a list. The totals and the blocks have a permanent form. All
+/// other parts are the method's, and are read only if they follow the current <see cref="MethodVersion"/>.
+/// </summary>
 internal sealed class PartitionCheckpoint(PartitionState state)
 {
     /// <summary>A part is a few megabytes.</summary>
@@ -8,20 +11,23 @@ internal sealed class PartitionCheckpoint(PartitionState state)
 
     private const int AddressesPerPart = 100_000;
 
-    private readonly Version1Checkpoint _version1 = new(state);
+    private bool _hasTotals;
+    private bool _isOfThisMethod;
 
     private enum Part
     {
         Totals = 0,
-        Version1Pairs = 1,
-        Version1Transitions = 2,
         CrossingOpenings = 3,
         Blocks = 4,
         IdsGiven = 5,
         Pairs = 6,
         CrossingLedgers = 7,
         PairCounts = 8,
+        MethodVersion = 9,
     }
+
+    /// <summary>True once it has read a checkpoint whose pairs it had to leave out.</summary>
+    public bool LacksPairs => _hasTotals && !_isOfThisMethod;
 
     /// <summary>The parts that list the blocks of the history.</summary>
     public static IEnumerable<Func<Document>> Index(IEnumerable<Block> blocks) =>
@@ -35,6 +41,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
         Func<Document>[] parts =
         [
             .. CheckpointPlan.Lists((int)Part.Totals, [totals], WriteTotals),
+            .. CheckpointPlan.Lists((int)Part.MethodVersion, [MethodVersion.Current], (writer, version) => writer.Number(version)),
             .. CheckpointPlan.Lists((int)Part.IdsGiven, [state.IdsGiven], (writer, given) => writer.Number(given)),
             .. CheckpointPlan.Lists((int)Part.Pairs, state.AllPairs(), (writer, pair) => pair.Write(writer), PairsPerPart),
             .. CheckpointPlan.Lists((int)Part.PairCounts, state.Sink.PairCountSteps(), PairCountSteps.Write),
@@ -45,14 +52,16 @@ internal sealed class PartitionCheckpoint(PartitionState state)
     public void ReadPart(PackReader reader)
     {
         var part = (Part)reader.Number();
+        if (!_isOfThisMethod && part is not (Part.Totals or Part.Blocks or Part.MethodVersion))
+        {
+            return;
+        }
+
         for (var count = reader.Count(); count > 0; count--)
         {
             ReadItem(part, reader);
         }
     }
-
-    /// <summary>Call it after the last part.</summary>
-    public void Complete() => _version1.Complete();
 
     private static List<Func<Document>> PackNow(IEnumerable<Func<Document>> parts, DocumentBuffer buffer)
     {
@@ -104,6 +113,10 @@ internal sealed class PartitionCheckpoint(PartitionState state)
                 state.Traceroutes = reader.Number();
                 state.Late = reader.Number();
                 state.Sink.Changes = reader.Number();
+                _hasTotals = true;
+                break;
+            case Part.MethodVersion:
+                _isOfThisMethod = reader.Number() == MethodVersion.Current;
                 break;
             case Part.IdsGiven:
                 state.IdsGiven = reader.Number();
@@ -124,12 +137,6 @@ internal sealed class PartitionCheckpoint(PartitionState state)
                 break;
             case Part.Blocks:
                 state.History.Restore(Block.Read(reader));
-                break;
-            case Part.Version1Pairs:
-                _version1.ReadPair(reader);
-                break;
-            case Part.Version1Transitions:
-                _version1.ReadTransition(reader);
                 break;
             default:
                 throw new StoreException($"A checkpoint has a part of the unknown kind {part}. Run the release that wrote it.");

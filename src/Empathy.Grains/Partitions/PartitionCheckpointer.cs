@@ -63,14 +63,20 @@ internal sealed class PartitionCheckpointer(
         }
     }
 
+    /// <summary>Writes a checkpoint, and throws if that fails. No other one may be under way.</summary>
+    public async Task WriteNow()
+    {
+        // Off the grain's scheduler, so that queries are answered meanwhile.
+        var compaction = await Task.Run(Write);
+        state.History.CompleteCompaction(compaction);
+        await journal.Sweep();
+    }
+
     private async Task Run()
     {
         try
         {
-            // Off the grain's scheduler, so that queries are answered meanwhile.
-            var compaction = await Task.Run(Write);
-            state.History.CompleteCompaction(compaction);
-            await journal.Sweep();
+            await WriteNow();
             if (state.History.HasExpired)
             {
                 onMoreExpired();

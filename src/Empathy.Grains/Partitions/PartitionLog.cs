@@ -38,16 +38,22 @@ internal sealed class PartitionLog(
     {
         var started = time.GetTimestamp();
         var checkpoint = new PartitionCheckpoint(State);
-        await _journal.OpenWithBytes(checkpoint.ReadPart, (entry, stored) =>
-        {
-            checkpoint.Complete();
-            State.Replay(LogEntry.Read(entry), stored);
-        });
-        checkpoint.Complete();
+        await _journal.Open(
+            checkpoint.ReadPart,
+            beforeLog: () => checkpoint.LacksPairs ? RebuildPairs() : Task.CompletedTask,
+            (entry, stored) => State.Replay(LogEntry.Read(entry), stored));
 
         // So far the position has counted only the entries that were replayed.
         State.CheckpointPosition = _journal.Next - State.Position;
         State.Position = _journal.Next;
+        if (checkpoint.LacksPairs)
+        {
+            // Another rebuild could give the pairs other ids, so these must be durable before any address hears of them.
+            await Checkpointer.WriteNow();
+            State.Sink.TakeUnsent();
+            State.CheckpointPosition = State.Position;
+        }
+
         Log.Recovered(logger, Name, State.PairCount, State.History.Logged, time.GetElapsedTime(started).TotalSeconds);
     }
 
@@ -77,6 +83,14 @@ internal sealed class PartitionLog(
         Checkpointer.IsWanted = true;
         await Append([], State.LateBefore);
         await Checkpointer.Idle;
+    }
+
+    private async Task RebuildPairs()
+    {
+        Log.Rebuilding(logger, Name);
+        var work = await grains.GetGrain<ICoordinatorInside>(0).OpenWork();
+        var replayed = await new PairRebuild(State, work, settings.Analysis).Run();
+        Log.Rebuilt(logger, Name, replayed, State.Traceroutes);
     }
 
     private async Task WriteAll()

@@ -86,12 +86,61 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     /// <param name="stored">Its stored form.</param>
     public List<PairWork> StartEntry(LogEntry entry, Document stored)
     {
-        LateBefore = entry.LateBefore;
         Late += entry.Late.Length;
         history.Add(entry, stored);
+        return Distribute(entry.OnTime, entry.LateBefore);
+    }
+
+    /// <summary>Completes the entry. Finishes and returns the pairs that have been silent for longer than the maximum gap.</summary>
+    public List<TrackedPair> FinishEntry()
+    {
+        var finished = FinishSilentPairs();
+        Position++;
+        return finished;
+    }
+
+    /// <summary>Applies an entry during recovery. It calls the pairs directly, since activating a grain for each would be slow.</summary>
+    public void Replay(LogEntry entry, Document stored)
+    {
+        foreach (var work in StartEntry(entry, stored))
+        {
+            Traceroutes += work.Pair.Observe(work.Traceroutes, work.LateBefore, Sink);
+        }
+
+        FinishEntry();
+    }
+
+    /// <summary>Hands the pairs traceroutes that are in blocks, and so have been counted already.</summary>
+    public void Reanalyse(Traceroute[] traceroutes, DateTime lateBefore)
+    {
+        foreach (var work in Distribute(traceroutes, lateBefore))
+        {
+            work.Pair.Observe(work.Traceroutes, work.LateBefore, Sink);
+        }
+
+        FinishSilentPairs();
+    }
+
+    /// <summary>Drops the data that only reports before <paramref name="keepFrom"/> need.</summary>
+    public void Forget(DateTime keepFrom)
+    {
+        Sink.Forget(keepFrom);
+        foreach (var pair in _byId.Values)
+        {
+            // A new pair is also empty until its grain has run, so only finished pairs are removed.
+            if (pair.Forget(keepFrom, settings.Analysis) && Find(pair.Pair) != pair)
+            {
+                RemoveFinished(pair);
+            }
+        }
+    }
+
+    private List<PairWork> Distribute(Traceroute[] onTime, DateTime lateBefore)
+    {
+        LateBefore = lateBefore;
 
         // Sorting by id puts each pair's traceroutes side by side.
-        var (traceroutes, ids) = Sequences.SortedBy<Traceroute>(entry.OnTime, one => (Find(one.Pair) ?? AddNew(one.Pair, one.Time)).Id);
+        var (traceroutes, ids) = Sequences.SortedBy<Traceroute>(onTime, one => (Find(one.Pair) ?? AddNew(one.Pair, one.Time)).Id);
         List<PairWork> works = new(ids.Length);
         for (int first = 0, end = 0; first < ids.Length; first = end)
         {
@@ -102,14 +151,13 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
             var pair = _active[new PairKey(traceroutes[first].Pair)];
             Sink.LargeMesh.Count(pair, traceroutes[first].Time);
-            works.Add(new PairWork(pair, new ArraySegment<Traceroute>(traceroutes, first, end - first), entry.LateBefore, Sink));
+            works.Add(new PairWork(pair, new ArraySegment<Traceroute>(traceroutes, first, end - first), lateBefore, Sink));
         }
 
         return works;
     }
 
-    /// <summary>Completes the entry. Finishes and returns the pairs that have been silent for longer than the maximum gap.</summary>
-    public List<TrackedPair> FinishEntry()
+    private List<TrackedPair> FinishSilentPairs()
     {
         List<TrackedPair> finished = [];
         while (_byLastTime.TryPeek(out var pair, out var since) && LateBefore - since > settings.Analysis.MaxGap)
@@ -127,33 +175,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
             finished.Add(pair);
         }
 
-        Position++;
         return finished;
-    }
-
-    /// <summary>Applies an entry during recovery. It calls the pairs directly, since activating a grain for each would be slow.</summary>
-    public void Replay(LogEntry entry, Document stored)
-    {
-        foreach (var work in StartEntry(entry, stored))
-        {
-            Traceroutes += work.Pair.Observe(work.Traceroutes, work.LateBefore, Sink);
-        }
-
-        FinishEntry();
-    }
-
-    /// <summary>Drops the data that only reports before <paramref name="keepFrom"/> need.</summary>
-    public void Forget(DateTime keepFrom)
-    {
-        Sink.Forget(keepFrom);
-        foreach (var pair in _byId.Values)
-        {
-            // A new pair is also empty until its grain has run, so only finished pairs are removed.
-            if (pair.Forget(keepFrom, settings.Analysis) && Find(pair.Pair) != pair)
-            {
-                RemoveFinished(pair);
-            }
-        }
     }
 
     private void RemoveFinished(TrackedPair pair)

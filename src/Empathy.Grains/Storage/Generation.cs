@@ -13,12 +13,12 @@ internal sealed record Generation(int Number, StoreOptions Options, DateTime[] D
     public static string NameIn(int number, string name) => number == 0 ? name : $"generation-{number}/{name}";
 
     public static Generation Read(PackReader reader) =>
-        new(reader.Count(), new StoreOptions(reader.List(reader.Text)), reader.List(reader.Time), reader.Time());
+        new(reader.Count(), StoreOptions.Read(reader), reader.List(reader.Time), reader.Time());
 
     public void Write(PackWriter writer)
     {
         writer.Number(Number);
-        writer.List(Options.NamesAndValues, writer.Text);
+        Options.Write(writer);
         writer.List(Discards, writer.Time);
         writer.Time(Began);
     }

@@ -58,10 +58,10 @@ internal sealed class Journal(Documents documents, string name, int? generation 
 
     /// <summary>Reads the checkpoint and then the log. The journal must have been created.</summary>
     public Task Open(Action<PackReader> readPart, Action<PackReader> readEntry) =>
-        OpenWithBytes(readPart, (entry, _) => readEntry(entry));
+        Open(readPart, () => Task.CompletedTask, (entry, _) => readEntry(entry));
 
-    /// <summary>The same, for a reader that keeps the entries in their stored form.</summary>
-    public async Task OpenWithBytes(Action<PackReader> readPart, Action<PackReader, Document> readEntry)
+    /// <summary>The same, for a reader that has work between the two, and keeps the entries in their stored form.</summary>
+    public async Task Open(Action<PackReader> readPart, Func<Task> beforeLog, Action<PackReader, Document> readEntry)
     {
         (_manifest, _manifestTag) = await ReadManifest().ConfigureAwait(false);
         if (_manifestTag is null)
@@ -69,7 +69,13 @@ internal sealed class Journal(Documents documents, string name, int? generation 
             throw documents.Damaged(ManifestName);
         }
 
-        var missing = await ReadCheckpoint(readPart).ConfigureAwait(false) ?? await ReadLog(readEntry).ConfigureAwait(false);
+        var missing = await ReadCheckpoint(readPart).ConfigureAwait(false);
+        if (missing is null)
+        {
+            await beforeLog().ConfigureAwait(false);
+            missing = await ReadLog(readEntry).ConfigureAwait(false);
+        }
+
         if ((await ReadManifest().ConfigureAwait(false)).ETag != _manifestTag)
         {
             throw new InconsistentStateException($"'{_name}' was checkpointed while it was being read.");
@@ -101,7 +107,7 @@ internal sealed class Journal(Documents documents, string name, int? generation 
         _entryTags[Next++] = etag;
     }
 
-    /// <summary>Reads an entry again. While <see cref="Open"/> hands one out, its number is <see cref="Next"/>.</summary>
+    /// <summary>Reads an entry again. While the journal is opened and hands one out, its number is <see cref="Next"/>.</summary>
     public async Task<PackReader> ReadEntry(long number) =>
         (await documents.Read(EntryName(number)).ConfigureAwait(false)).Reader ?? throw documents.Damaged(EntryName(number));
 

@@ -13,7 +13,7 @@ namespace Empathy.Grains;
 /// </remarks>
 internal sealed class StoreLabel(
     Documents documents, ClusterSettings settings, StoreRequest request, TimeProvider time, ILogger<StoreLabel> logger,
-    ISiloRoster? roster = null) : ILifecycleParticipant<ISiloLifecycle>
+    ISiloRoster? roster = null, IStoreCopier? copier = null) : ILifecycleParticipant<ISiloLifecycle>
 {
     public const string Name = "store";
 
@@ -57,13 +57,19 @@ internal sealed class StoreLabel(
     {
         cancellation.ThrowIfCancellationRequested();
         var (reader, etag) = await documents.Read(Name);
-        var stored = reader is null ? await LabelOfNewStore() : Label.Read(reader);
+        var stored = reader is null ? await LabelOfNewStore() : request.Upgrade(Label.Read(reader), reader.Version);
         var label = request.Apply(stored, settings, time.GetUtcNow().UtcDateTime);
         var changesGeneration = label.Current.Number != stored.Current.Number;
         if (roster is not null)
         {
             await roster.WaitUntilGone(changesGeneration ? stored.Silos : [], cancellation);
             label = label with { Silos = await roster.Join(label.Silos, cancellation) };
+        }
+
+        if (reader?.Version < PackFormat.Latest && copier is not null)
+        {
+            var copy = copier.KeepCopy(reader.Version);
+            Log.StoreCopied(logger, copy);
         }
 
         // Create the journals before the label. Then, in a store with a label, a missing manifest always means damage.

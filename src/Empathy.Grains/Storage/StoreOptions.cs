@@ -9,8 +9,25 @@ internal sealed record StoreOptions(string[] NamesAndValues)
     public const string Method = "--method";
     public const string Threshold = "--threshold";
     public const string MaxGap = "--max-gap";
+    public const string Aliases = "--aliases";
+    public const string Balancers = "--balancers";
     public const string Private = "--private";
     public const string PartitionCount = "--partitions";
+
+    private const string NoSets = "none";
+
+    /// <summary>The aliases that <see cref="NamesAndValues"/> describes. Format versions before 3 stored only that description.</summary>
+    public AddressSets AliasSets { get; init; } = AddressSets.Empty;
+
+    /// <summary>The balancers, like <see cref="AliasSets"/>.</summary>
+    public AddressSets BalancerSets { get; init; } = AddressSets.Empty;
+
+    /// <summary>The options of which it has the description, but not the sets.</summary>
+    public string[] Incomplete =>
+    [
+        .. new[] { (Name: Aliases, Sets: AliasSets), (Name: Balancers, Sets: BalancerSets) }
+            .Where(option => option.Sets.IsEmpty && this[option.Name] != NoSets).Select(option => option.Name),
+    ];
 
     public int Partitions => int.Parse(this[PartitionCount]!, CultureInfo.InvariantCulture);
 
@@ -21,16 +38,40 @@ internal sealed record StoreOptions(string[] NamesAndValues)
         Method, settings.Analysis.Method.ToString().ToLowerInvariant(),
         Threshold, ThresholdSetting.Of(settings.Analysis).ToString(),
         MaxGap, Describe(settings.Analysis.MaxGap),
-        "--aliases", Describe(settings.Analysis.Aliases),
-        "--balancers", Describe(settings.Analysis.Balancers),
+        Aliases, Describe(settings.Analysis.Aliases),
+        Balancers, Describe(settings.Analysis.Balancers),
         Private, settings.Analysis.PrivateAddresses.ToString().ToLowerInvariant(),
         PartitionCount, settings.Partitions.ToString(CultureInfo.InvariantCulture),
-    ]);
+    ])
+    {
+        AliasSets = settings.Analysis.Aliases,
+        BalancerSets = settings.Analysis.Balancers,
+    };
+
+    public static StoreOptions Read(PackReader reader)
+    {
+        var options = new StoreOptions(reader.List(reader.Text));
+        return reader.Version < 3 ? options : options with { AliasSets = ReadSets(reader), BalancerSets = ReadSets(reader) };
+    }
+
+    public void Write(PackWriter writer)
+    {
+        writer.List(NamesAndValues, writer.Text);
+        Write(writer, AliasSets);
+        Write(writer, BalancerSets);
+    }
 
     /// <summary>
-    /// Returns the settings with each omitted option set to its stored value. Aliases and balancers cannot be filled in, since only their
-    /// checksums are stored.
+    /// The options of a store of format version 1, for a start that gives no threshold. That format had no "auto", so its 10 was a default
+    /// rather than a choice.
     /// </summary>
+    public StoreOptions WithDefaultThreshold()
+    {
+        var threshold = this[Threshold] == "10" ? ThresholdSetting.DefaultOf(ParseChoice<Method>(this[Method]!)).ToString() : this[Threshold]!;
+        return this with { NamesAndValues = [.. NamesAndValues.Chunk(2).SelectMany(option => option[0] == Threshold ? [Threshold, threshold] : option)] };
+    }
+
+    /// <summary>Returns the settings with each omitted option set to its stored value.</summary>
     public ClusterSettings FillIn(ClusterSettings given, IReadOnlySet<string> omitted)
     {
         T Choose<T>(string name, T own, Func<string, T> parse) => omitted.Contains(name) && this[name] is { } text ? parse(text) : own;
@@ -49,6 +90,8 @@ internal sealed record StoreOptions(string[] NamesAndValues)
             {
                 Method = method,
                 MaxGap = Choose(MaxGap, analysis.MaxGap, ParseDuration),
+                Aliases = Choose(Aliases, analysis.Aliases, _ => AliasSets),
+                Balancers = Choose(Balancers, analysis.Balancers, _ => BalancerSets),
                 PrivateAddresses = Choose(Private, analysis.PrivateAddresses, ParseChoice<PrivateAddresses>),
             },
             Partitions = Choose(PartitionCount, given.Partitions, ParseNumber),
@@ -65,6 +108,17 @@ internal sealed record StoreOptions(string[] NamesAndValues)
     ];
 
     public override string ToString() => string.Join(", ", NamesAndValues.Chunk(2).Select(option => string.Join(' ', option)));
+
+    private static AddressSets ReadSets(PackReader reader) =>
+        reader.List(() => new AddressSet(reader.Addresses(), reader.Addresses().SingleOrDefault())) is { Length: > 0 } sets
+            ? new AddressSets(sets)
+            : AddressSets.Empty;
+
+    private static void Write(PackWriter writer, AddressSets sets) => writer.List(sets.Sets, set =>
+    {
+        writer.Addresses([.. set.Members]);
+        writer.Addresses(set.Destination is { } destination ? [destination] : []);
+    });
 
     private static T ParseChoice<T>(string text)
         where T : struct, Enum => Enum.Parse<T>(text, ignoreCase: true);
@@ -101,6 +155,6 @@ internal sealed record StoreOptions(string[] NamesAndValues)
         var hashes = sets.Sets.SelectMany(set => set.Members.Select(member =>
             StableHash.Combine(StableHash.Combine(set.Destination?.Hash ?? 0, set.Members[0].Hash), member.Hash)));
         var checksum = hashes.Order().Aggregate(0UL, StableHash.Combine);
-        return sets.Sets.Count == 0 ? "none" : $"{sets.Sets.Count} sets with checksum {checksum:x16}";
+        return sets.Sets.Count == 0 ? NoSets : $"{sets.Sets.Count} sets with checksum {checksum:x16}";
     }
 }

@@ -12,18 +12,31 @@ internal sealed record StoreRequest
     /// <summary>Asks for a reanalysis without the traceroutes after this time, unless the store has had that one.</summary>
     public DateTime? DiscardAfter { get; init; }
 
+    /// <summary>What the label of an earlier format version means for this start.</summary>
+    public Label Upgrade(Label stored, int version) => version == PackFormat.First && Omitted.Contains(StoreOptions.Threshold)
+        ? Label.Of(stored.Current.Options.WithDefaultThreshold())
+        : stored;
+
     /// <summary>The label under which a silo with these settings can run. It is the stored one if nothing has to change.</summary>
     /// <exception cref="StoreException">The options differ and no reanalysis was asked for, or they do not fit together.</exception>
     public Label Apply(Label stored, ClusterSettings settings, DateTime now)
     {
+        if (stored.Current.Options.Incomplete.Intersect(Omitted).FirstOrDefault() is { } forgotten)
+        {
+            throw new StoreException(
+                $"The stored data was analysed with {forgotten}, and the release that did so kept no copy of the file. Give it once more, "
+                + $"and the store will keep it. To do without it, give {forgotten} off and --reanalyze.");
+        }
+
         if (IsMetBy(stored.Current, settings))
         {
-            return stored;
+            var isComplete = stored.Current.Options.Incomplete.Length == 0;
+            return isComplete ? stored : stored with { Current = stored.Current with { Options = OptionsFor(stored.Current, settings) } };
         }
 
         if (stored.Source is { } source && IsMetBy(source, settings))
         {
-            return stored.CancelReanalysis();
+            return Apply(stored.CancelReanalysis(), settings, now);
         }
 
         var whole = stored.Current.Options.FillIn(settings, Omitted);

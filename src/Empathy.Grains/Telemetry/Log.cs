@@ -25,6 +25,15 @@ internal static partial class Log
     [LoggerMessage(7, LogLevel.Information, "The store has been upgraded from format version {From} to {To}. Earlier releases now refuse it.")]
     public static partial void StoreUpgraded(ILogger logger, int from, int to);
 
+    [LoggerMessage(57, LogLevel.Information, "The method has changed, so {Journal} learns again from its recent traceroutes.")]
+    public static partial void Rebuilding(ILogger logger, string journal);
+
+    [LoggerMessage(58, LogLevel.Information, "{Journal} has learned from {Replayed:N0} of the {Analysed:N0} traceroutes that it has had.")]
+    public static partial void Rebuilt(ILogger logger, string journal, long replayed, long analysed);
+
+    [LoggerMessage(59, LogLevel.Information, "The store as it was before the upgrade is kept in {Path}. Delete it when you need no way back.")]
+    public static partial void StoreCopied(ILogger logger, string path);
+
     [LoggerMessage(33, LogLevel.Warning,
         "The clock jumped from {From:u} to {To:u}. Traceroutes from before the jump are now late. The gap does not count toward the retention.")]
     public static partial void ClockJumped(ILogger logger, DateTime from, DateTime to);

@@ -1,8 +1,8 @@
 namespace Empathy.Server;
 
 /// <summary>
-/// Stops this silo from joining a cluster whose running silos have another format version, since they would misread its data. A silo's
-/// version is part of its name in the membership table.
+/// Stops this silo from joining a cluster whose running silos have another format or method version, since they would misread its
+/// data. A silo's versions are part of its name in the membership table.
 /// </summary>
 /// <remarks>
 /// Every silo registers in the table before it reads the <see cref="StoreLabel"/>. This silo checks the table both before and after it
@@ -10,7 +10,7 @@ namespace Empathy.Server;
 /// </remarks>
 internal sealed class ReleaseFence(SiloRoster roster) : ILifecycleParticipant<ISiloLifecycle>
 {
-    private static readonly string NamePrefix = $"empathy-format{PackFormat.Latest}-";
+    private static readonly string NamePrefix = $"empathy-format{PackFormat.Latest}-method{MethodVersion.Current}-";
 
     public static string NewSiloName() => $"{NamePrefix}{Guid.NewGuid().ToString("n")[..8]}";
 
@@ -27,7 +27,7 @@ internal sealed class ReleaseFence(SiloRoster roster) : ILifecycleParticipant<IS
         if (await roster.FindRunning(IsOfOtherRelease, "of another release", cancellation) is { } running)
         {
             throw new StoreException(
-                $"The silo {running.Endpoint} runs a release with another format version, and silos of the two cannot mix. "
+                $"The silo {running.Endpoint} runs a release with another format or method, and silos of the two cannot mix. "
                 + "Stop all silos of that release, and then start this one.");
         }
     }

@@ -135,6 +135,8 @@ internal sealed partial class SettingsReader
             ("Method", StoreOptions.Method),
             ("Threshold", StoreOptions.Threshold),
             ("MaxGap", StoreOptions.MaxGap),
+            ("Aliases", StoreOptions.Aliases),
+            ("Balancers", StoreOptions.Balancers),
             ("Private", StoreOptions.Private),
             ("Partitions", StoreOptions.PartitionCount),
         ];

@@ -15,6 +15,7 @@ internal static class SingleSilo
         // There is no other silo to hand grains over to, so do not wait long for them to deactivate.
         silo.Configure<HostOptions>(host => host.ShutdownTimeout = TimeSpan.FromSeconds(8));
         silo.Services.AddSingleton(_ => new DataFolder(options.Data));
+        silo.Services.AddSingleton<IStoreCopier>(services => new SqliteCopier(services.GetRequiredService<DataFolder>().Database));
         silo.Services.AddKeyedSingleton<IGrainStorage>(
             Documents.Provider, (services, _) => new SqliteStorage(services.GetRequiredService<DataFolder>().Database));
     }

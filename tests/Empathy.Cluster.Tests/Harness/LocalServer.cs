@@ -48,7 +48,17 @@ internal sealed class LocalServer : IAsyncDisposable
         await Stop();
         Set(settings);
         _app = EmpathyServer.Build(_settings, replaceServices: _replaceServices);
-        await _app.StartAsync(Wait.Cancellation);
+        try
+        {
+            await _app.StartAsync(Wait.Cancellation);
+        }
+        catch
+        {
+            await _app.DisposeAsync();
+            _app = null;
+            throw;
+        }
+
         await Services.GetRequiredService<Readiness>().Recovered.WaitAsync(Wait.Limit, Wait.Cancellation);
         Http = new HttpClient { BaseAddress = new Uri(Url), Timeout = Wait.Limit };
     }
@@ -66,6 +76,15 @@ internal sealed class LocalServer : IAsyncDisposable
 
     public Task<IngestResult> Ingest(IEnumerable<Traceroute> traceroutes) =>
         Wait.Retrying(() => Client.IngestAsync([.. traceroutes], Wait.Cancellation));
+
+    /// <summary>Sends them a batch at a time, as a feed would.</summary>
+    public async Task Feed(IEnumerable<Traceroute> traceroutes)
+    {
+        foreach (var batch in traceroutes.Chunk(1000))
+        {
+            await Ingest(batch);
+        }
+    }
 
     public Task Flush() => Wait.Retrying(Client.Coordinator.Flush);
 

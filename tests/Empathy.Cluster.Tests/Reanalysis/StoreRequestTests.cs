@@ -57,6 +57,43 @@ public class StoreRequestTests
         Assert.Equal((3, 3, 12), (status.Threshold, status.Silos[0].Partitions, status.Traceroutes));
     }
 
+    [Theory]
+    [InlineData("Aliases")]
+    [InlineData("Balancers")]
+    public async Task Sets_that_are_not_given_come_from_the_store_also_with_the_flag(string setting)
+    {
+        using var folder = new ScratchFolder();
+        var sets = folder.Write("sets.txt", $"{Mesh.Usual} {Mesh.Detour}\na.example b.example @203.0.113.9\n");
+        await using var server = await LocalServer.Start("Reanalyze=true", $"{setting}={sets}");
+        Traceroute[] traceroutes = [.. Mesh.Rounds(0, 10), .. Mesh.Rounds(10, 10, Mesh.Detour)];
+        await server.Ingest(traceroutes);
+
+        await server.Restart(setting);
+        Assert.Empty((await server.AssertEqualsAnalyze(traceroutes)).Incidents);
+        await server.Restart("Threshold=5");
+        Assert.Empty((await server.AssertEqualsAnalyze(traceroutes)).Incidents);
+
+        await server.Restart($"{setting}=off");
+        Assert.Single((await server.AssertEqualsAnalyze(traceroutes)).Incidents);
+    }
+
+    [Fact]
+    public void Sets_of_which_a_store_has_only_the_checksum_must_be_given_once()
+    {
+        var aliases = new AddressSets([new AddressSet([Address.Parse(Mesh.Usual), Address.Parse(Mesh.Detour)])]);
+        var given = new ClusterSettings { Analysis = new AnalysisOptions { Aliases = aliases } };
+        var ofVersion2 = Label.Of(new StoreOptions(StoreOptions.Of(given).NamesAndValues));
+        var forgetful = Flag with { Omitted = new HashSet<string> { StoreOptions.Aliases } };
+
+        var refusal = Assert.Throws<StoreException>(() => forgetful.Apply(ofVersion2, new ClusterSettings(), At(0)));
+        var completed = Plain.Apply(ofVersion2, given, At(0));
+
+        Assert.Contains("Give it once more", refusal.Message);
+        Assert.Null(completed.Source);
+        Assert.Same(completed, forgetful.Apply(completed, new ClusterSettings(), At(0)));
+        Assert.NotNull(Flag.Apply(ofVersion2, new ClusterSettings(), At(0)).Source);
+    }
+
     [Fact]
     public async Task A_new_store_fits_its_threshold_to_the_mesh_and_keeps_that_until_the_method_rules_it_out()
     {

@@ -28,7 +28,8 @@ public class StoredFormatTests
         File.Copy(Fixture(version), server.Database, overwrite: true);
         await server.Restart("Threshold");
 
-        Assert.Equal((10, false), (server.Options.Threshold, server.Options.AutoThreshold));
+        // Each has the threshold 10, which only in version 1 was the default.
+        Assert.Equal(version == 1 ? "auto" : "10", ThresholdSetting.Of(server.Options).ToString());
         var stored = server.Services.GetRequiredService<Queries>().Traceroutes(new(), Wait.Cancellation);
         Assert.Equal(Late.Concat(OnTime), await stored.ToListAsync(Wait.Cancellation));
         var incidents = await server.List();
@@ -45,8 +46,53 @@ public class StoredFormatTests
         Assert.Equal(PackFormat.Latest, label.Reader?.Version);
     }
 
+    [Fact]
+    public async Task A_store_of_version_1_keeps_a_threshold_that_is_given()
+    {
+        await using var server = await LocalServer.Start();
+        await server.Stop();
+        File.Copy(Fixture(1), server.Database, overwrite: true);
+
+        await server.Restart("Threshold=10");
+        await server.Restart("Threshold");
+
+        Assert.Equal("10", ThresholdSetting.Of(server.Options).ToString());
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public async Task An_upgrade_first_keeps_a_copy_and_does_not_begin_without_one(int version)
+    {
+        await using var server = await LocalServer.Start();
+        await server.Stop();
+        var copy = $"{server.Database}.version-{version}";
+        Assert.Empty(Directory.GetFiles(Path.GetDirectoryName(copy)!, "*.version-*"));
+        File.Copy(Fixture(version), server.Database, overwrite: true);
+        var before = DocumentsOf(server.Database);
+
+        Directory.CreateDirectory(copy);
+        var refusal = await Record.ExceptionAsync(() => server.Restart());
+        Assert.Contains("the store is unchanged", refusal?.GetBaseException().Message);
+        Assert.Equal(before, DocumentsOf(server.Database));
+
+        Directory.Delete(copy);
+        await server.Restart();
+        await server.Restart();
+        Assert.Equal(before, DocumentsOf(copy));
+        Assert.NotEqual(before, DocumentsOf(server.Database));
+    }
+
     internal static string Fixture(int version) =>
         Path.Combine(TestData.Repository, $"tests/Empathy.Cluster.Tests/Fixtures/store-version-{version}.db");
+
+    private static string DocumentsOf(string database)
+    {
+        using var connection = new SqliteConnection($"Data Source={database};Pooling=false");
+        connection.Open();
+        using var select = new SqliteCommand("SELECT group_concat(name || hex(body)) FROM (SELECT * FROM documents ORDER BY name)", connection);
+        return (string)select.ExecuteScalar()!;
+    }
 
     /// <summary>It gets checkpoints, blocks and packs, and log entries after them.</summary>
     private static async Task WriteFixture()
