@@ -1,19 +1,19 @@
+using Empathy.Server;
+
 namespace Empathy.Cli;
 
-/// <summary>
-/// A summary of a backup file. A backup is gzipped JSON Lines, so gzip's checksum and length reveal damage or truncation.
-/// </summary>
+/// <summary>A summary of a backup file. Gzip's checksum reveals damage, and the counts in the last line reveal a missing part.</summary>
 internal sealed class BackupContents
 {
     private readonly HashSet<Pair> _pairs = [];
+    private readonly BackupTally _tally = new();
     private DateTime _first = DateTime.MaxValue;
     private DateTime _last = DateTime.MinValue;
-    private Server.Notes? _notes;
 
     public long Traceroutes { get; private set; }
 
-    /// <summary>How many traceroutes are at or after the time that <see cref="Read"/> was given.</summary>
-    public long Recent { get; private set; }
+    /// <summary>False for a backup of format version 2, and for an export of traceroutes.</summary>
+    public bool HasReports => _tally.HasStarted;
 
     public static bool IsGzip(Stream file)
     {
@@ -24,7 +24,7 @@ internal sealed class BackupContents
 
     /// <summary>Reads every record.</summary>
     /// <exception cref="InputException">The file is not a backup, or is damaged.</exception>
-    public static BackupContents Read(string path, string name, DateTime recentFrom, CancellationToken cancellation)
+    public static BackupContents Read(string path, string name, CancellationToken cancellation)
     {
         using var file = InputFile.Open(path);
         if (!file.CanSeek || !IsGzip(file))
@@ -32,17 +32,13 @@ internal sealed class BackupContents
             throw new InputException(InputFault.NotTraceroutes, $"{name}: not a backup, which is a gzip file");
         }
 
-        var contents = new BackupContents { _notes = BackupNotes.Read(file, name) };
-        file.Position = 0;
+        var contents = new BackupContents();
         SkippedRecord? firstSkipped = null;
-        foreach (var batch in TracerouteReader.Read(file, name))
+        foreach (var batch in GzipNotes.ReadWithNotes(file, name, new ReadOptions()))
         {
             cancellation.ThrowIfCancellationRequested();
             firstSkipped ??= batch.Skipped is [var skipped, ..] ? skipped : null;
-            foreach (var traceroute in batch.Traceroutes)
-            {
-                contents.Add(traceroute, recentFrom);
-            }
+            contents.Add(batch, name);
         }
 
         // Checked last: truncation also breaks a record, and the reader's error about the truncation is the more useful one.
@@ -51,18 +47,26 @@ internal sealed class BackupContents
             throw new InputException(InputFault.Broken, firstSkipped.ToString());
         }
 
+        contents._tally.RequireWhole(name, contents.Traceroutes);
         return contents.Traceroutes > 0 ? contents : throw new InputException(InputFault.Broken, $"{name}: holds no traceroute");
     }
 
     public override string ToString() => $"{Words.Count(Traceroutes, "traceroute")} of {Words.Count(_pairs.Count, "pair")}, "
-        + $"from {Timestamps.Format(_first)} to {Timestamps.Format(_last)}{(_notes is null ? "" : $", with {_notes}")}";
+        + $"from {Timestamps.Format(_first)} to {Timestamps.Format(_last)}{(_tally.IsEmpty ? "" : $", with {_tally}")}";
 
-    private void Add(Traceroute traceroute, DateTime recentFrom)
+    private void Add(ReadBatch batch, string name)
     {
-        Traceroutes++;
-        Recent += traceroute.Time >= recentFrom ? 1 : 0;
-        _pairs.Add(traceroute.Pair);
-        _first = Sequences.Min(_first, traceroute.Time);
-        _last = Sequences.Max(_last, traceroute.Time);
+        foreach (var line in batch.BackupLines)
+        {
+            _tally.Add(line, name);
+        }
+
+        foreach (var traceroute in batch.Traceroutes)
+        {
+            Traceroutes++;
+            _pairs.Add(traceroute.Pair);
+            _first = Sequences.Min(_first, traceroute.Time);
+            _last = Sequences.Max(_last, traceroute.Time);
+        }
     }
 }

@@ -2,7 +2,7 @@ using System.IO.Compression;
 
 namespace Empathy.Cli;
 
-/// <summary>Downloads a server's traceroutes into a new file, and checks that the file is complete.</summary>
+/// <summary>Downloads a server's backup into a new file, and checks that the file is complete.</summary>
 internal sealed class BackupDownload(ServerConnection server, Terminal terminal)
 {
     private static readonly TimeSpan Silence = TimeSpan.FromMinutes(5);
@@ -11,21 +11,12 @@ internal sealed class BackupDownload(ServerConnection server, Terminal terminal)
 
     public async Task<BackupContents> Run(string path, CancellationToken cancellation)
     {
-        // A proxy can truncate a response without an error. The export is in time order, so it is complete if it has the newest
-        // traceroutes. Count those first, and compare afterwards.
-        var clock = (await server.Status(cancellation)).Clock ?? Traceroute.EarliestTime;
-        var recentFrom = clock.AddTicks(-(clock.Ticks % TimeSpan.TicksPerSecond));
-        await Copy($"v1/traceroutes?from={Timestamps.Format(recentFrom)}", Stream.Null, cancellation);
-        var recent = _lines;
-        var notes = await BackupNotes.Download(server, cancellation);
-
-        using (new ProgressBar(terminal, () => (null, $"Saving {Words.Count(_lines, "traceroute")}")))
+        using (new ProgressBar(terminal, () => (null, $"Saving {Words.Count(_lines, "line")}")))
         await using (var file = new FileStream(path, FileMode.CreateNew, FileAccess.Write))
         {
-            BackupNotes.Write(file, notes);
             await using (var gzip = new GZipStream(file, CompressionLevel.Optimal, leaveOpen: true))
             {
-                await Copy("v1/traceroutes?names=true", gzip, cancellation);
+                await Copy(gzip, cancellation);
             }
 
             file.Flush(flushToDisk: true);
@@ -37,16 +28,13 @@ internal sealed class BackupDownload(ServerConnection server, Terminal terminal)
         }
 
         using var checking = new ProgressBar(terminal, () => (null, "Checking"));
-        var contents = BackupContents.Read(path, "the download", recentFrom, cancellation);
-        return contents.Recent >= recent
-            ? contents
-            : throw new FailureException($"The download was cut off after {Words.Count(_lines, "traceroute")}, before the newest.");
+        var contents = BackupContents.Read(path, "the download", cancellation);
+        return contents.HasReports ? contents : throw new FailureException($"{server.Url} sent traceroutes, but no backup.");
     }
 
-    private async Task Copy(string route, Stream target, CancellationToken cancellation)
+    private async Task Copy(Stream target, CancellationToken cancellation)
     {
-        _lines = 0;
-        using var response = await server.Open(route, "application/x-ndjson", cancellation);
+        using var response = await server.Open("v1/backup", "application/x-ndjson", cancellation);
         await using var body = await response.Content.ReadAsStreamAsync(cancellation);
         var buffer = new byte[64 << 10];
         while (await Read(body, buffer, cancellation) is var read and > 0)
@@ -67,7 +55,7 @@ internal sealed class BackupDownload(ServerConnection server, Terminal terminal)
         catch (Exception e) when (e is IOException or OperationCanceledException && !cancellation.IsCancellationRequested)
         {
             var cause = e is IOException ? e.GetBaseException().Message.TrimEnd('.') : $"nothing came for {Durations.Format(Silence)}";
-            throw new FailureException($"The download was cut off after {Words.Count(_lines, "traceroute")}: {cause}.");
+            throw new FailureException($"The download was cut off after {Words.Count(_lines, "line")}: {cause}.");
         }
     }
 }

@@ -16,7 +16,7 @@ internal sealed class BackupCommand : Command
     };
 
     public BackupCommand(Terminal terminal)
-        : base("backup", "Save a server's traceroutes, mutes and acknowledgements in one file. `empathy ingest FILE` restores them.")
+        : base("backup", "Save a server's traceroutes, reports, notes and host names in one file. `empathy ingest FILE` restores them.")
     {
         Arguments.Add(_file);
         _server.AddTo(this);
@@ -59,7 +59,7 @@ internal sealed class BackupCommand : Command
         try
         {
             var hasContent = new FileInfo(path) is { Exists: true, Length: > 0 };
-            return hasContent ? BackupContents.Read(path, path, Traceroute.EarliestTime, cancellation).Traceroutes : 0;
+            return hasContent ? BackupContents.Read(path, path, cancellation).Traceroutes : 0;
         }
         catch (InputException)
         {
@@ -114,7 +114,7 @@ internal sealed class BackupCommand : Command
                 throw new UsageException("--verify only reads FILE, so it does not go with --server or --force.");
             }
 
-            terminal.Say($"{path} is whole: {BackupContents.Read(path, path, Traceroute.EarliestTime, cancellation)}.");
+            terminal.Say($"{path} is whole: {BackupContents.Read(path, path, cancellation)}.");
             return ExitCode.Done;
         }
 

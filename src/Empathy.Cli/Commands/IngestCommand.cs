@@ -29,6 +29,8 @@ internal sealed class IngestCommand : Command
     {
         var inputs = _input.Open(parsed, terminal);
         using var server = _server.Open(parsed, terminal);
+        var restore = new BackupRestore(server, terminal);
+        inputs.Reader = restore.Read;
         using var order = new TimeOrder(TimeOrder.FitInMemory);
         using (inputs.ShowProgress())
         {
@@ -38,14 +40,11 @@ internal sealed class IngestCommand : Command
             }
         }
 
-        var exitCode = inputs.Report();
+        var exitCode = Math.Max(inputs.Report(), restore.HasFailed ? ExitCode.Failed : ExitCode.Done);
         if (inputs.Traceroutes == 0)
         {
             return exitCode;
         }
-
-        // Restore the mutes first, so that they apply to the incidents that these traceroutes produce.
-        await BackupNotes.Restore(inputs.Files, server, terminal);
 
         var tally = new IngestTally();
         var delivery = new IngestDelivery(server, parsed.GetValue(_batch) ?? 10_000, tally) { HostNames = inputs.HostNames };

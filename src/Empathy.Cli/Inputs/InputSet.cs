@@ -2,6 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Empathy.Cli;
 
+/// <summary>Reads one input, as <see cref="TracerouteReader.Read(Stream, string, ReadOptions)"/> does.</summary>
+internal delegate IEnumerable<ReadBatch> InputReader(Stream stream, string name, ReadOptions options);
+
 /// <summary>The input files of one command. If a file fails partway, the traceroutes read before that are kept.</summary>
 internal sealed class InputSet
 {
@@ -30,6 +33,9 @@ internal sealed class InputSet
 
     /// <summary>Called with the host names of each batch, before its traceroutes are returned.</summary>
     public Action<IReadOnlyDictionary<string, string>>? OnHostNames { get; set; }
+
+    /// <summary>Set it to see more of each input than its traceroutes.</summary>
+    public InputReader Reader { get; set; } = TracerouteReader.Read;
 
     /// <summary>True when a bad record is a failure.</summary>
     public bool IsStrict => _strict;
@@ -154,7 +160,7 @@ internal sealed class InputSet
     {
         using var stream = file.Path == InputFile.StandardInput ? _terminal.OpenInput() : InputFile.Open(file.Path);
         long counted = 0;
-        foreach (var batch in TracerouteReader.Read(stream, file.Name, options with { FileName = () => _names.Of(file) }))
+        foreach (var batch in Reader(stream, file.Name, options with { FileName = () => _names.Of(file) }))
         {
             var position = stream.CanSeek ? stream.Position : 0;
             Interlocked.Add(ref _bytes, position - counted);

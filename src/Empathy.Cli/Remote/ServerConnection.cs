@@ -41,8 +41,11 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
     public bool IsLocal => url.IsLoopback;
 
     /// <summary>Sends traceroutes in any format that the server reads.</summary>
-    public Task<IngestAnswer> Post(ReadOnlyMemory<byte> body, CancellationToken cancellation) => Call<IngestAnswer>(
-        () => new(HttpMethod.Post, "v1/traceroutes")
+    public Task<IngestAnswer> Post(ReadOnlyMemory<byte> body, CancellationToken cancellation) =>
+        Post<IngestAnswer>("v1/traceroutes", body, cancellation);
+
+    public Task<T> Post<T>(string path, ReadOnlyMemory<byte> body, CancellationToken cancellation) => Call<T>(
+        () => new(HttpMethod.Post, path)
         {
             Content = new ReadOnlyMemoryContent(body),
 

@@ -42,6 +42,9 @@ internal sealed record RecordContext(string Input, ReadOptions Options, Interner
     /// <summary>See <see cref="ReadBatch.SkippedTimings"/>.</summary>
     public List<SkippedRecord> SkippedTimings { get; } = [];
 
+    /// <summary>See <see cref="ReadBatch.BackupLines"/>.</summary>
+    public List<JsonElement> BackupLines { get; } = [];
+
     /// <summary>Packs the timings of the record's hops. If any is invalid, it records that and drops them all.</summary>
     public HopTimings KeepTimings(ReadOnlySpan<HopTiming> timings)
     {

@@ -49,6 +49,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             Notes = notes,
             SkippedTimings = context.SkippedTimings,
             HostNames = context.HostNames.Names,
+            BackupLines = context.BackupLines,
         };
         return new ParsedChunk(batch, _opened, _damaged, _cutOffAt)
         {

@@ -15,6 +15,7 @@ internal static class JsonRecords
     [
         new PlainFormat(), new AtlasFormat(), new ScamperJson(), new MtrJson(),
         new GlobalpingJson(), new EsmondJson(), new PSchedulerJson(), new TrippyJson(), new JcJson(), new NapalmJson(),
+        new BackupLineFormat(),
     ];
 
     private static readonly Refusal Unknown = new(SkipReason.Unknown, "JSON, but not a traceroute in any known format");

@@ -13,6 +13,9 @@ public sealed record ReadBatch(IReadOnlyList<Traceroute> Traceroutes, IReadOnlyL
 
     /// <summary>The host names that the records gave beside addresses, by address.</summary>
     internal IReadOnlyDictionary<string, string> HostNames { get; init; } = System.Collections.ObjectModel.ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>The lines of a backup that are no traceroutes.</summary>
+    internal IReadOnlyList<System.Text.Json.JsonElement> BackupLines { get; init; } = [];
 }
 
 /// <summary>Something that an input did not say and that was inferred, such as a source taken from the file's name.</summary>

@@ -29,6 +29,18 @@ internal interface ICoordinatorInside : ICoordinatorGrain
     [Alias("follow")]
     Task<string?[]> Follow(string[] ids);
 
+    /// <summary>The first step of a backup.</summary>
+    [Alias("plan-export")]
+    Task<ExportPlan> PlanExport();
+
+    /// <summary>What is known under these ids now. Provisional incidents are whole too.</summary>
+    [Alias("export")]
+    Task<ReportBundle> Export(string[] ids);
+
+    /// <summary>Adds what the store lacks of a backup's bundle, and returns once that is durable.</summary>
+    [Alias("restore"), ResponseTimeout(Epoch.Timeout)]
+    Task Restore(ReportBundle bundle);
+
     /// <summary>Names the incident that each reported moment is part of.</summary>
     [Alias("attribute")]
     Task<MomentBatch> Attribute(MomentBatch moments);
@@ -124,6 +136,28 @@ internal sealed class CoordinatorGrain(
     }
 
     public async Task<MomentBatch> Attribute(MomentBatch moments) => new((await OpenAfterFirstCycle()).Attribute(moments.Moments));
+
+    public async Task<ExportPlan> PlanExport() => (await Open()).PlanExport();
+
+    public async Task<ReportBundle> Export(string[] ids) => await (await OpenAfterFirstCycle()).Export(ids, documents);
+
+    public async Task Restore(ReportBundle bundle)
+    {
+        // A period hides reports of the analysis, so a store that has traceroutes of its own must not get one.
+        var period = bundle.Period is { } saved && (await Clock.Read()).LastReceived is null
+            ? saved with { End = Sequences.Min(saved.End, time.GetUtcNow().UtcDateTime) }
+            : null;
+        var archive = await Open();
+        try
+        {
+            await archive.Restore(bundle with { Period = period });
+        }
+        catch (InconsistentStateException)
+        {
+            _staleArchive = archive;
+            throw;
+        }
+    }
 
     /// <summary>Finalizes all reports. It calls <see cref="Tick"/> itself, because the timer stops once deactivation is pending.</summary>
     public async Task Flush()

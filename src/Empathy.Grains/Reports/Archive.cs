@@ -1,17 +1,20 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 
 namespace Empathy.Grains;
 
 /// <summary>
 /// The coordinator's durable state: the reports, and how far they are final. A change becomes visible only once it is stored, so no
-/// subscriber sees something that a crash could undo. After loading, only <see cref="Record"/> changes it, on the grain's scheduler. The
-/// steps that run on the thread pool only read.
+/// subscriber sees something that a crash could undo. After loading, only <see cref="Record"/> and <see cref="Restore"/> change it, one at
+/// a time and on the grain's scheduler. The steps that run on the thread pool only read.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never asked for has nothing to dispose.")]
 internal sealed class Archive(Journal journal, ClusterSettings settings, Instruments instruments, ILogger logger)
 {
     public const string JournalName = "coordinator";
 
     private readonly ReportIndex _index = new();
+    private readonly SemaphoreSlim _turn = new(1);
 
     // While loading: the records that the first release wrote.
     private readonly List<IncidentRecord> _ofVersion1 = [];
@@ -22,6 +25,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
     // Reports that start before this time were copied from the previous generation. Null if there was no reanalysis, or the copy is
     // unfinished.
     private DateTime? _inheritedBefore;
+    private RestoredPeriod? _restored;
 
     private enum Part
     {
@@ -30,6 +34,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         Events,
         Places,
         Inherited,
+        Restored,
     }
 
     public Progress Progress { get; private set; } = Progress.Initial;
@@ -63,7 +68,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
     public static async Task<Archive> Read(Journal journal, ClusterSettings settings, Instruments instruments, ILogger logger)
     {
         var archive = new Archive(journal, settings, instruments, logger);
-        await journal.Open(archive.Restore, archive.Replay);
+        await journal.Open(archive.ReadPart, archive.Replay);
         Amendments.CloseRecovered(archive.Incidents, archive._ofVersion1);
         archive._ofVersion1.Clear();
         return archive;
@@ -103,7 +108,62 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         Explanation.WithIncidents(moments, _provisional.Values.OfType<InferredEvent>(), _provisional.Values.OfType<Incident>());
 
     /// <summary>Takes the outcome of a correlation, with the progress that goes with its final reports if it has any.</summary>
-    public async Task Record(CorrelationResult result, Progress? progress)
+    public Task Record(CorrelationResult result, Progress? progress) => InTurn(() => Write(_restored?.Trim(result, Incidents) ?? result, progress));
+
+    /// <inheritdoc cref="ICoordinatorInside.Restore"/>
+    public Task Restore(ReportBundle bundle) => InTurn(async () =>
+    {
+        var (reports, records, period) = bundle.NewTo(Incidents, _index.Holds);
+        if (reports.Length + records.Length > 0)
+        {
+            var entry = new Entry(null, reports, records);
+            await journal.Append(Document.Pack(entry.Write));
+            Apply(entry);
+            Incidents.NotifyChanged();
+        }
+
+        _restored = period ?? _restored;
+        if (period is not null || HasOutgrownLog)
+        {
+            await Checkpoint(ExpireBefore);
+        }
+    });
+
+    /// <inheritdoc cref="ICoordinatorInside.PlanExport"/>
+    public ExportPlan PlanExport()
+    {
+        var notFinal = Incidents.InOrder.Where(record => record.Final is null).Select(record => record.Update.Id).Chunk(IncidentLedger.PageSize);
+        var finalBefore = Sequences.Max(Progress.State.FinalBefore, Progress.State.FlushedAt);
+        return new ExportPlan(Sequences.Max(finalBefore, _restored?.End ?? finalBefore), [.. _index.IdsByPlace(), .. notFinal]);
+    }
+
+    /// <inheritdoc cref="ICoordinatorInside.Export"/>
+    public async Task<ReportBundle> Export(string[] ids, Documents documents)
+    {
+        IncidentRecord[] records = [.. ids.Select(id => Incidents[id]).OfType<IncidentRecord>().Select(Incidents.WithLastSuccessor)];
+        Report[] provisional =
+        [
+            .. from record in records
+               where record.Update.Incident?.State == IncidentState.Provisional
+               select Locate(record.Update.Id, throwIfRebuilding: true)!.Report!.Report,
+        ];
+        return new ReportBundle([.. provisional, .. await _index.Fetch(documents, ids)], records);
+    }
+
+    private async Task InTurn(Func<Task> change)
+    {
+        await _turn.WaitAsync();
+        try
+        {
+            await change();
+        }
+        finally
+        {
+            _turn.Release();
+        }
+    }
+
+    private async Task Write(CorrelationResult result, Progress? progress)
     {
         var (entry, document, events) = await Task.Run(() =>
         {
@@ -299,12 +359,13 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
             .. CheckpointPlan.Lists((int)Part.Events, events, (writer, summary) => summary.Write(writer)),
             .. CheckpointPlan.Lists((int)Part.Places, packOf, (writer, place) => Array.ForEach([place.Key, place.Value], writer.Text)),
             .. CheckpointPlan.Lists<DateTime>((int)Part.Inherited, _inheritedBefore is { } time ? [time] : [], (w, t) => w.Time(t)),
+            .. CheckpointPlan.Lists<RestoredPeriod>((int)Part.Restored, _restored is null ? [] : [_restored], (w, period) => period.Write(w)),
         ];
         await journal.Checkpoint(journal.Next, new CheckpointPlan(parts, packs, expired));
         return packOf;
     }
 
-    private void Restore(PackReader reader)
+    private void ReadPart(PackReader reader)
     {
         var part = (Part)reader.Number();
         for (var count = reader.Count(); count > 0; count--)
@@ -329,6 +390,9 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
                     break;
                 case Part.Inherited:
                     _inheritedBefore = reader.Time();
+                    break;
+                case Part.Restored:
+                    _restored = RestoredPeriod.Read(reader);
                     break;
             }
         }

@@ -45,6 +45,10 @@ internal sealed class IncidentLedger
         return id;
     }
 
+    /// <summary>The record, with the end of its chain as its successor.</summary>
+    public IncidentRecord WithLastSuccessor(IncidentRecord record) =>
+        record.Update.Successor is { } successor ? record with { Update = record.Update with { Successor = Follow(successor) } } : record;
+
     public void Add(IncidentRecord record)
     {
         var (revision, id, _, incident, _) = record.Update;

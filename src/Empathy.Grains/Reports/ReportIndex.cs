@@ -9,6 +9,8 @@ internal sealed class ReportIndex
     /// <summary>A pack is read whole to fetch one report, so it is closed at about this many transitions.</summary>
     private const int PackSize = 5_000;
 
+    private const int LoggedPerGroup = 100;
+
     private readonly Dictionary<string, Report> _logged = [];
     private Dictionary<string, string> _packOf = [];
 
@@ -36,6 +38,29 @@ internal sealed class ReportIndex
         {
             yield return report;
         }
+    }
+
+    /// <summary>The ids, in groups that are stored together.</summary>
+    public IEnumerable<string[]> IdsByPlace() =>
+        _packOf.GroupBy(place => place.Value, place => place.Key).Select(ids => ids.ToArray()).Concat(_logged.Keys.Chunk(LoggedPerGroup));
+
+    /// <summary>Those of the reports that it holds. Safe to call while a checkpoint deletes expired packs.</summary>
+    public async Task<List<Report>> Fetch(Documents documents, string[] ids)
+    {
+        List<Report> reports = [.. ids.Select(_logged.GetValueOrDefault).OfType<Report>()];
+        foreach (var packed in ids.Where(_packOf.ContainsKey).ToLookup(id => _packOf[id]))
+        {
+            if ((await documents.Read(packed.Key)).Reader is { } reader)
+            {
+                reports.AddRange(reader.List(reader.Report).IntersectBy(packed, report => report.Id));
+            }
+            else if (packed.Any(Holds))
+            {
+                throw documents.Damaged(packed.Key);
+            }
+        }
+
+        return reports;
     }
 
     public bool Holds(string id) => _logged.ContainsKey(id) || _packOf.ContainsKey(id);

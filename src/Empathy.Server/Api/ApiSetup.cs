@@ -10,6 +10,7 @@ internal static class ApiSetup
         services.AddRouting().AddProblemDetails();
         services.AddSingleton<ReportDocuments>().AddSingleton<PostRoute>().AddSingleton<TracerouteRoutes>().AddSingleton<StreamRoute>();
         services.AddSingleton<ReportRoutes>().AddSingleton<NoteRoutes>().AddSingleton<InventoryRoutes>();
+        services.AddSingleton<TracerouteExport>().AddSingleton<ReportExport>().AddSingleton<BackupRoutes>();
         services.AddSingleton<RequestMemory>().AddConcurrencyLimits(limits);
         services.ConfigureHttpJsonOptions(json =>
         {
@@ -32,6 +33,7 @@ internal static class ApiSetup
         app.Services.GetRequiredService<InventoryRoutes>()
             .Map(v1.MapGroup("").WithTags("What is measured").Requires(Rights.Read).ProducesProblem(StatusCodes.Status400BadRequest));
         app.Services.GetRequiredService<NoteRoutes>().Map(v1.MapGroup("").WithTags("Mutes and acknowledgements"));
+        app.Services.GetRequiredService<BackupRoutes>().Map(v1.MapGroup("").WithTags("Operations"));
         v1.MapGet("/status", (Queries queries, CancellationToken cancellation) => queries.Status(cancellation)).Requires(Rights.Read)
             .WithName("getStatus").WithTags("Operations").WithSummary("Counts, how far results are final, lag and silos.");
 

@@ -7,6 +7,8 @@ internal sealed class Upload
 {
     public const int MaxErrors = 20;
 
+    private const string BackupNote = "took only the traceroutes of a backup; `empathy ingest` restores its reports and notes too";
+
     private SkippedRecord? _firstWithoutTimings;
     private long _withoutTimings;
 
@@ -78,6 +80,11 @@ internal sealed class Upload
     {
         Traceroutes.AddRange(batch.Traceroutes);
         HostNames.AddAll(batch.HostNames);
+        if (batch.BackupLines.Count > 0 && !Notes.Contains(BackupNote))
+        {
+            Notes.Add(BackupNote);
+        }
+
         Notes.AddRange(batch.Notes.Select(note => note.Text));
         _firstWithoutTimings ??= batch.SkippedTimings is [var first, ..] ? first : null;
         _withoutTimings += batch.SkippedTimings.Count;

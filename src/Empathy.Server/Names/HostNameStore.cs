@@ -22,6 +22,13 @@ internal sealed class HostNameStore(NameBook book, IGrainFactory grains, GrainKe
     /// <summary>Ensures that the stored names have been loaded since startup. After the first load, it returns at once.</summary>
     public Task Load(CancellationToken cancellation) => _last.Activation != Guid.Empty ? Task.CompletedTask : Refresh().WaitAsync(cancellation);
 
+    /// <summary>Every stored name, also those that another silo has only just taken.</summary>
+    public async Task<KeyValuePair<string, string>[]> All(CancellationToken cancellation)
+    {
+        await Refresh().WaitAsync(cancellation);
+        return [.. book.HostNames];
+    }
+
     protected override Task ExecuteAsync(CancellationToken stoppingToken) => keepAlive.Run("the grain of the host names", Refresh, stoppingToken);
 
     private async Task Refresh()

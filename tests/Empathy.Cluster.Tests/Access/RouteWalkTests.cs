@@ -33,6 +33,8 @@ public class RouteWalkTests
         ["GET /sources"] = Read,
         ["GET /destinations"] = Read,
         ["GET /v1/mutes"] = Read,
+        ["GET /v1/backup"] = Read,
+        ["POST /v1/backup"] = Admin,
         ["GET /v1/notes"] = Read,
         ["POST /v1/notes"] = Admin,
         ["POST /v1/mutes"] = Admin,

@@ -68,16 +68,22 @@ public sealed class BackupTests : IDisposable
     [InlineData("broken connection", "cut off")]
     [InlineData("ends between lines", "cut off")]
     [InlineData("ends within a line", "cut off")]
-    [InlineData("error among the lines", "the download:193")]
+    [InlineData("lacks a line", "191 of 192 traceroutes")]
+    [InlineData("only traceroutes", "no backup")]
+    [InlineData("later release", "needs a later release")]
+    [InlineData("error among the lines", "the download:195")]
     [InlineData("empty", "no traceroute")]
     public async Task A_failed_backup_says_why_and_leaves_the_last_good_one(string failure, string words)
     {
-        await using var server = await Serve(All, context => failure switch
+        await using var server = await FakeServer.Start(context => failure switch
         {
             "no key" => FakeServer.Answer(context, """{"status":401}""", 401),
             "sign-in page" => FakeServer.Answer(context, "<h1>Sign in</h1>", type: "text/html"),
             "broken connection" => Break(context),
-            "ends between lines" => FakeServer.Answer(context, Text(All[..^1]), type: Lines),
+            "ends between lines" => FakeServer.Answer(context, string.Join('\n', Text(All).Split('\n')[..^2]) + "\n", type: Lines),
+            "lacks a line" => FakeServer.Answer(context, string.Join('\n', Text(All).Split('\n').Where((_, i) => i != 9)), type: Lines),
+            "only traceroutes" => FakeServer.Answer(context, Encoding.UTF8.GetString(Api.Plain(All)), type: Lines),
+            "later release" => FakeServer.Answer(context, Text(All).Replace("\"version\":3", "\"version\":99"), type: Lines),
             "ends within a line" => FakeServer.Answer(context, Text(All)[..^20], type: Lines),
             "error among the lines" => FakeServer.Answer(context, Text(All) + "Bad Gateway\n", type: Lines),
             _ => FakeServer.Answer(context, "", type: Lines),
@@ -103,7 +109,7 @@ public sealed class BackupTests : IDisposable
     [Fact]
     public async Task A_much_larger_backup_or_another_file_is_replaced_only_by_force()
     {
-        await using var server = await Serve(All[..12], context => FakeServer.Answer(context, Text(All[..12]), type: Lines));
+        await using var server = await FakeServer.Start(context => FakeServer.Answer(context, Text(All[..12]), type: Lines));
         await File.WriteAllBytesAsync(Backup, Gzip(Text(All)), Wait.Cancellation);
 
         var smaller = await server.Empathy("backup", Backup);
@@ -133,30 +139,22 @@ public sealed class BackupTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    /// <summary>A server that answers rightly for its status and its newest traceroutes, and as it is told for all of them.</summary>
-    private static Task<FakeServer> Serve(Traceroute[] stored, RequestDelegate export) => FakeServer.Start(context =>
-    {
-        if (context.Request.Path == "/v1/status")
-        {
-            return FakeServer.Answer(context, $$"""{"traceroutes":1,"revision":1,"clock":"{{stored[^6].Time:O}}"}""");
-        }
+    /// <summary>What a server with these traceroutes and no reports sends.</summary>
+    private static string Text(Traceroute[] traceroutes) =>
+        $$$"""
+        {"empathyBackup":"start","version":3}
+        {{{Encoding.UTF8.GetString(Api.Plain(traceroutes))}}}{"empathyBackup":"end","counts":{"traceroutes":{{{traceroutes.Length}}},"incidents":0,"events":0}}
 
-        if (context.Request.Path == "/v1/notes")
-        {
-            return FakeServer.Answer(context, "", 404);
-        }
+        """;
 
-        return context.Request.Query.ContainsKey("from") ? FakeServer.Answer(context, Text(stored[^6..]), type: Lines) : export(context);
-    });
+    private static byte[] Gzip(string text) => Gzip(Encoding.UTF8.GetBytes(text));
 
-    private static string Text(Traceroute[] traceroutes) => Encoding.UTF8.GetString(Api.Plain(traceroutes));
-
-    private static byte[] Gzip(string text)
+    internal static byte[] Gzip(byte[] content)
     {
         using var packed = new MemoryStream();
         using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
         {
-            gzip.Write(Encoding.UTF8.GetBytes(text));
+            gzip.Write(content);
         }
 
         return packed.ToArray();

@@ -33,11 +33,13 @@ internal sealed class FakeServer(WebApplication app) : IAsyncDisposable
     /// <summary>Runs a command against this server, in the test's process.</summary>
     public Task<(int Code, string Output, string Error)> Empathy(params string[] arguments) => Run([.. arguments, "--server", Url]);
 
-    public static async Task<(int Code, string Output, string Error)> Run(params string[] arguments)
+    public static Task<(int Code, string Output, string Error)> Run(params string[] arguments) => Run(Stream.Null, arguments);
+
+    public static async Task<(int Code, string Output, string Error)> Run(Stream input, params string[] arguments)
     {
         using var output = new MemoryStream();
         using var error = new StringWriter { NewLine = "\n" };
-        var terminal = new Terminal(() => Stream.Null, output, error);
+        var terminal = new Terminal(() => input, output, error);
         var code = await Task.Run(() => EmpathyCommand.RunAsync(arguments, terminal, Wait.Cancellation)).WaitAsync(Wait.Limit);
         return (code, Encoding.UTF8.GetString(output.ToArray()), error.ToString());
     }

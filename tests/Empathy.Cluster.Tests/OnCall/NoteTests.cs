@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text.Json;
 using Empathy.Cluster.Tests.Alerts;
 using Empathy.Formats;
@@ -89,12 +88,6 @@ public sealed class NoteTests
         await using var restored = await LocalServer.Start();
         await restored.Empathy("ingest", folder["backup.gz"], folder.Write("rest.jsonl", Api.Plain(rest)), "--strict");
         await AssertMarked(restored);
-        using var unpacked = new StreamReader(new GZipStream(File.OpenRead(folder["backup.gz"]), CompressionMode.Decompress));
-        Assert.StartsWith("{\"source\"", await unpacked.ReadLineAsync(Wait.Cancellation));
-
-        var damaged = await File.ReadAllBytesAsync(folder["backup.gz"], Wait.Cancellation);
-        damaged[damaged.AsSpan().IndexOf("moving"u8)]++;
-        Assert.Contains("acknowledgements are damaged", (await FakeServer.Run("backup", folder.Write("bad.gz", damaged), "--verify")).Error);
 
         await server.Empathy("ack", first, "--undo");
         Assert.Null((await server.Http.Incidents())[0].Acknowledgements);
