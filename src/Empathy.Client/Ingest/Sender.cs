@@ -17,7 +17,7 @@ internal sealed class Sender(IGrainFactory grains)
     // have been classed as late.
     private volatile ClockReading? _reading;
 
-    public static int PartitionOf(Pair pair, int partitions) => (int)Math.BigMul(pair.Hash, (ulong)partitions, out _);
+    public static int PartitionOf(Pair pair, int partitions) => (int)Math.BigMul(pair.Tracked.Hash, (ulong)partitions, out _);
 
     /// <param name="traceroutes">The batch.</param>
     /// <param name="rejected">How many other records in the same input were rejected. The clock keeps their total.</param>

@@ -98,7 +98,7 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version)
 
     public TracePath Path() => Known(_paths, static reader => reader.NewPath())!;
 
-    public Pair Pair() => Known(_pairs, static reader => new Pair(reader.Address(), reader.Address(), reader.OptionalText()))!;
+    public Pair Pair() => Known(_pairs, static reader => reader.NewPair())!;
 
     public Traceroute Traceroute() => new(Pair(), Time(), Path(), Rtt(), (int?)Optional())
     {
@@ -121,6 +121,9 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version)
     private static long UnZigZag(ulong value) => (long)(value >> 1) ^ -(long)(value & 1);
 
     private HopTimings Timings() => HopTimings.FromPacked(BytesInPlace());
+
+    private Pair NewPair() =>
+        new(Address(), Address(), OptionalText(), version >= 3 && OptionalText() is { } name ? Core.Address.Parse(name) : null);
 
     private TracePath NewPath()
     {

@@ -121,6 +121,7 @@ internal sealed class PackWriter : IDisposable
             Address(pair.Origin);
             Address(pair.Target);
             Text(pair.Series);
+            Text(pair.TargetName);
         }
     }
 

@@ -78,10 +78,19 @@ public sealed record Incident : Report
     public Severity Severity { get; init; } = Severity.Minor;
 
     /// <summary>
-    /// The time by which three quarters of its pairs were back to normal, whether or not a recovery was reported. A recovery also ends a
-    /// reroute. Null until then, and always for a recovery or flapping. An incident is watched for seven days.
+    /// When the last of its pairs was seen to be normal again, which is the time of a traceroute. Null until then, and always for a
+    /// recovery or flapping.
     /// </summary>
     public DateTime? Over { get; init; }
+
+    /// <summary>Until it is over: how many of its pairs are still measured and not yet back. Null if that is not known.</summary>
+    public int? StillAffected { get; init; }
+
+    /// <summary>For harm: the side that the evidence points to. Null if it cannot tell.</summary>
+    public Whereabouts? Where { get; init; }
+
+    /// <summary>How many incidents at the same place began in the seven days before it.</summary>
+    public int Repeats { get; init; }
 
     /// <summary>How many changes were merged into it. More than one for flapping, and for a slowdown or loss that recurred.</summary>
     public int Changes { get; init; } = 1;

@@ -20,6 +20,22 @@ public enum IncidentKind
 
     /// <summary>They lose probes, on the same paths.</summary>
     Loss,
+
+    /// <summary>Their source stopped reporting, while others went on.</summary>
+    Silence,
+}
+
+/// <summary>The side of the paths that the evidence points to.</summary>
+public enum Whereabouts
+{
+    /// <summary>At or near the one source of the pairs.</summary>
+    Source,
+
+    /// <summary>Between the sources and the destinations.</summary>
+    Network,
+
+    /// <summary>At or near the one destination of the pairs.</summary>
+    Destination,
 }
 
 /// <summary>The two families of <see cref="IncidentKind"/>.</summary>
@@ -27,4 +43,7 @@ internal static class IncidentKinds
 {
     /// <summary>True for slowdown and loss, in which paths do not change.</summary>
     public static bool IsDegradation(this IncidentKind kind) => kind is IncidentKind.Slowdown or IncidentKind.Loss;
+
+    /// <summary>True for the kinds that hurt their pairs.</summary>
+    public static bool IsHarm(this IncidentKind kind) => kind is IncidentKind.Outage or IncidentKind.Silence || kind.IsDegradation();
 }
