@@ -22,12 +22,10 @@ internal static class ScoreTable
 
     private static IEnumerable<(FailureKind Kind, Scores Scores)> Score(Trial trial, SimulatedMesh mesh, int seed, FailureKind[] kinds)
     {
-        var simulator = mesh.Simulate(seed);
-        var reports = trial.Analyze(new TracerouteSet(simulator.Traceroutes())).Incidents.Select(Claim.Of).ToArray();
-        var truth = simulator.Truth().ToArray();
+        var matchings = mesh.Match(seed, trial.Analyze);
         foreach (var kind in kinds)
         {
-            var matching = new Matching(reports.Where(report => report.Kind == kind), truth.Where(failure => failure.Kind == kind));
+            var matching = matchings[kind];
             if (trial.IsVerbose)
             {
                 Mistakes.Print($"{mesh.Name}, seed {seed}", matching, Scores.LeastImpact(mesh.Options.Pairs));

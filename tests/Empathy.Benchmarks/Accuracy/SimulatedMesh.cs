@@ -1,8 +1,15 @@
+using Empathy.Simulation;
+
 namespace Empathy.Benchmarks;
 
 /// <summary>One row of a benchmark on simulated networks.</summary>
 internal sealed record SimulatedMesh(string Name, SimulationOptions Options)
 {
+    /// <summary>The published scores come from this seed and those after it. Constants are tuned on seeds from 1.</summary>
+    public const int FirstPublishedSeed = 101;
+
+    private const int EpisodesOfEachKind = 6;
+
     /// <summary>Four meshes of under 100 pairs, every 10 minutes for 48 hours, with as many failures as `simulate` gives them.</summary>
     public static IEnumerable<SimulatedMesh> AllSmall =>
         new[] { Small(1, 60), Small(3, 10), Small(6, 6), Small(12, 4) }.SelectMany(mesh => mesh.MildAndHarsh());
@@ -27,5 +34,32 @@ internal sealed record SimulatedMesh(string Name, SimulationOptions Options)
 
     public SimulatedMesh[] MildAndHarsh() => [With("mild", Noise.Mild), With("harsh", Noise.Harsh)];
 
+    /// <summary>Adds congested and lossy links, and routers that only answer slowly or rarely. Each hop has its time and loss.</summary>
+    public SimulatedMesh WithEpisodesPerHop() => Vary("per hop", WithEpisodes);
+
+    /// <summary>Such input has no share of lost probes, so it gets no lossy links.</summary>
+    public SimulatedMesh WithEpisodesEndToEnd() =>
+        Vary("end to end", options => WithEpisodes(options) with { HopTimings = false, LossyLinks = 0 });
+
     public Simulator Simulate(int seed) => new(Options with { Seed = seed });
+
+    /// <summary>Analyses one seed's network, and matches the reports of each kind with the failures of that kind.</summary>
+    public Dictionary<FailureKind, Matching> Match(int seed, Func<TracerouteSet, Analysis> analyze)
+    {
+        var simulator = Simulate(seed);
+        var reports = analyze(new TracerouteSet(simulator.Traceroutes())).Incidents.Select(Claim.Of).ToLookup(report => report.Kind);
+        var truth = simulator.Truth().ToLookup(failure => failure.Kind);
+        return Enum.GetValues<FailureKind>().ToDictionary(kind => kind, kind => new Matching(reports[kind], truth[kind]));
+    }
+
+    private static SimulationOptions WithEpisodes(SimulationOptions options) => options with
+    {
+        HopTimings = true,
+        Failures = EpisodesOfEachKind,
+        CongestedLinks = EpisodesOfEachKind,
+        LossyLinks = EpisodesOfEachKind,
+        SlowRouters = EpisodesOfEachKind,
+        LimitedRouters = EpisodesOfEachKind,
+        EveningCongestion = true,
+    };
 }

@@ -15,8 +15,6 @@ internal sealed record Trial(int FirstSeed, int SeedCount)
           --verbose      list what went wrong
         """;
 
-    private const int FirstPublishedSeed = 101;
-
     public IReadOnlyList<string> Paths { get; private init; } = [];
 
     public bool IsVerbose { get; private init; }
@@ -29,7 +27,7 @@ internal sealed record Trial(int FirstSeed, int SeedCount)
 
     public static Trial Parse(string[] args, int defaultSeeds)
     {
-        var trial = new Trial(FirstPublishedSeed, defaultSeeds);
+        var trial = new Trial(SimulatedMesh.FirstPublishedSeed, defaultSeeds);
         var rest = new Queue<string>(args);
         int Number() => int.Parse(rest.Dequeue(), CultureInfo.InvariantCulture);
         while (rest.TryDequeue(out var argument))

@@ -3,8 +3,6 @@ namespace Empathy.Tests.Method;
 /// <summary>The evidence of time, which small meshes have in place of a crowd.</summary>
 public class AutoThresholdTests
 {
-    private static readonly AnalysisOptions Auto = new() { AutoThreshold = true };
-
     [Fact]
     public void It_is_the_default_until_a_number_or_the_papers_method_is_chosen()
     {
@@ -21,7 +19,7 @@ public class AutoThresholdTests
     [Fact]
     public void One_pair_reports_a_lasting_change_and_its_end()
     {
-        var incidents = Mesh.Of(1, 60, (_, round) => round is >= 30 and < 42 ? "a detour d" : "a usual d").Analyze(Auto).Incidents;
+        var incidents = Mesh.Of(1, 60, (_, round) => round is >= 30 and < 42 ? "a detour d" : "a usual d").Analyze().Incidents;
 
         Assert.Equal([(IncidentKind.Reroute, "usual"), (IncidentKind.Recovery, "usual")], incidents.Select(i => (i.Kind, i.Addresses[0].Text)));
         Assert.Equal(incidents[0].Id, incidents[1].Recovers);
@@ -30,7 +28,7 @@ public class AutoThresholdTests
 
     [Fact]
     public void One_pair_does_not_report_a_single_odd_traceroute() =>
-        Assert.Empty(Mesh.Of(1, 60, (_, round) => round == 30 ? "a detour d" : "a usual d").Analyze(Auto).Incidents);
+        Assert.Empty(Mesh.Of(1, 60, (_, round) => round == 30 ? "a detour d" : "a usual d").Analyze().Incidents);
 
     [Fact]
     public void A_fixed_threshold_takes_no_evidence_from_time() =>
@@ -38,7 +36,7 @@ public class AutoThresholdTests
 
     [Fact]
     public void A_few_pairs_stay_under_the_threshold_of_a_large_mesh() =>
-        Assert.Empty(Mesh.Of(1100, 20, (pair, round) => pair < 4 && round >= 14 ? "a detour d" : "a usual d").Analyze(Auto).Incidents);
+        Assert.Empty(Mesh.Of(1100, 20, (pair, round) => pair < 4 && round >= 14 ? "a detour d" : "a usual d").Analyze().Incidents);
 
     [Fact]
     public void A_member_of_a_balancer_that_all_of_a_few_pairs_stay_away_from_is_named()
@@ -46,7 +44,7 @@ public class AutoThresholdTests
         var random = new Random(2);
         var mesh = Mesh.Of(5, 100, (_, round) => $"a b{random.Next(round is >= 60 and < 75 ? 1 : 0, 3)} c d");
 
-        var incidents = mesh.Analyze(Auto).Incidents;
+        var incidents = mesh.Analyze().Incidents;
 
         Assert.Equal([(IncidentKind.Reroute, "b0"), (IncidentKind.Recovery, "b0")], incidents.Select(i => (i.Kind, i.Addresses[0].Text)));
     }
@@ -60,7 +58,7 @@ public class AutoThresholdTests
         var traceroutes = Mesh.Of(3, 100, (pair, round) => FlowOf(pair, round) % 4 == 0 && round is < 80 or >= 89 ? "a rare d" : "a usual d")
             .Select((traceroute, index) => traceroute with { Flow = hasFlows ? FlowOf(index % 3, index / 3) : null });
 
-        Assert.Equal(reroutes, traceroutes.Analyze(Auto).Incidents.Count(incident => incident.Kind == IncidentKind.Reroute));
+        Assert.Equal(reroutes, traceroutes.Analyze().Incidents.Count(incident => incident.Kind == IncidentKind.Reroute));
     }
 
     [Theory]
@@ -72,7 +70,7 @@ public class AutoThresholdTests
     {
         var random = new Random(4);
 
-        Assert.Empty(Mesh.Of(pairs, 200, (_, _) => $"a b{random.Next(routers)} c d").Analyze(Auto).Incidents);
+        Assert.Empty(Mesh.Of(pairs, 200, (_, _) => $"a b{random.Next(routers)} c d").Analyze().Incidents);
     }
 
     [Fact]
@@ -93,7 +91,7 @@ public class AutoThresholdTests
         Pair PairOf(int pair) => pair < Moving ? new("s", $"d{pair % destinations}", $"series{pair}") : new($"s{pair}", "d");
         var mesh = Mesh.Of(1100, 8, (pair, round) => pair >= Moving ? "x d" : round < 5 ? "a usual z" : "a detour z", PairOf);
 
-        Assert.Equal(Enumerable.Repeat(Moving, incidents), mesh.Analyze(Auto).Incidents.Select(incident => incident.Impact));
+        Assert.Equal(Enumerable.Repeat(Moving, incidents), mesh.Analyze().Incidents.Select(incident => incident.Impact));
     }
 
     [Fact]
@@ -101,7 +99,7 @@ public class AutoThresholdTests
     {
         var mesh = Mesh.Of(4, 120, (_, round) => round >= 30 && round % 30 < 6 ? "a detour d" : "a usual d");
 
-        Assert.Equal(3, mesh.Analyze(Auto).Incidents.Count(incident => incident.Kind == IncidentKind.Recovery));
+        Assert.Equal(3, mesh.Analyze().Incidents.Count(incident => incident.Kind == IncidentKind.Recovery));
     }
 
     private static System.Text.Json.JsonElement[] Analyze(string input)

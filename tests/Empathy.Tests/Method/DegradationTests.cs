@@ -5,8 +5,6 @@ public class DegradationTests
     private const string Usual = "a b c e d";
     private const int Onset = 2;
 
-    private static readonly AnalysisOptions Auto = new() { AutoThreshold = true };
-
     [Fact]
     public void Delay_from_one_hop_on_is_a_slowdown_that_names_it_and_says_how_much_and_how_long()
     {
@@ -96,11 +94,12 @@ public class DegradationTests
 
         Assert.Equal(IncidentKind.Slowdown, Assert.Single(analysis.Incidents).Kind);
         Assert.Equal(IncidentKind.Slowdown, Assert.Single(analysis.Events).Degradation);
+        Assert.Equal((analysis.Incidents, analysis.Events), (analysis.AllIncidents, analysis.AllEvents));
     }
 
     private static bool IsOn(int round) => round is >= 30 and < 40;
 
-    private static IReadOnlyList<Incident> Analyze(IEnumerable<Traceroute> traceroutes) => traceroutes.Analyze(Auto).Incidents;
+    private static IReadOnlyList<Incident> Analyze(IEnumerable<Traceroute> traceroutes) => traceroutes.Analyze().Incidents;
 
     /// <param name="trouble">The milliseconds added, and the share of probes lost, for a pair, round and hop.</param>
     /// <param name="path">The path of a pair in a round.</param>

@@ -2,7 +2,7 @@ namespace Empathy.Tests.Method;
 
 public class IncrementalMergingTests
 {
-    private static readonly AnalysisOptions Options = new() { AutoThreshold = true, MaxGap = TimeSpan.FromHours(1) };
+    private static readonly AnalysisOptions Options = new() { MaxGap = TimeSpan.FromHours(1) };
 
     [Fact]
     public void It_gives_the_changes_of_a_whole_merge_as_candidates_come_and_go()

@@ -34,7 +34,7 @@ public class OnlineEqualsBatchTests
         for (var seed = 0; seed < 40; seed++)
         {
             var random = new Random(seed);
-            var options = new AnalysisOptions { AutoThreshold = true, MaxGap = TimeSpan.FromMinutes(random.Next(30, 150)) };
+            var options = new AnalysisOptions { MaxGap = TimeSpan.FromMinutes(random.Next(30, 150)) };
             finalEarly.AddRange(AssertEqualsBatch(RandomTraceroutes.Troubled(random, random.Next(60, 110)), options, random));
         }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Empathy.Formats;
 
 namespace Empathy.Tests.Method;
 
@@ -6,20 +7,36 @@ namespace Empathy.Tests.Method;
 [Trait(TestData.Set, TestData.OutsideSet)]
 public class RealDataTests
 {
-    private static readonly AnalysisOptions Auto = new() { AutoThreshold = true };
+    [Theory]
+    [InlineData("peering-2016", "1 reroute, 1 recovery", 0)]
+    [InlineData("menog-2019", "23 reroute, 6 outage, 12 recovery, 4 flapping, 4 slowdown, 1 loss", 33)]
+    [InlineData("alexa-2016", "1 reroute, 1 outage, 3 recovery, 1 flapping, 1 slowdown, 1 loss", 6)]
+    [InlineData("froot-2015", "4 reroute", 0)]
+    [InlineData("rnp-2024", "38 reroute, 6 outage, 24 recovery, 1 flapping", 11)]
+    [InlineData("moving-destinations", "", 0)]
+    public void The_default_options_give_exactly_these_incidents(string set, string kinds, int local)
+    {
+        var incidents = RealData.Analyze($"real/{set}").Incidents;
+
+        var counts = incidents.CountBy(incident => incident.Kind).OrderBy(count => count.Key);
+        Assert.Equal(kinds, string.Join(", ", counts.Select(count => $"{count.Value} {ReportJson.Name(count.Key)}")));
+        Assert.Equal(local, incidents.Count(incident => incident.IsLocal));
+    }
 
     [Theory]
-    [InlineData("peering-2016", "456 traceroutes")]
-    [InlineData("menog-2019", "105,964 traceroutes")]
-    [InlineData("froot-2015", "8,912 pairs")]
-    [InlineData("rnp-2024", "82,675 traceroutes")]
-    [InlineData("moving-destinations", "502 pairs")]
-    public void The_papers_method_runs_to_the_end_and_finds_no_bad_record(string set, string count)
+    [InlineData("peering-2016", "456 traceroutes", 28)]
+    [InlineData("menog-2019", "105,964 traceroutes", 788)]
+    [InlineData("alexa-2016", "1,667 pairs", 212)]
+    [InlineData("froot-2015", "8,912 pairs", 57)]
+    [InlineData("rnp-2024", "82,675 traceroutes", 0)]
+    [InlineData("moving-destinations", "502 pairs", 0)]
+    public void The_papers_method_runs_to_the_end_and_finds_no_bad_record(string set, string count, int incidents)
     {
         var run = CommandLine.Run("analyze", TestData.Outside($"real/{set}"), "--method", "paper", "--strict");
 
         Assert.Equal(0, run.ExitCode);
         Assert.Contains(count, run.Error, StringComparison.Ordinal);
+        Assert.Contains($", {incidents} incidents", run.Error, StringComparison.Ordinal);
     }
 
     [Fact]
@@ -39,15 +56,14 @@ public class RealDataTests
     {
         var incidents = RealData.Analyze("real/peering-2016").Incidents;
 
-        Assert.InRange(incidents.Count, 2, 4);
-        Assert.Single(incidents, i => i.Impact >= 30 && During(i, "2016-02-07 21:36", "2016-02-07 21:46"));
-        Assert.Single(incidents, i => i.Impact >= 30 && During(i, "2016-02-07 21:56", "2016-02-07 22:06"));
+        Assert.Single(incidents, i => i.Impact == 48 && During(i, "2016-02-07 21:36", "2016-02-07 21:46"));
+        Assert.Single(incidents, i => i.Impact == 44 && During(i, "2016-02-07 21:56", "2016-02-07 22:06"));
     }
 
     [Fact]
     public void The_flood_shows_as_a_detour_an_outage_and_its_recovery()
     {
-        var incidents = RealData.Analyze("real/rnp-2024", Auto).Incidents
+        var incidents = RealData.Analyze("real/rnp-2024").Incidents
             .Where(i => i.Scope.Count(pair => pair.Destination == "monipe-rs-atraso.rnp.br") == 3).ToArray();
 
         Assert.Single(incidents, i => i.Kind == IncidentKind.Reroute && During(i, "2024-04-30 16:10", "2024-04-30 16:20"));
@@ -57,13 +73,10 @@ public class RealDataTests
     }
 
     [Fact]
-    public void Three_noisy_weeks_give_few_incidents_and_name_the_known_losses()
+    public void Three_noisy_weeks_name_the_known_losses()
     {
-        var incidents = RealData.Analyze("real/menog-2019", Auto).Incidents;
+        var incidents = RealData.Analyze("real/menog-2019").Incidents;
 
-        Assert.InRange(incidents.Count, 3, 80);
-        Assert.InRange(incidents.Count(incident => !incident.IsLocal), 3, 30);
-        Assert.InRange(incidents.Count(incident => incident.Kind.IsDegradation()), 0, 15);
         Assert.Single(incidents, i => i.Addresses[0].Text == "195.229.27.97" && During(i, "2019-05-12 21:40", "2019-05-13 00:30"));
         Assert.Single(incidents, i => i.Addresses[0].Text == "185.100.209.180" && During(i, "2019-05-14 21:40", "2019-05-15 00:30"));
         Assert.Single(incidents, i => i.Addresses[0].Text == "185.1.8.23" && During(i, "2019-05-22 14:51", "2019-05-22 15:30"));
@@ -72,14 +85,13 @@ public class RealDataTests
     [Fact]
     public void A_night_of_lost_replies_is_one_loss_and_a_return_is_a_recovery()
     {
-        var incidents = RealData.Analyze("real/alexa-2016", Auto).Incidents;
+        var incidents = RealData.Analyze("real/alexa-2016").Incidents;
 
         var loss = Assert.Single(incidents, incident => incident.Kind == IncidentKind.Loss);
         Assert.Equal("137.194.4.240", loss.Addresses[0].Text);
-        Assert.InRange(loss.Impact, 200, 510);
+        Assert.Equal(208, loss.Impact);
         var reroute = Assert.Single(incidents, incident => incident.Addresses[0].Text == "4.69.210.37");
         Assert.Single(incidents, incident => incident.Recovers == reroute.Id && During(incident, "2016-09-18 00:00", "2016-09-18 01:00"));
-        Assert.InRange(incidents.Count, 3, 15);
     }
 
     private static bool During(Incident incident, string from, string to) =>
