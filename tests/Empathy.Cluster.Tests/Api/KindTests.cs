@@ -94,6 +94,17 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
     }
 
     [Fact]
+    public async Task A_program_that_asks_for_every_kind_gets_the_same()
+    {
+        var options = new UpdateOptions { AllKinds = true, Amendments = true };
+        var updates = Server.Client.SubscribeWithAsync(options, 0, Wait.Cancellation).Take(6).Select(update => update.Id);
+        var page = await Server.Client.Coordinator.ListIncidents(new ReportQuery { Kinds = ReportQuery.AllKinds });
+
+        Assert.Equal(["withdrawn", "b", "c", "d", "f", "a"], await updates.ToListAsync(Wait.Cancellation));
+        Assert.Equal(["a", "b", "c", "d", "f"], page.Items.Select(item => item.Id));
+    }
+
+    [Fact]
     public async Task The_status_and_the_gauges_count_every_kind()
     {
         var status = await Server.Status();

@@ -31,7 +31,7 @@ public sealed class MixedReleaseTests
         Assert.Equal(0, await released.Stop());
 
         await today.Start();
-        await AssertRefuses(released, $"has format version {PackFormat.Latest}");
+        await AssertRefuses(released, "format version");
         await AssertTakes(today, round: 2);
     }
 

@@ -1,6 +1,6 @@
 namespace Empathy.Cluster.Tests.Upgrade;
 
-/// <summary>The programs of an earlier release, as tests/upgrade/build made them.</summary>
+/// <summary>The command of an earlier release, as tests/upgrade/build made it.</summary>
 internal sealed class Release(string folder)
 {
     /// <summary>The upgrade tests run by themselves, so that their many processes do not starve the silos of other tests.</summary>
@@ -17,12 +17,6 @@ internal sealed class Release(string folder)
     public static TheoryData<string> VersionsOfEarlierFormats => [.. Listed.Keys.Where(key => Listed[key].Format < PackFormat.Latest)];
 
     public string Empathy => Path.Combine(folder, "Empathy.Cli/empathy");
-
-    public string ClientExample => Path.Combine(folder, "Empathy.Client.Example/Empathy.Client.Example");
-
-    public string LibrariesExample => Path.Combine(folder, "Empathy.Libraries.Example/Empathy.Libraries.Example");
-
-    public string LibrariesExampleSource => Path.Combine(folder, "LibrariesExample.cs");
 
     /// <summary>Skips the test if the release has not been built.</summary>
     public static Release Of(string version)
