@@ -12,19 +12,22 @@ public sealed class Analysis
 
     private readonly TransitionLog[] _logs;
     private readonly MeshSizes _sizes;
+    private readonly DateTime _latest;
 
     private Analysis(TracerouteSet traceroutes, AnalysisOptions options)
     {
         Options = options;
-        _sizes = SizesOf(traceroutes, options);
-        var pairsPerShare = Math.Max(LeastPairsPerShare, 1 + (traceroutes.PairCount / (SharesPerCore * Environment.ProcessorCount)));
-        _logs = traceroutes.Histories.Chunk(pairsPerShare).MapInParallel(Track);
+        _latest = traceroutes.Histories.Select(history => history.LatestTime).DefaultIfEmpty().Max();
+        var histories = TrackedHistory.Of(traceroutes, options);
+        _sizes = SizesOf(histories, options);
+        var pairsPerShare = Math.Max(LeastPairsPerShare, 1 + (histories.Length / (SharesPerCore * Environment.ProcessorCount)));
+        _logs = histories.Chunk(pairsPerShare).MapInParallel(Track);
 
         var candidates = AllAddresses.MapInParallel(address => At(address).Candidates()).SelectMany(found => found);
-        var correlation = new Correlation(CorrelationState.Initial, candidates, options);
+        var correlation = new Correlation(CorrelationState.Initial, candidates, [.. _logs.SelectMany(log => log.Streaks.Episodes)], options);
         var counts = CrossingTally.Count(_logs, (log, tally) => log.EnterInto(tally), correlation.Questions);
         var watchlist = new Watchlist(correlation.Flush(counts, Traceroute.LatestTime), options);
-        var result = watchlist.Conclude(watchlist.Questions.MapInParallel(question => _logs.Max(log => log.Answer(question))));
+        var result = watchlist.Conclude(watchlist.Questions.MapInParallel(question => Relief.First(_logs.Select(log => log.Answer(question)))), _latest);
         Events = result.FinalEvents;
         Incidents = result.FinalIncidents;
     }
@@ -79,10 +82,10 @@ public sealed class Analysis
         Addresses.Select(a => (a.Address, Pairs: Sweep.MostActive(new LoggedTransitionList(_logs, a))))
             .OrderByDescending(move => move.Pairs).ThenBy(move => move.Address).First();
 
-    private static MeshSizes SizesOf(TracerouteSet traceroutes, AnalysisOptions options)
+    private static MeshSizes SizesOf(TrackedHistory[] histories, AnalysisOptions options)
     {
         var counts = new PairCounts(options);
-        foreach (var history in options.IsAuto ? traceroutes.Histories : [])
+        foreach (var history in options.IsAuto ? histories : [])
         {
             history.CountInto(counts, options.MaxGap);
         }
@@ -90,7 +93,7 @@ public sealed class Analysis
         return new MeshSizes(counts.Steps);
     }
 
-    private TransitionLog Track(PairHistory[] histories)
+    private TransitionLog Track(TrackedHistory[] histories)
     {
         var log = new TransitionLog();
         var findings = new Findings();
@@ -99,7 +102,9 @@ public sealed class Analysis
         {
             var tracker = new PairTracker(history.Pair, Options, memory);
             history.Feed(tracker, findings);
-            tracker.Finish(findings.Transitions);
+            tracker.Await(_latest.AddTicks(1), findings);
+            tracker.Pause(findings.Transitions);
+            findings.Episodes.AddRange(tracker.OpenGap(_latest) is { } gap ? [gap] : []);
             log.Add(history.Pair, findings, _sizes);
             findings.Clear();
         }

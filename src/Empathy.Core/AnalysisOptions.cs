@@ -37,7 +37,10 @@ public sealed record AnalysisOptions
 
     internal bool IsAuto => AutoThreshold && Method == Method.Robust;
 
-    /// <summary>Two traceroutes of a pair that are further apart than this are not compared. At most 100 years.</summary>
+    /// <summary>The pair that the method follows. To the paper, each address of a name is a pair of its own.</summary>
+    internal Pair Tracked(Pair pair) => Method == Method.Paper ? pair : pair.Tracked;
+
+    /// <summary>The paths of two traceroutes that are further apart than this are not compared. At most 100 years.</summary>
     public TimeSpan MaxGap
     {
         get;

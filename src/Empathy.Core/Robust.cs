@@ -32,6 +32,12 @@ internal static class Robust
     /// <summary>The most suspects that an incident names.</summary>
     public const int MaxSuspects = 10;
 
+    /// <summary>How many addresses are considered as suspects, on each side of a change.</summary>
+    public const int Shortlist = 24;
+
+    /// <summary>An address with a smaller share of the best suspect's score is not named.</summary>
+    public const double LeastShareOfBestScore = 0.1;
+
     /// <summary>The most changes in one flapping incident. Further ones start another.</summary>
     public const int MaxFlaps = 1000;
 

@@ -1,7 +1,8 @@
 namespace Empathy.Core;
 
 /// <summary>
-/// An incident is open while someone on call should still look at it: until it is over, or has lasted so long that it is the new normal.
+/// An incident is open while someone on call should still look at it. Harm is open for as long as any of its pairs is hurt. A change of path
+/// is open until it is over, or has lasted so long that it is the new normal.
 /// </summary>
 internal static class Openness
 {
@@ -10,25 +11,27 @@ internal static class Openness
 
     /// <summary>When the incident stopped being open, or will stop unless new data changes that.</summary>
     public static DateTime OpenUntil(this Incident incident) =>
-        incident.Over ?? incident.Extent().End + LongestOpen(incident.Kind, incident.Severity, incident.Changes);
+        OpenUntil(incident.Standing, incident.Extent().End, incident.Kind, incident.Severity);
 
     /// <param name="incident">The incident.</param>
     /// <param name="clock">The time that the traceroutes have reached. If null, no incident is too old to be open.</param>
     public static bool IsOpenAt(this Incident incident, DateTime? clock) =>
-        IsOpen(incident.Over, incident.Extent().End, LongestOpen(incident.Kind, incident.Severity, incident.Changes), clock);
+        IsOpen(incident.Standing, incident.Extent().End, incident.Kind, incident.Severity, clock);
 
-    public static bool IsOpen(DateTime? over, DateTime end, TimeSpan longestOpen, DateTime? clock) =>
-        over is null && longestOpen > TimeSpan.Zero && (clock is null || clock <= end + longestOpen);
-
-    /// <summary>How long after its last change an incident stays open if it is not seen to end.</summary>
-    public static TimeSpan LongestOpen(IncidentKind kind, Severity severity, int changes) => (kind, severity) switch
+    public static bool IsOpen(Standing standing, DateTime end, IncidentKind kind, Severity severity, DateTime? clock)
     {
-        (IncidentKind.Recovery, _) or (_, Severity.Harmless) => TimeSpan.Zero,
+        var until = OpenUntil(standing, end, kind, severity);
+        return standing.Over is null && until > end && !(clock > until);
+    }
 
-        // After an odd number of changes, the pairs are in the failed state.
-        (IncidentKind.Flapping, Severity.Major) when changes % 2 == 1 => NewNormal,
-        (IncidentKind.Flapping, _) => Robust.FastFlap,
-        (IncidentKind.Reroute, Severity.Minor) => NewNormal,
-        _ => Robust.Memory,
+    private static DateTime OpenUntil(Standing standing, DateTime end, IncidentKind kind, Severity severity) => (kind, severity) switch
+    {
+        _ when standing.Over is { } over => over,
+        _ when standing.StillAffected == 0 => end,
+        (IncidentKind.Recovery, _) or (_, Severity.Harmless) => end,
+        (IncidentKind.Outage, _) when standing.StillAffected > 0 => Traceroute.LatestTime,
+        (IncidentKind.Flapping, _) => end + Robust.FastFlap,
+        (IncidentKind.Reroute, Severity.Minor) => end + NewNormal,
+        _ => end + Robust.Memory,
     };
 }

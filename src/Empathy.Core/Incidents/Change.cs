@@ -53,6 +53,15 @@ internal sealed class Change(IReadOnlyList<Candidate> candidates, IReadOnlyList<
 
     public Moves Moves => field ??= new Moves(Transitions);
 
+    /// <summary>True if it gives a large part of its pairs their reach back.</summary>
+    public bool Restores => IsLargePart(Transitions.Count(transition => transition.Reach == ReachChange.Regained));
+
+    /// <summary>
+    /// True if so many of its pairs decide what it is: half, or a quarter if those are too many to be stray losses. A failure that cuts some
+    /// pairs off and reroutes the rest is then one outage.
+    /// </summary>
+    public bool IsLargePart(int pairs) => 2 * pairs >= Transitions.Count || (pairs > 2 && pairs >= Robust.SharedPart * Transitions.Count);
+
     /// <summary>
     /// Widens a window that outliers have narrowed. One pair that changes a round later for an unrelated reason would shrink the window to
     /// its small overlap with the rest. So a bound is relaxed if the next pairs' bounds lie much further out than evenly spread

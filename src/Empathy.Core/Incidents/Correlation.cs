@@ -11,8 +11,8 @@ namespace Empathy.Core;
 internal sealed record CorrelationState(
     DateTime FinalBefore, DateTime KeepFrom, DateTime FlushedAt, ImmutableArray<PastChange> Past, ImmutableArray<Flap> Flaps)
 {
-    /// <summary>Slowdowns and loss that can still grow, or come again.</summary>
-    public ImmutableArray<Flap> Recurring { get; init; } = [];
+    /// <summary>Harm that can still grow, or come again.</summary>
+    public ImmutableArray<HarmGroup> Harm { get; init; } = [];
 
     /// <summary>The incidents that are still watched, because their end is not final yet.</summary>
     public ImmutableArray<Watch> Watches { get; init; } = [];
@@ -35,49 +35,56 @@ internal sealed record CorrelationResult(
     public IReadOnlyDictionary<string, DateTime> UndoneAt { get; init; } = ImmutableDictionary<string, DateTime>.Empty;
 
     /// <summary>
-    /// <see cref="Incident.Over"/> for each incident that was final already and is still watched. Until it is settled, a time can
-    /// change or go back to null. One that is no longer listed keeps the last value.
+    /// How each incident stands that was final already and is still watched. Until that is settled, it can also go back. One that is no
+    /// longer listed keeps the last value.
     /// </summary>
-    public IReadOnlyDictionary<string, DateTime?> OverOfEarlier { get; init; } = ImmutableDictionary<string, DateTime?>.Empty;
+    public IReadOnlyDictionary<string, Standing> StandingOfEarlier { get; init; } = ImmutableDictionary<string, Standing>.Empty;
 }
 
 /// <summary>
-/// Runs phase 3 on the candidates of all addresses, and forms incidents. A batch analysis needs one correlation. The server runs a sequence
+/// Runs phase 3 on the candidates of all addresses, and forms incidents from those and the episodes. A batch analysis needs one correlation. The server runs a sequence
 /// of them, each from the state of the last. To use it, construct it, get the answers to its <see cref="Questions"/> from the crossing
 /// counter, call <c>Conclude</c> or <see cref="Flush"/>, and pass the result through a <see cref="Watchlist"/>.
 /// </summary>
 internal sealed class Correlation
 {
     private readonly CorrelationState _state;
-    private readonly Method _method;
-    private readonly TimeSpan _maxGap;
+    private readonly AnalysisOptions _options;
     private readonly Candidate[] _candidates;
     private readonly List<Change> _changes;
-    private readonly ChangeDescriber[] _open;
+    private readonly Evidence[] _open;
+    private readonly Silences _silences;
     private readonly ChangeDescriber[] _toCount;
 
     /// <param name="state">What the last correlation left.</param>
     /// <param name="candidates">The candidates of all addresses.</param>
+    /// <param name="episodes">The episodes of all pairs.</param>
     /// <param name="options">The options.</param>
     /// <param name="merging">Pass the same one to each correlation of a sequence, so that they skip what has not changed.</param>
     /// <param name="reusesCounts">
     /// True to ask for the crossing counts of new changes only. The others may then be out of date, so nothing must become final.
     /// </param>
     public Correlation(
-        CorrelationState state, IEnumerable<Candidate> candidates, AnalysisOptions options, IncrementalMerging? merging = null,
-        bool reusesCounts = false)
+        CorrelationState state, IEnumerable<Candidate> candidates, IReadOnlyCollection<Episode> episodes, AnalysisOptions options,
+        IncrementalMerging? merging = null, bool reusesCounts = false)
     {
         _state = state;
-        _method = options.Method;
-        _maxGap = options.MaxGap;
+        _options = options;
         _candidates =
             [.. candidates.Where(candidate => candidate.Window.Start >= state.KeepFrom && candidate.Window.End > state.FlushedAt)];
         _changes = merging?.Merge(_candidates) ?? Merging.Merge(_candidates, options);
-        _open = [.. _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
-            .OrderBy(change => change.Window.Middle).ThenBy(change => change.Id, StringComparer.Ordinal)
-            .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, _method))];
-        _toCount = Array.FindAll(_open, open => !reusesCounts || !open.HasCounts);
-        Questions = [.. _toCount.SelectMany(open => open.Questions).Distinct()];
+        var changes = _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
+            .OrderBy(change => change.Id, StringComparer.Ordinal)
+            .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, options));
+        _silences = new Silences([.. episodes.Where(episode => episode.Signal == Signal.Silence)]);
+        _open =
+        [
+            .. changes.Select(change => new Evidence(change.Change.Window.Middle, change, null))
+                .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode, changes)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
+                .OrderBy(evidence => evidence.Time),
+        ];
+        _toCount = Array.FindAll(changes, change => !reusesCounts || !change.HasCounts);
+        Questions = [.. _toCount.SelectMany(change => change.Questions).Concat(QuestionsOfHarm()).Distinct()];
     }
 
     public IReadOnlyList<CrossingQuestion> Questions { get; }
@@ -92,9 +99,9 @@ internal sealed class Correlation
 
         // A final candidate can still eliminate one that is not final. The robust method puts both in one change. The paper's method does
         // not, so it must keep candidates from one step further back.
-        var needed = _method == Method.Paper ? EarliestAffected(EarliestAffected(finalBefore)) : EarliestAffected(finalBefore);
+        var needed = _options.Method == Method.Paper ? EarliestAffected(EarliestAffected(finalBefore)) : EarliestAffected(finalBefore);
         var next = _state with { FinalBefore = finalBefore, KeepFrom = Sequences.Max(_state.KeepFrom, needed) };
-        return Conclude(answers, next, _open.FirstWhere(open => open.Change.Window.Middle >= finalBefore), finalBefore);
+        return Conclude(answers, next, _open.FirstWhere(open => open.Time >= finalBefore), finalBefore);
     }
 
     /// <summary>
@@ -103,7 +110,7 @@ internal sealed class Correlation
     /// </summary>
     public CorrelationResult Flush(IReadOnlyList<Crossings> answers, DateTime latest)
     {
-        var from = Sequences.Max(_state.FinalBefore, latest - _maxGap);
+        var from = Sequences.Max(_state.FinalBefore, latest - _options.MaxGap);
         var next = _state with { FinalBefore = from, KeepFrom = from, FlushedAt = Sequences.Max(_state.FlushedAt, latest) };
         return Conclude(answers, next, _open.Length, DateTime.MaxValue);
     }
@@ -112,12 +119,10 @@ internal sealed class Correlation
     {
         var crossingsAt = Questions.Zip(answers).ToDictionary();
         Array.ForEach(_toCount, open => open.SetCounts(crossingsAt));
-        var flapsAndRecoveries = new FlapAndRecoveryTracker(_state.Past, _state.Flaps);
-        var recurrences = new Recurrences(_state.Recurring);
-        var final = BuildReports(_open[..finalCount], flapsAndRecoveries, recurrences, calmUntil);
-        var (past, flaps) = flapsAndRecoveries.Remembered(next.FinalBefore);
-        next = next with { Past = past, Flaps = flaps, Recurring = recurrences.Open };
-        var provisional = BuildReports(_open[finalCount..], flapsAndRecoveries, recurrences, DateTime.MaxValue);
+        var builder = new IncidentBuilder(_state, _silences, _options, question => crossingsAt[question]);
+        var final = builder.Add(_open.AsSpan(..finalCount), calmUntil);
+        next = builder.Save(next);
+        var provisional = builder.Add(_open.AsSpan(finalCount..), DateTime.MaxValue);
         return new CorrelationResult(
             next,
             Report.InOrder(final.Events),
@@ -125,7 +130,7 @@ internal sealed class Correlation
             Report.InOrder(provisional.Events),
             Report.InOrder(provisional.Incidents.Select(incident => incident with { State = IncidentState.Provisional })))
         {
-            UndoneAt = flapsAndRecoveries.UndoneAt(),
+            UndoneAt = builder.UndoneAt,
         };
     }
 
@@ -136,36 +141,48 @@ internal sealed class Correlation
         _changes.Select(change => change.Span).Concat(_candidates.Select(candidate => candidate.Window))
             .Where(window => window.End >= time).Select(window => window.Start).Append(time).Min();
 
-    private (List<InferredEvent> Events, List<Incident> Incidents) BuildReports(
-        ChangeDescriber[] changes, FlapAndRecoveryTracker flapsAndRecoveries, Recurrences recurrences, DateTime until)
+    /// <summary>The proven episodes that are not part of a final report, in a fixed order. A flush can report a pair before its own proof.</summary>
+    private static IEnumerable<Episode> Unreported(IEnumerable<Episode> episodes, CorrelationState state)
     {
-        List<InferredEvent> events = [];
-        List<Incident> incidents = [];
-        foreach (var describer in changes)
-        {
-            var change = describer.Change;
-            if (_method == Method.Paper)
-            {
-                incidents.Add(describer.Describe(isRecovery: false));
-            }
-            else if (change.Degradation is null)
-            {
-                flapsAndRecoveries.Add(change, describer.Describe, incidents);
-            }
-            else if (describer.Describe(isRecovery: false) is { Suspects.Count: > 0 } degradation)
-            {
-                recurrences.Add(degradation);
-            }
-            else
-            {
-                continue;
-            }
+        var flushed = state.Watches.Where(watch => watch.IsFinal && watch.Began <= state.FlushedAt).SelectMany(watch => watch.Pairs)
+            .Select(pair => (pair.Question.Pair, pair.Question.Signal, pair.Question.Since)).ToHashSet();
+        return episodes.Where(episode => episode.IsProven && episode.ProvenAt >= state.FinalBefore && episode.ProvenAt > state.FlushedAt)
+            .Where(episode => !flushed.Contains((episode.Transition.Pair.Tracked, episode.Signal, episode.Transition.Window.End)))
+            .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Signal).ThenBy(episode => episode.Transition.Window.End);
+    }
 
-            events.AddRange(change.Events);
+    /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
+    private bool IsPartOfReroute(Episode episode, ChangeDescriber[] changes)
+    {
+        var transition = episode.Transition;
+        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether);
+        return episode.IsOnNewPath
+            && _state.Past.Concat(changes.Where(change => change.Harm is null).Select(change => change.Change.Summary))
+                .Any(past => around.Contains(past.Time) && past.Joined.Any(transition.After.Contains));
+    }
+
+    /// <summary>Groups the harm once without counts, to see which it will ask for.</summary>
+    private List<CrossingQuestion> QuestionsOfHarm()
+    {
+        List<CrossingQuestion> asked = [];
+        var grouping = new HarmGrouping(_state.Harm, question =>
+        {
+            asked.Add(question);
+            return default;
+        });
+        foreach (var (time, change, episode) in _open)
+        {
+            if (episode is { Signal: Signal.Silence })
+            {
+                asked.AddRange(Silences.QuestionsOf(episode));
+            }
+            else if ((episode is null ? change!.Harm : Occurrence.Of(episode)) is { } harm)
+            {
+                _ = grouping.Close(time).Count();
+                grouping.Add(harm);
+            }
         }
 
-        flapsAndRecoveries.Close(until, incidents);
-        recurrences.Close(until, incidents);
-        return (events, incidents);
+        return asked;
     }
 }

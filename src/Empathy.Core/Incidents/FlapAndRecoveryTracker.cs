@@ -8,7 +8,7 @@ namespace Empathy.Core;
 /// <param name="OpenUntil">The latest time at which another change can join.</param>
 internal sealed record Flap(string Run, Incident Incident, DateTime OpenUntil);
 
-/// <summary>Turns changes into incidents in time order: links each recovery to what it undoes, and folds flapping.</summary>
+/// <summary>Turns the changes that hurt nobody into incidents, in time order: links each recovery to what it undoes, and folds flapping.</summary>
 internal sealed class FlapAndRecoveryTracker
 {
     // How many changes back and forth count as flapping.
@@ -30,12 +30,18 @@ internal sealed class FlapAndRecoveryTracker
         }
     }
 
-    /// <summary>Adds the next change, and outputs the incidents that no later change can alter.</summary>
-    public void Add(Change change, Func<bool, Incident> describe, List<Incident> output)
+    /// <summary>Adds the next change, and outputs the incidents that no later change can alter. Returns false if it is part of none.</summary>
+    public bool Add(Change change, Func<bool, Incident> describe, List<Incident> output)
     {
         var now = change.Summary;
         var related = Related(now);
-        if (related.Find(past => now.Time - past.Time <= past.Memory && now.Continues(past, change.IsInSmallMesh)) is { } previous)
+        if (now.Kind == IncidentKind.Recovery)
+        {
+            return AddEndOfOutage(change, related, describe, output);
+        }
+
+        bool IsContinued(PastChange past) => !past.Kind.IsHarm() && now.Time - past.Time <= past.Memory && now.Continues(past, change.IsInSmallMesh);
+        if (related.Find(IsContinued) is { } previous)
         {
             var isFast = now.Time - previous.PreviousTime <= (now.IsLocal ? Robust.FlapMemory : Robust.FastFlap);
             var changesInRun = previous.Position + 2;
@@ -46,18 +52,27 @@ internal sealed class FlapAndRecoveryTracker
             {
                 _flaps[now.Run] = new Flap(now.Run, Fold(open.Incident, describe(false)), now.Time + now.Memory);
                 Remember(now with { Kind = IncidentKind.Flapping, Undoes = [open.Incident.Id] });
-                return;
+                return true;
             }
 
             if (flaps || open is not null)
             {
                 output.AddRange(open is null ? [] : [open.Incident]);
                 _flaps[now.Run] = new Flap(now.Run, Link(change, now, related, describe), now.Time + now.Memory);
-                return;
+                return true;
             }
         }
 
         output.Add(Link(change, now, related, describe));
+        return true;
+    }
+
+    /// <summary>Remembers harm that is reported, for its recovery. Returns how many such incidents began at its place in the week before.</summary>
+    public int AddHarm(PastChange harm)
+    {
+        var repeats = Recent(_pastAt.GetValueOrDefault(harm.Place!) ?? [], harm.Time).Count(past => past.Kind == harm.Kind && past.Place == harm.Place);
+        Remember(harm);
+        return repeats;
     }
 
     /// <summary>Outputs the flapping incidents that can no longer grow, given that no further change will come before this time.</summary>
@@ -71,18 +86,18 @@ internal sealed class FlapAndRecoveryTracker
     }
 
     /// <summary>
-    /// For each incident that a remembered recovery ended, the time of that recovery. A recovery ends an outage only if they
-    /// share most of their pairs.
+    /// For each incident that a remembered recovery undid, when the last of that recovery's pairs was back. An outage is left out, since it
+    /// lasts for as long as any of its pairs is down.
     /// </summary>
     public Dictionary<string, DateTime> UndoneAt()
     {
-        var outages = _past.Where(past => past.Kind == IncidentKind.Outage).ToLookup(past => past.Id);
+        var outages = _past.Where(past => past.Kind == IncidentKind.Outage).Select(past => past.Id).ToHashSet();
         var ended =
             from recovery in _past
             where recovery.Kind == IncidentKind.Recovery
             from id in recovery.Undoes
-            where outages[id].All(outage => recovery.SharedPairs(outage) >= Watchlist.ShareBack)
-            select (id, recovery.Time);
+            where !outages.Contains(id)
+            select (id, recovery.Took.End);
         return ended.ToDictionary();
     }
 
@@ -105,12 +120,30 @@ internal sealed class FlapAndRecoveryTracker
     };
 
     /// <summary>
-    /// Builds the change's incident. It is a recovery if it undoes earlier changes, and then names the latest of them first.
+    /// Pairs that reach their destinations again undo their outage, unless they do so on another path. With no outage to name, as after one
+    /// that has come again, there is nothing to report.
     /// </summary>
-    private Incident Link(Change change, PastChange now, List<PastChange> related, Func<bool, Incident> describe)
+    private bool AddEndOfOutage(Change change, List<PastChange> related, Func<bool, Incident> describe, List<Incident> output)
     {
-        var undone = now.Kind == IncidentKind.Outage ? [] : Undone(change, now, related);
-        var kind = undone.Count == 0 ? now.Kind : IncidentKind.Recovery;
+        var now = change.Summary;
+        var undone = Undone(change, now, related);
+        if (undone.Count > 0)
+        {
+            var isOnBackup = undone[0] is { Kind: IncidentKind.Outage } outage && 2 * outage.Left.Count(now.Joined.Contains) < outage.Left.Length
+                && 2 * now.Joined.Count(outage.Left.Contains) < now.Joined.Length;
+            output.Add(Link(now, isOnBackup ? [] : undone, related, describe));
+        }
+
+        return undone.Count > 0;
+    }
+
+    private Incident Link(Change change, PastChange now, List<PastChange> related, Func<bool, Incident> describe) =>
+        Link(now, Undone(change, now, related), related, describe);
+
+    /// <summary>Builds the change's incident. It is a recovery if it undoes earlier changes, and then names the latest of them first.</summary>
+    private Incident Link(PastChange now, List<PastChange> undone, List<PastChange> related, Func<bool, Incident> describe)
+    {
+        var kind = undone.Count == 0 ? IncidentKind.Reroute : IncidentKind.Recovery;
         var latest = undone.FirstOrDefault();
         Remember(now with { Kind = kind, Undoes = [.. undone.Select(past => past.Id)] });
         return describe(kind == IncidentKind.Recovery) with
@@ -118,7 +151,8 @@ internal sealed class FlapAndRecoveryTracker
             Kind = kind,
             Recovers = latest?.Id,
             AlsoRecovers = [.. undone.Skip(1).Select(past => past.Id)],
-            Duration = now.Time - latest?.Time,
+            Duration = now.Took.End - latest?.Took.Start,
+            Repeats = kind == IncidentKind.Recovery ? 0 : related.Count(past => past.Kind == IncidentKind.Reroute),
         };
     }
 
@@ -134,7 +168,7 @@ internal sealed class FlapAndRecoveryTracker
         }
 
         var main = open.Find(past => (past.Kind == IncidentKind.Outage) == (now.Kind == IncidentKind.Recovery) && now.Returns(past));
-        var transitions = change.Transitions.ToLookup(transition => transition.Pair.Hash);
+        var transitions = change.Transitions.ToLookup(transition => transition.Pair.Tracked.Hash);
 
         // A pair's return undoes only the latest change that moved it away.
         HashSet<ulong> returning = [.. main?.Pairs ?? []];
@@ -167,7 +201,7 @@ internal sealed class FlapAndRecoveryTracker
     {
         _past.Add(change);
         _undone.UnionWith(change.Undoes);
-        foreach (var address in change.Left.Concat(change.Joined))
+        foreach (var address in change.Left.Concat(change.Joined).Append(change.Place).OfType<Address>().Distinct())
         {
             _pastAt.GetOrNew(address).Add(change);
         }

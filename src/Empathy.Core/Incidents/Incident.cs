@@ -33,6 +33,9 @@ public enum SuspectRole
 
     /// <summary>The slowed pairs have it in common. This role is used when their traceroutes have no per-hop times.</summary>
     Shared,
+
+    /// <summary>It is the source that stopped reporting.</summary>
+    Silent,
 }
 
 /// <summary>An address that may be the cause, with the evidence. The counts cover all pairs, not only the incident's.</summary>
@@ -69,7 +72,7 @@ public sealed record Incident : Report
     public IReadOnlyList<string> AlsoRecovers { get; init; } = [];
 
     /// <summary>
-    /// For a recovery: how long the incident that it undoes lasted. For a slowdown or loss that is over: how long its
+    /// For a recovery: how long the incident that it undoes lasted. For harm that is over: how long its
     /// latest occurrence lasted.
     /// </summary>
     public TimeSpan? Duration { get; init; }
@@ -92,10 +95,10 @@ public sealed record Incident : Report
     /// <summary>How many incidents at the same place began in the seven days before it.</summary>
     public int Repeats { get; init; }
 
-    /// <summary>How many changes were merged into it. More than one for flapping, and for a slowdown or loss that recurred.</summary>
+    /// <summary>How many changes were merged into it. More than one for flapping, and for harm that came again.</summary>
     public int Changes { get; init; } = 1;
 
-    /// <summary>For a slowdown or loss that recurred: the window in which its latest occurrence began.</summary>
+    /// <summary>For harm that came again: the window in which its latest occurrence began.</summary>
     public Window? LastBegan { get; init; }
 
     /// <summary>True for a slowdown or loss that recurs at about the same time of day.</summary>
@@ -119,9 +122,15 @@ public sealed record Incident : Report
     /// <summary>For a loss: the mean share of probes that were lost at the ends of the paths once it had begun.</summary>
     public float? LossAfter => MeanLoss(degradation => degradation.LossDuring);
 
-    /// <summary>The same incident with another <see cref="Over"/>, and the duration that follows from it.</summary>
-    internal Incident WithOver(DateTime? over) =>
-        this with { Over = over, Duration = Kind.IsDegradation() ? over - (LastBegan ?? Window).Middle : Duration };
+    internal Standing Standing => new(Over, StillAffected);
+
+    /// <summary>The same incident with another standing, and the duration that follows from it.</summary>
+    internal Incident With(Standing standing) => this with
+    {
+        Over = standing.Over,
+        StillAffected = standing.StillAffected,
+        Duration = Kind.IsHarm() ? standing.Over - (LastBegan ?? Window).Middle : Duration,
+    };
 
     /// <summary>A quick test that is true only if the two are alike in every way. Their long lists must be the same objects.</summary>
     internal bool IsCopyOf(Incident other) =>

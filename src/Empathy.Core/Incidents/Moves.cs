@@ -8,7 +8,6 @@ internal sealed class Moves
     private readonly Dictionary<ExtendedAddress, (int Pairs, long Depth)> _moves = [];
     private readonly List<ExtendedAddress> _ranked;
     private readonly Dictionary<Address, int> _firstLost = [];
-    private readonly Dictionary<Address, int> _lastAnswering = [];
 
     public Moves(IReadOnlyList<Transition> transitions)
     {
@@ -49,9 +48,6 @@ internal sealed class Moves
     /// <summary>Outage or recovery when at least half of the pairs lost or regained their destination.</summary>
     public IncidentKind Kind { get; }
 
-    /// <summary>The address at which the most broken paths end.</summary>
-    public Address? LastAnswering => _lastAnswering.OrderByDescending(l => l.Value).ThenBy(l => l.Key).FirstOrDefault().Key;
-
     public int Pairs(ExtendedAddress address) => _moves.GetValueOrDefault(address).Pairs;
 
     /// <summary>For how many broken paths this is the first address beyond the break.</summary>
@@ -88,11 +84,6 @@ internal sealed class Moves
         if (whole.Addresses().FirstOrDefault(address => !broken.Contains(address)) is { } first)
         {
             CollectionsMarshal.GetValueRefOrAddDefault(_firstLost, first, out _)++;
-        }
-
-        if (broken.Length > 0 && broken[broken.Length - 1].Address is { } last)
-        {
-            CollectionsMarshal.GetValueRefOrAddDefault(_lastAnswering, last, out _)++;
         }
     }
 }

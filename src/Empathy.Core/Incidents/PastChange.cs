@@ -34,19 +34,28 @@ internal sealed record PastChange(
     /// <summary>The time of the change before it in the run.</summary>
     public DateTime PreviousTime { get; init; }
 
+    /// <summary>From the middle of its reported window to the traceroute in which its last pair showed it.</summary>
+    public required Window Took { get; init; }
+
+    /// <summary>For harm: where it began.</summary>
+    public Address? Place { get; init; }
+
     /// <summary>Its run ends after this long without a change.</summary>
     public TimeSpan Memory => IsLocal ? Robust.Memory : Robust.FlapMemory;
 
     public static PastChange Of(Change change)
     {
-        var isLocal = Report.IsOfOneSource(change.Transitions) && !change.IsInSmallMesh;
-        ImmutableArray<ulong> pairs = [.. change.Transitions.Select(t => t.Pair.Hash).Order().Take(SampleSize)];
-        var left = Main(change.Moves, Side.Pre);
-        return new(change.Id, change.Window.Middle, change.Moves.Kind, isLocal, pairs, left, Main(change.Moves, Side.Post))
-        {
-            Run = change.Id,
-            AlsoLeft = [.. change.Moves.Ranked(Side.Pre).Take(MainAddresses).Select(one => one.Address).Except(left)],
-        };
+        var kind = change.Restores ? IncidentKind.Recovery : IncidentKind.Reroute;
+        var summary = Of(change.Id, change.Window.Middle, kind, change.Transitions, change.Moves, change.Estimate);
+        return summary with { IsLocal = Report.IsOfOneSource(change.Transitions) && !change.IsInSmallMesh };
+    }
+
+    /// <summary>The summary of a group of harm, as of this occurrence. It is that of the whole change, if the occurrence is part of one.</summary>
+    public static PastChange Of(Occurrence occurrence, HarmGroup group, PastChange? ofChange)
+    {
+        var moved = group.Signal == Signal.Reach ? occurrence.Transitions : [];
+        var summary = ofChange ?? Of(group.Id, occurrence.Time, default, occurrence.Transitions, new Moves(moved), occurrence.Window);
+        return summary with { Id = group.Id, Run = group.Id, Kind = group.Signal.Kind(), Place = occurrence.Place };
     }
 
     /// <summary>True when its pairs are back at an address that the earlier change took them off.</summary>
@@ -81,10 +90,21 @@ internal sealed record PastChange(
         var reverses = Alike(Left, earlier.Joined) && Alike(Joined, earlier.Left);
         var repeats = Alike(Left, earlier.Left) && Alike(Joined, earlier.Joined);
         var sharesAddress = Left.Any(earlier.Joined.Contains) || Joined.Any(earlier.Left.Contains);
-        var isOutageAmongReroutes = Joined.IsEmpty && !earlier.Left.IsEmpty && !earlier.Joined.IsEmpty;
-        var wanders = IsLocal && sharesAddress && !isOutageAmongReroutes;
+        var wanders = IsLocal && sharesAddress;
         var leastShared = (reverses || repeats) && !isInSmallMesh ? Robust.SharedPart : 1 - Robust.SharedPart;
         return IsLocal == earlier.IsLocal && (reverses || repeats || wanders) && SharedPairs(earlier) >= leastShared;
+    }
+
+    private static PastChange Of(string id, DateTime time, IncidentKind kind, IReadOnlyList<Transition> transitions, Moves moves, Window window)
+    {
+        ImmutableArray<ulong> pairs = [.. transitions.Select(t => t.Pair.Tracked.Hash).Order().Take(SampleSize)];
+        var left = Main(moves, Side.Pre);
+        return new(id, time, kind, IsLocal: false, pairs, left, Main(moves, Side.Post))
+        {
+            Run = id,
+            Took = new Window(window.Middle, transitions.Max(t => t.Window.End)),
+            AlsoLeft = [.. moves.Ranked(Side.Pre).Take(MainAddresses).Select(one => one.Address).Except(left)],
+        };
     }
 
     /// <summary>

@@ -9,7 +9,10 @@ public enum Severity
     /// <summary>Neither harmless nor major, or the input has no round-trip times.</summary>
     Minor,
 
-    /// <summary>Destinations are lost, or the round trip grew by both 10 ms and 20%.</summary>
+    /// <summary>
+    /// Half of a destination's sources, half of a source's destinations, or more than ten pairs are cut off, lose a tenth of their probes,
+    /// or are much slower.
+    /// </summary>
     Major,
 }
 
@@ -27,7 +30,24 @@ internal static class SeverityRule
     private const double LostShare = 0.25;
     private const double SameReachShare = 0.1;
 
-    public static Severity Of(Incident incident)
+    public static bool IsMuchSlower(Transition transition) =>
+        transition.RttBefore is { } before && transition.RttAfter >= HarmRules.MuchSlower.Above(before);
+
+    /// <summary>The census that <see cref="IsMajor"/> needs of these pairs.</summary>
+    public static IEnumerable<Address> CensusFor(IReadOnlyList<Transition> hurt) =>
+        hurt.Take(HarmRules.ManyPairs).SelectMany(one => new[] { Census.OfSource(one.Pair), Census.OfDestination(one.Pair) }).Distinct();
+
+    /// <param name="hurt">The pairs that are badly hurt.</param>
+    /// <param name="pairsAt">Gives the <see cref="Census"/>.</param>
+    public static bool IsMajor(Transition[] hurt, Func<Address, int> pairsAt)
+    {
+        bool HitsHalf(Func<Pair, Address> census) => hurt.CountBy(one => census(one.Pair)).Any(side => 2 * side.Value >= pairsAt(side.Key));
+
+        return hurt.Length > HarmRules.ManyPairs || HitsHalf(Census.OfSource) || HitsHalf(Census.OfDestination);
+    }
+
+    /// <summary>For the paper's method and for stores of format version 1, which know nothing of the rest of the mesh.</summary>
+    public static Severity ByPathsAlone(Incident incident)
     {
         var lost = incident.Transitions.Count(t => t.Before.Contains(t.Pair.Target) && !t.After.Contains(t.Pair.Target));
         var regained = incident.Transitions.Count(t => !t.Before.Contains(t.Pair.Target) && t.After.Contains(t.Pair.Target));

@@ -1,37 +1,24 @@
 namespace Empathy.Core;
 
-/// <summary>Ranks the addresses of a change, once the crossing counter has answered its questions.</summary>
-internal interface IRanking
-{
-    IEnumerable<CrossingQuestion> Questions { get; }
-
-    (EventType Type, Suspect[] Suspects) Rank(IReadOnlyDictionary<CrossingQuestion, Crossings> crossingsAt, bool isRecovery);
-}
-
 /// <summary>Ranks the addresses of a change of paths. The cause is left (or joined) by most of the pairs, and crossed by no other.</summary>
-internal sealed class SuspectRanking : IRanking
+internal sealed class SuspectRanking
 {
-    private const int ShortlistPerSide = 24;
-
     private readonly Change _change;
     private readonly ExtendedAddress[] _shortlist;
-    private readonly Address? _lastAnswering;
     private readonly Method _method;
 
     public SuspectRanking(Change change, Method method)
     {
         _change = change;
         _method = method;
-        _lastAnswering = method == Method.Robust && change.Moves.Kind == IncidentKind.Outage ? change.Moves.LastAnswering : null;
         _shortlist = method == Method.Paper
             ? [.. change.Candidates.Select(c => c.Address).OrderByDescending(change.Moves.Pairs).DistinctBy(a => a.Address)]
-            : [.. change.Moves.Ranked(Side.Pre).Take(ShortlistPerSide), .. change.Moves.Ranked(Side.Post).Take(ShortlistPerSide)];
+            : [.. change.Moves.Ranked(Side.Pre).Take(Robust.Shortlist), .. change.Moves.Ranked(Side.Post).Take(Robust.Shortlist)];
     }
 
     /// <summary>What the ranking needs to know from the crossing counter.</summary>
     public IEnumerable<CrossingQuestion> Questions =>
-        _shortlist.Select(a => a.Address).Append(_lastAnswering).OfType<Address>()
-            .Select(address => new CrossingQuestion(address, _change.Window.Middle));
+        _shortlist.Select(address => new CrossingQuestion(address.Address, _change.Window.Middle));
 
     /// <summary>Ranks the suspects. For a recovery, the type is always up and the addresses that were joined are preferred.</summary>
     public (EventType Type, Suspect[] Suspects) Rank(IReadOnlyDictionary<CrossingQuestion, Crossings> crossingsAt, bool isRecovery)
@@ -46,22 +33,15 @@ internal sealed class SuspectRanking : IRanking
         var left = scored.Where(s => s.Suspect.Role == SuspectRole.Left).Select(s => s.Score).DefaultIfEmpty().Max();
         var joined = scored.Where(s => s.Suspect.Role == SuspectRole.Joined).Select(s => s.Score).DefaultIfEmpty().Max();
         var type = isRecovery ? EventType.Up
-            : _change.Moves.Kind == IncidentKind.Outage || left > joined ? EventType.Down
+            : left > joined ? EventType.Down
             : joined > left ? EventType.Up
             : EventType.Unknown;
 
-        // Failures are more common than new links, so prefer the addresses of the old path unless this is a recovery.
+        // What pairs left outranks what they joined, since a detour is an effect. In a recovery it is the other way round.
         var leading = isRecovery ? SuspectRole.Joined : SuspectRole.Left;
-        var ranked = scored.Select(s => (s.Suspect, Score: s.Suspect.Role == leading ? s.Score : s.Score / 2))
-            .OrderByDescending(s => s.Score).ToArray();
-        var suspects = ranked.Where(s => s.Score >= ranked[0].Score / 10).Select(s => s.Suspect).ToList();
-        if (_lastAnswering is not null)
-        {
-            var counts = Evidence(_lastAnswering, crossingsAt, offTime);
-            var lastHop = new Suspect(_lastAnswering, SuspectRole.LastAnswering, counts.Left, counts.Joined, counts.Still);
-            suspects.Insert(Math.Min(1, suspects.Count), lastHop);
-        }
-
+        var least = Math.Max(left, joined) * Robust.LeastShareOfBestScore;
+        var suspects = scored.Where(s => s.Score >= least || s.Score == (isRecovery ? joined : left))
+            .OrderByDescending(s => s.Suspect.Role == leading).ThenByDescending(s => s.Score).Select(s => s.Suspect);
         return (type, [.. suspects.DistinctBy(s => s.Address.Text).Take(Robust.MaxSuspects)]);
     }
 

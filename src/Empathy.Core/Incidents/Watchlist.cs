@@ -3,7 +3,7 @@ using System.Collections.Immutable;
 namespace Empathy.Core;
 
 /// <summary>Asks when one pair of an incident was back to normal.</summary>
-/// <param name="Pair">The pair.</param>
+/// <param name="Pair">The pair, as it is tracked.</param>
 /// <param name="Signal">What the incident did to it.</param>
 /// <param name="Address">For a change of path, the address that it must cross again. Otherwise its destination.</param>
 /// <param name="Since">The end of the pair's transition in the incident.</param>
@@ -13,28 +13,24 @@ internal readonly record struct ReturnQuestion(Pair Pair, Signal Signal, Address
 /// <param name="Id">Its id.</param>
 /// <param name="Began">When its latest occurrence began.</param>
 /// <param name="IsFinal">True once the incident has been reported as final.</param>
-/// <param name="Pairs">A sample of its pairs, each with the time at which it was back to normal, once that time is final.</param>
-internal sealed record Watch(string Id, DateTime Began, bool IsFinal, ImmutableArray<(ReturnQuestion Question, DateTime? Return)> Pairs);
+/// <param name="Pairs">Its pairs, each with its return to normal once that is final.</param>
+internal sealed record Watch(string Id, DateTime Began, bool IsFinal, ImmutableArray<(ReturnQuestion Question, Relief? Return)> Pairs);
 
-/// <summary>
-/// Works out which incidents are over, from where their pairs are now. They may have come back a few at a time, with no recovery
-/// to report. Construct it, have its <see cref="Questions"/> answered, and conclude.
-/// </summary>
+/// <summary>How an incident stands: the one fact behind being over, being open, and the end of its alert.</summary>
+/// <param name="Over">As <see cref="Incident.Over"/>.</param>
+/// <param name="StillAffected">As <see cref="Incident.StillAffected"/>.</param>
+internal readonly record struct Standing(DateTime? Over, int? StillAffected);
+
+/// <summary>Works out how each incident stands, from the returns of all its pairs. Construct it, have its <see cref="Questions"/> answered, and conclude.</summary>
 internal sealed class Watchlist
 {
-    /// <summary>An incident is over when this share of its pairs is back to normal.</summary>
-    public const double ShareBack = 0.75;
-
-    private const int SampleSize = 16;
-
     private readonly CorrelationResult _result;
 
     // The watches of the incidents as they are currently reported.
     private readonly Watch[] _reported;
 
-    // The watches of the incidents that can still absorb changes, without their provisional changes. They are needed if
-    // those changes are withdrawn.
-    private readonly Watch[] _foldable;
+    // The watches of the incidents that can still grow, without their provisional part. They are needed if that is withdrawn.
+    private readonly Watch[] _unfinished;
 
     /// <param name="result">A correlation's result. Its state still has the watches of the last one.</param>
     /// <param name="options">The paper's method watches nothing.</param>
@@ -43,8 +39,15 @@ internal sealed class Watchlist
         var earlier = result.Next.Watches.ToDictionary(watch => watch.Id);
         IEnumerable<Watch> WatchesOf(IEnumerable<Incident> incidents, bool isFinal) =>
             from incident in incidents
-            where options.Method == Method.Robust && incident.Kind is not (IncidentKind.Recovery or IncidentKind.Flapping)
-            select WatchOf(incident, isFinal, earlier.GetValueOrDefault(incident.Id));
+            where options.Method == Method.Robust && incident.Kind.CanBeOver()
+            let questions = incident.Transitions.Select(transition => QuestionFor(transition, incident)).OfType<ReturnQuestion>()
+            select WatchOf(incident.Id, (incident.LastBegan ?? incident.Window).End, isFinal, questions);
+
+        Watch WatchOf(string id, DateTime began, bool isFinal, IEnumerable<ReturnQuestion> questions)
+        {
+            var settled = (earlier.GetValueOrDefault(id)?.Pairs ?? []).ToDictionary();
+            return new Watch(id, began, isFinal, [.. questions.Distinct().Select(question => (question, settled.GetValueOrDefault(question)))]);
+        }
 
         _result = result;
         _reported =
@@ -52,81 +55,89 @@ internal sealed class Watchlist
             .. WatchesOf(result.FinalIncidents, isFinal: true).Concat(WatchesOf(result.ProvisionalIncidents, isFinal: false))
                 .Concat(earlier.Values.Where(watch => watch.IsFinal)).DistinctBy(watch => watch.Id),
         ];
-        _foldable = [.. WatchesOf(result.Next.Flaps.Concat(result.Next.Recurring).Select(flap => flap.Incident), isFinal: false)];
-        var unsettled = _reported.Concat(_foldable).SelectMany(watch => watch.Pairs).Where(pair => pair.Return is null);
+        _unfinished =
+        [
+            .. WatchesOf(result.Next.Flaps.Select(flap => flap.Incident), isFinal: false),
+            .. result.Next.Harm.Select(group => WatchOf(group.Id, group.Window.End, isFinal: false, group.Members.Select(member => QuestionFor(member, group.Signal)))),
+        ];
+        var unsettled = _reported.Concat(_unfinished).SelectMany(watch => watch.Pairs).Where(pair => pair.Return is null);
         Questions = [.. unsettled.Select(pair => pair.Question).Distinct()];
     }
 
     public IReadOnlyList<ReturnQuestion> Questions { get; }
 
-    /// <summary>The result with <see cref="Incident.Over"/> filled in.</summary>
-    /// <param name="answers">For each question, the pair's first traceroute that was back to normal, if there was one.</param>
-    public CorrelationResult Conclude(IReadOnlyList<DateTime?> answers)
+    /// <summary>The result with each incident's <see cref="Standing"/> filled in.</summary>
+    /// <param name="answers">For each question, the pair's return to normal, if there was one.</param>
+    /// <param name="now">The time that the traceroutes have reached.</param>
+    public CorrelationResult Conclude(IReadOnlyList<Relief?> answers, DateTime now)
     {
         var returns = Questions.Zip(answers).ToDictionary();
         var finalBefore = _result.Next.FinalBefore;
-        DateTime?[] ReturnsOf(Watch watch) => [.. watch.Pairs.Select(pair => pair.Return ?? returns[pair.Question])];
-        Watch WithSettledReturns(Watch watch) =>
-            watch with { Pairs = [.. watch.Pairs.Zip(ReturnsOf(watch), (pair, at) => (pair.Question, at < finalBefore ? at : null))] };
+        Relief?[] ReturnsOf(Watch watch) =>
+            [.. watch.Pairs.Select(pair => pair.Return ?? returns[pair.Question]).Select(relief => relief?.KnownAt > WatchedUntil(watch) ? null : relief)];
+        Watch WithSettledReturns(Watch watch) => watch with
+        {
+            Pairs = [.. watch.Pairs.Select(pair => (pair.Question, pair.Return ?? (returns[pair.Question] is var relief && relief?.KnownAt < finalBefore ? relief : null)))],
+        };
 
-        Dictionary<string, DateTime?> over = [];
+        Dictionary<string, Standing> standings = [];
         List<Watch> kept = [];
         foreach (var watch in _reported)
         {
-            var time = new[] { WhenMostAreBack(ReturnsOf(watch)), WhenUndone(watch) }.Min();
-            over[watch.Id] = time - watch.Began <= Robust.Memory ? time : null;
+            var reliefs = ReturnsOf(watch);
+            var undoneAt = _result.UndoneAt.TryGetValue(watch.Id, out var time) ? time : (DateTime?)null;
+            var standing = StandingOf(watch, reliefs, undoneAt);
+            standings[watch.Id] = now > WatchedUntil(watch) && standing.StillAffected > 0 ? standing with { StillAffected = null } : standing;
 
-            var isSettled = time < finalBefore;
-            if (watch.IsFinal && !isSettled && finalBefore - watch.Began <= Robust.Memory)
+            var isSettled = finalBefore > WatchedUntil(watch) || undoneAt < finalBefore || Array.TrueForAll(reliefs, relief => relief?.KnownAt < finalBefore);
+            if (watch.IsFinal && !isSettled)
             {
                 kept.Add(watch);
             }
         }
 
-        Incident WithOver(Incident incident) => over.Remove(incident.Id, out var time) ? incident.WithOver(time) : incident;
+        Incident WithStanding(Incident incident) => standings.Remove(incident.Id, out var standing) ? incident.With(standing) : incident;
         return _result with
         {
-            Next = _result.Next with { Watches = [.. kept.Concat(_foldable).DistinctBy(watch => watch.Id).Select(WithSettledReturns)] },
-            FinalIncidents = Array.ConvertAll(_result.FinalIncidents, WithOver),
-            ProvisionalIncidents = Array.ConvertAll(_result.ProvisionalIncidents, WithOver),
-            OverOfEarlier = over,
+            Next = _result.Next with { Watches = [.. kept.Concat(_unfinished).DistinctBy(watch => watch.Id).Select(WithSettledReturns)] },
+            FinalIncidents = Array.ConvertAll(_result.FinalIncidents, WithStanding),
+            ProvisionalIncidents = Array.ConvertAll(_result.ProvisionalIncidents, WithStanding),
+            StandingOfEarlier = standings,
         };
     }
 
-    private static DateTime? WhenMostAreBack(DateTime?[] times) =>
-        times.Where(time => time is not null).Order().ElementAtOrDefault((int)Math.Ceiling(ShareBack * times.Length) - 1);
+    /// <summary>An outage is watched for as long as its pairs are measured.</summary>
+    private static DateTime WatchedUntil(Watch watch) =>
+        watch.Pairs is [{ Question.Signal: Signal.Reach }, ..] ? DateTime.MaxValue : watch.Began + Robust.Memory;
 
-    private static Watch WatchOf(Incident incident, bool isFinal, Watch? earlier)
+    /// <summary>It is over when its last pair is back. Pairs that are no longer measured do not hold that up, and do not bring it about.</summary>
+    private static Standing StandingOf(Watch watch, Relief?[] reliefs, DateTime? undoneAt)
     {
-        var began = incident.LastBegan ?? incident.Window;
-        var questions = incident.Transitions
-            .Where(transition => incident.LastBegan is null || transition.Window.End > began.Start)
-            .OrderBy(transition => transition.Pair.Hash)
-            .Select(transition => QuestionFor(transition, incident)).OfType<ReturnQuestion>()
-            .Take(SampleSize);
-        var settled = (earlier?.Pairs ?? []).ToDictionary();
-        return new Watch(incident.Id, began.End, isFinal, [.. questions.Select(one => (one, settled.GetValueOrDefault(one)))]);
-    }
-
-    /// <summary>
-    /// The question that tells when a pair is back to normal. Null if the pair lost neither a suspect nor, in an outage, its destination.
-    /// </summary>
-    private static ReturnQuestion? QuestionFor(Transition transition, Incident incident)
-    {
-        var (pair, since) = (transition.Pair, transition.Window.End);
-        if (incident.Kind.IsDegradation())
+        DateTime[] back = [.. reliefs.Where(relief => relief is { IsUnseen: false }).Select(relief => relief!.Value.At)];
+        var waiting = reliefs.Count(relief => relief is null);
+        if (watch.Pairs is [{ Question.Signal: Signal.Silence }, ..] && back.Length > 0)
         {
-            return new ReturnQuestion(pair, incident.Kind.ToSignal(), pair.Target, since);
+            // The source is back with its first traceroute, whichever of its pairs it goes on to measure.
+            return new Standing(back.Min(), null);
         }
 
-        var wanted = incident.Suspects.Where(suspect => suspect.Role == SuspectRole.Left).Select(suspect => suspect.Address);
-        var lost = (incident.Kind == IncidentKind.Outage ? wanted.Prepend(pair.Target) : wanted)
-            .FirstOrDefault(address => transition.Before.Contains(address) && !transition.After.Contains(address));
-        return lost is null ? null : new ReturnQuestion(pair, Signal.Move, lost, since);
+        var over = new DateTime?[] { waiting == 0 && back.Length > 0 ? back.Max() : null, undoneAt }.Min();
+        return new Standing(over, over is null && reliefs.Length > 0 ? waiting : null);
     }
 
-    /// <summary>
-    /// When a recovery ended the incident. This is more precise than the times of single pairs, whose return a silent hop can also hide.
-    /// </summary>
-    private DateTime? WhenUndone(Watch watch) => _result.UndoneAt.TryGetValue(watch.Id, out var time) ? time : null;
+    private static ReturnQuestion QuestionFor(Transition transition, Signal signal) =>
+        new(transition.Pair.Tracked, signal, transition.Pair.Tracked.Target, transition.Window.End);
+
+    /// <summary>The question that tells when a pair is back to normal. Null if it was rerouted without leaving a suspect.</summary>
+    private static ReturnQuestion? QuestionFor(Transition transition, Incident incident)
+    {
+        if (incident.Kind.IsHarm())
+        {
+            return QuestionFor(transition, incident.Kind.ToSignal());
+        }
+
+        var left = incident.Suspects.Where(suspect => suspect.Role == SuspectRole.Left).Select(suspect => suspect.Address)
+            .FirstOrDefault(address => transition.Before.Contains(address) && !transition.After.Contains(address));
+        return left is null ? null : new ReturnQuestion(transition.Pair.Tracked, Signal.Move, left, transition.Window.End);
+    }
 }

@@ -17,12 +17,6 @@ internal readonly record struct Streak(ExtendedAddress Address, Signal Signal, W
         new(new Move(pair, Window, 0, false) { Signal = Signal, Strength = Strength }, Address.Side, IsPresent: Strength != default);
 }
 
-/// <summary>The end of one pair's slowdown or loss.</summary>
-/// <param name="Signal">Which of the two.</param>
-/// <param name="Began">The end of the window in which it began.</param>
-/// <param name="At">The first traceroute that was normal again.</param>
-internal readonly record struct Relief(Signal Signal, DateTime Began, DateTime At);
-
 /// <summary>The output of a <see cref="PairTracker"/>. Each list is in the order in which its items were found.</summary>
 internal sealed class Findings
 {
@@ -36,13 +30,15 @@ internal sealed class Findings
 
     public List<Streak> Streaks { get; } = [];
 
-    /// <summary>The transitions with which slowdowns and loss began. Each replaces the one with the same signal and end.</summary>
+    /// <summary>The transitions behind the streaks of delay and loss. Each replaces the one with the same signal and end.</summary>
     public List<Transition> Degradations { get; } = [];
+
+    public List<Episode> Episodes { get; } = [];
 
     public List<Relief> Reliefs { get; } = [];
 
-    /// <summary>True when there is any streak, degradation or relief.</summary>
-    public bool HasEvidence => Streaks.Count + Degradations.Count + Reliefs.Count > 0;
+    /// <summary>True when there is any streak, degradation, episode or relief.</summary>
+    public bool HasEvidence => Streaks.Count + Degradations.Count + Episodes.Count + Reliefs.Count > 0;
 
     /// <summary>True if one of the <see cref="Transitions"/> is a change that is listed in <see cref="Followed"/>.</summary>
     public bool IsFollowed(Transition transition) => transition.IsChange && Followed.BinarySearch(transition.Window.End) >= 0;
@@ -77,6 +73,7 @@ internal sealed class Findings
     {
         Streaks.Clear();
         Degradations.Clear();
+        Episodes.Clear();
         Reliefs.Clear();
     }
 }

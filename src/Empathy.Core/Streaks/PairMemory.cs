@@ -11,9 +11,6 @@ internal sealed class PairMemory
     /// <summary>How many traceroutes it has seen, up to <see cref="Robust.HabitRounds"/>.</summary>
     public int Rounds { get; set; }
 
-    /// <summary>True once three traceroutes have come before the one that is being judged.</summary>
-    public bool HasBaselines => Rounds > 3;
-
     /// <summary>The usual time between two of the pair's traceroutes.</summary>
     public int RoundSeconds { get; set; }
 
@@ -27,11 +24,7 @@ internal sealed class PairMemory
 
     public List<Habit> Habits { get; } = [];
 
-    public Baselines Baselines { get; } = new();
-
-    public EpisodeList Delay { get; } = new(Signal.Delay);
-
-    public EpisodeList Loss { get; } = new(Signal.Loss);
+    public HarmMemory Harm { get; } = new();
 
     public bool HasSeenFlow(int slot) => (SeenFlows & (1 << slot)) != 0;
 
@@ -45,15 +38,13 @@ internal sealed class PairMemory
         Rounds = Math.Min(Rounds + 1, Robust.HabitRounds);
     }
 
-    public void Clear()
+    /// <summary>Forgets what it has learned of paths.</summary>
+    public void ClearPaths()
     {
         Rounds = 0;
         RoundSeconds = 0;
         SeenFlows = 0;
         RecentChanges.Clear();
         Habits.Clear();
-        Baselines.Clear();
-        Delay.Clear();
-        Loss.Clear();
     }
 }

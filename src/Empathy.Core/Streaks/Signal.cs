@@ -16,6 +16,12 @@ internal enum Signal : byte
 
     /// <summary>The pair loses probes from the address on.</summary>
     Loss,
+
+    /// <summary>The pair's traceroutes fall short. Addresses do not get this signal, since they see the pair leave.</summary>
+    Reach,
+
+    /// <summary>The pair has no traceroutes. Addresses do not get this signal.</summary>
+    Silence,
 }
 
 /// <summary>Converts between signals and the kinds of incident that they lead to.</summary>
@@ -29,6 +35,9 @@ internal static class Signals
         _ => null,
     };
 
+    /// <summary>For a signal of harm: the kind of its incidents.</summary>
+    public static IncidentKind Kind(this Signal signal) => signal.Degradation() ?? (signal == Signal.Silence ? IncidentKind.Silence : IncidentKind.Outage);
+
     /// <summary>The signal of the transition that a move of this signal stands for.</summary>
     public static Signal OfTransition(this Signal signal) => signal == Signal.Lasting ? Signal.Move : signal;
 
@@ -36,6 +45,8 @@ internal static class Signals
     {
         IncidentKind.Slowdown => Signal.Delay,
         IncidentKind.Loss => Signal.Loss,
+        IncidentKind.Outage => Signal.Reach,
+        IncidentKind.Silence => Signal.Silence,
         _ => Signal.Move,
     };
 }

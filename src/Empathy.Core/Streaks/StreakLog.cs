@@ -1,14 +1,16 @@
 namespace Empathy.Core;
 
 /// <summary>
-/// The final versions of the streaks, degradations and reliefs of some pairs in a batch analysis. Once it is
+/// The final versions of the streaks, episodes and reliefs of some pairs in a batch analysis. Once it is
 /// filled, any thread can read it.
 /// </summary>
 internal sealed class StreakLog
 {
     private readonly Dictionary<ExtendedAddress, List<Entry>> _streaks = [];
     private readonly List<Transition> _degradations = [];
-    private readonly Dictionary<(Pair, Signal, DateTime Began), DateTime> _reliefs = [];
+    private readonly Dictionary<Pair, Relief[]> _reliefs = [];
+
+    public List<Episode> Episodes { get; } = [];
 
     public IEnumerable<ExtendedAddress> Addresses => _streaks.Keys;
 
@@ -37,7 +39,8 @@ internal sealed class StreakLog
             _streaks.GetOrNew(streak.Address).Add(new Entry(streak.Window, streak.Strength, pairNumber, number, streak.Signal));
         }
 
-        findings.Reliefs.ForEach(relief => _reliefs[(pair, relief.Signal, relief.Began)] = relief.At);
+        _reliefs[pair] = [.. findings.Reliefs];
+        Episodes.AddRange(findings.Episodes.Count == 0 ? [] : Episode.LastVersions(findings.Episodes));
     }
 
     /// <summary>
@@ -53,7 +56,8 @@ internal sealed class StreakLog
 
     public Transition DegradationAt(int number) => _degradations[number];
 
-    public DateTime? ReliefOf(Pair pair, Signal signal, DateTime began) => _reliefs.TryGetValue((pair, signal, began), out var at) ? at : null;
+    public Relief? ReliefFor(ReturnQuestion question) =>
+        _reliefs.GetValueOrDefault(question.Pair, []).Where(relief => relief.Answers(question)).Cast<Relief?>().FirstOrDefault();
 
     private readonly record struct Entry(Window Window, Strength Strength, int Pair, int Transition, Signal Signal);
 }

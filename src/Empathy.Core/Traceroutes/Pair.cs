@@ -3,6 +3,8 @@ namespace Empathy.Core;
 /// <summary>A source-destination pair: the traceroutes that are compared with one another. Equal by value.</summary>
 public sealed class Pair : IEquatable<Pair>, IComparable<Pair>
 {
+    private const string IPv6Mark = "/IPv6";
+
     /// <summary>A source or destination that is an IP address is put in canonical form.</summary>
     public Pair(string source, string destination, string? series = null)
         : this(Address.OfSource(NotBlank(source)), Address.Parse(destination), series)
@@ -44,7 +46,7 @@ public sealed class Pair : IEquatable<Pair>, IComparable<Pair>
     /// The pair that the analysis follows. A named target is one pair whatever its address, so this has the name as its destination, as a
     /// run has whose name did not resolve. IPv6 is a pair of its own, since it can fail alone.
     /// </summary>
-    internal Pair Tracked => AskedFor is null ? this : field ??= new Pair(Origin, AskedFor, Target.IsIPv4 ? Series : $"{Series}/IPv6");
+    internal Pair Tracked => AskedFor is null ? this : field ??= new Pair(Origin, AskedFor, Target.IsIPv4 ? Series : $"{Series}{IPv6Mark}");
 
     /// <summary>The source as the first vertex of a path.</summary>
     internal Address Origin { get; }
@@ -56,6 +58,9 @@ public sealed class Pair : IEquatable<Pair>, IComparable<Pair>
 
     /// <summary>The same pair, with the host name that was asked for. Its addresses then count as one pair. Null removes the name.</summary>
     public Pair WithTargetName(string? name) => new(Origin, Target, Series, string.IsNullOrWhiteSpace(name) ? null : Address.Parse(name));
+
+    /// <summary>The inverse of <see cref="Tracked"/>: the pair of a named target when it had this address.</summary>
+    internal Pair At(Address address) => new(Origin, address, address.IsIPv4 ? Series : Series![..^IPv6Mark.Length], Target);
 
     /// <inheritdoc />
     public bool Equals(Pair? other) =>

@@ -18,6 +18,11 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
 
     public Pair Pair => pair;
 
+    public DateTime LatestTime => new(_latestTicks, DateTimeKind.Utc);
+
+    /// <summary>The times of its traceroutes, in order.</summary>
+    public IEnumerable<DateTime> Times => Enumerable.Range(0, Count).Select(i => new DateTime(_samples[i].Ticks, DateTimeKind.Utc));
+
     public int Count
     {
         get
@@ -70,27 +75,6 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
         foreach (var sample in _samples.AsSpan(0, _count))
         {
             tracker.Add(Expand(sample, Build(PathOf(sample), built)), TimingsOf(sample, _timed), output);
-        }
-    }
-
-    /// <summary>
-    /// Records when the pair starts and stops counting toward the mesh size. A gap longer than
-    /// <paramref name="maxGap"/> is a stop and a start.
-    /// </summary>
-    public void CountInto(PairCounts counts, TimeSpan maxGap)
-    {
-        for (var i = 0; i < Count; i++)
-        {
-            var time = new DateTime(_samples[i].Ticks, DateTimeKind.Utc);
-            if (i == 0 || time.Ticks - _samples[i - 1].Ticks > maxGap.Ticks)
-            {
-                counts.Add(time, pairCountChange: 1);
-            }
-
-            if (i == _count - 1 || _samples[i + 1].Ticks - time.Ticks > maxGap.Ticks)
-            {
-                counts.Add(time, pairCountChange: -1);
-            }
         }
     }
 

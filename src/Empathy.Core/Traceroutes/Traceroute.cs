@@ -33,6 +33,7 @@ public readonly record struct Traceroute(Pair Pair, DateTime Time, TracePath Pat
         order = order != 0 ? order : (x.Rtt ?? float.MaxValue).CompareTo(y.Rtt ?? float.MaxValue);
         order = order != 0 ? order : CoarseTiming.Compare(x, y);
         order = order != 0 ? order : Nullable.Compare(y.FlowSlot, x.FlowSlot);
+        order = order != 0 ? order : x.Pair.CompareTo(y.Pair);
 
         // The remaining tie-breakers do not affect the analysis.
         order = order != 0 ? order : Nullable.Compare(y.Flow, x.Flow);

@@ -37,8 +37,8 @@ public sealed class TracerouteSet
     /// <summary>How many traceroutes shared their pair and instant with another.</summary>
     public long Duplicates => _added - Count;
 
-    /// <summary>The number of pairs.</summary>
-    public int PairCount => _histories.Count;
+    /// <summary>The number of pairs. A named target counts once, whatever addresses it has had.</summary>
+    public int PairCount => Histories.DistinctBy(history => history.Pair.Tracked).Count();
 
     internal IReadOnlyCollection<PairHistory> Histories => _histories.Values;
 

@@ -41,6 +41,9 @@ public sealed record Transition(
     /// </summary>
     internal bool IsChange => Pre.Length + Post.Length > 0;
 
+    /// <summary>For a change of path: how its pair judged its reach.</summary>
+    internal ReachChange Reach { get; init; }
+
     /// <summary>1 if this marks the pair's first traceroute, −1 if it marks its last, and otherwise 0.</summary>
     internal sbyte PairCountChange { get; init; }
 
@@ -58,7 +61,7 @@ public sealed record Transition(
         ReferenceEquals(this, other)
         || (other is not null && Window == other.Window && Followed == other.Followed && RoundsBefore == other.RoundsBefore
             && RttBefore == other.RttBefore && RttAfter == other.RttAfter && Pair.Equals(other.Pair)
-            && Degradation == other.Degradation && PairCountChange == other.PairCountChange
+            && Degradation == other.Degradation && PairCountChange == other.PairCountChange && Reach == other.Reach
             && Before.Equals(other.Before) && After.Equals(other.After) && Pre.SequenceEqual(other.Pre) && Post.SequenceEqual(other.Post));
 
     /// <inheritdoc />

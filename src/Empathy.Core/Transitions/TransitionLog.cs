@@ -45,19 +45,28 @@ internal sealed class TransitionLog
         _paths.StopMatchingEarlierPaths();
 
         var first = _entries.Count;
+        var number = _pairs.Count;
+        _pairs.Add(pair);
         (TracePath? Path, int Number) latest = default;
         foreach (var transition in findings.Transitions)
         {
             // A transition starts from the path at which the one before it ended.
             var before = ReferenceEquals(transition.Before, latest.Path) ? latest.Number : _paths.Add(transition.Before);
             latest = (transition.After, _paths.Add(transition.After));
+            if (!transition.Pair.Equals(_pairs[^1]))
+            {
+                // A named target has another address.
+                _pairs.Add(transition.Pair);
+            }
+
             Index(transition, Side.Pre);
             Index(transition, Side.Post);
             ChangeCount += transition.IsChange ? 1 : 0;
             _entries.Add(new Entry
             {
                 Window = transition.Window,
-                Pair = _pairs.Count,
+                Pair = number,
+                Measured = _pairs.Count - 1,
                 Before = before,
                 After = latest.Number,
                 Pre = AddChangedSet(transition.Pre),
@@ -67,6 +76,7 @@ internal sealed class TransitionLog
                 RoundsBefore = transition.RoundsBefore,
                 Followed = findings.IsFollowed(transition),
                 IsChange = transition.IsChange,
+                Reach = transition.Reach,
             });
         }
 
@@ -77,30 +87,25 @@ internal sealed class TransitionLog
             return numbers[end];
         }
 
-        Streaks.Add(pair, _pairs.Count, findings, NumberOfChange, sizes);
+        Streaks.Add(pair, number, findings, NumberOfChange, sizes);
         _entriesOf[pair] = (first, _entries.Count);
-        _pairs.Add(pair);
     }
 
     /// <summary>When the pair was back to normal. Null if it was not, or is in another log.</summary>
-    public DateTime? Answer(ReturnQuestion question)
+    public Relief? Answer(ReturnQuestion question)
     {
-        if (question.Signal != Signal.Move)
-        {
-            return Streaks.ReliefOf(question.Pair, question.Signal, question.Since);
-        }
-
-        var (first, end) = _entriesOf.GetValueOrDefault(question.Pair);
+        var relief = Streaks.ReliefFor(question);
+        var (first, end) = question.Signal == Signal.Move ? _entriesOf.GetValueOrDefault(question.Pair) : default;
         for (var i = first; i < end; i++)
         {
             ref readonly var entry = ref _entries[i];
             if (entry.IsChange && entry.Window.End > question.Since && SharedPath(entry.After).Contains(question.Address))
             {
-                return entry.Window.End;
+                return Relief.First([relief, new Relief(Signal.Move, entry.Window.End, entry.Window.End)]);
             }
         }
 
-        return null;
+        return relief;
     }
 
     /// <summary>The numbers of the transitions that have this extended address in their changed set.</summary>
@@ -173,12 +178,13 @@ internal sealed class TransitionLog
         ref readonly var entry = ref _entries[number];
         var before = SharedPath(entry.Before);
         var after = SharedPath(entry.After);
-        return new Transition(_pairs[entry.Pair], entry.Window, before, after, ChangedSet(entry.Pre), ChangedSet(entry.Post))
+        return new Transition(_pairs[entry.Measured], entry.Window, before, after, ChangedSet(entry.Pre), ChangedSet(entry.Post))
         {
             RttBefore = float.IsNaN(entry.RttBefore) ? null : entry.RttBefore,
             RttAfter = float.IsNaN(entry.RttAfter) ? null : entry.RttAfter,
             RoundsBefore = entry.RoundsBefore,
             Followed = entry.Followed,
+            Reach = entry.Reach,
         };
     }
 
@@ -195,9 +201,9 @@ internal sealed class TransitionLog
         return ImmutableCollectionsMarshal.AsImmutableArray(addresses);
     }
 
-    /// <summary>A transition in 48 bytes. Its pair, paths and changed sets are numbers, and an unknown round-trip time is NaN.</summary>
-    [StructLayout(LayoutKind.Auto)]
+    /// <summary>A transition in 52 bytes. Its pair, that pair with the address that was measured, its paths and changed sets are numbers, and an unknown round-trip time is NaN.</summary>
+    [StructLayout(LayoutKind.Auto, Pack = 4)]
     private readonly record struct Entry(
-        Window Window, int Pair, int Before, int After, int Pre, int Post, float RttBefore, float RttAfter,
-        byte RoundsBefore, bool Followed, bool IsChange);
+        Window Window, int Pair, int Measured, int Before, int After, int Pre, int Post, float RttBefore, float RttAfter,
+        byte RoundsBefore, bool Followed, bool IsChange, ReachChange Reach);
 }

@@ -2,13 +2,13 @@ using System.Runtime.CompilerServices;
 
 namespace Empathy.Core;
 
-/// <summary>One hop of a <see cref="TimedPath"/>, with room for what the detectors work out about it.</summary>
+/// <summary>One hop of a <see cref="TimedPath"/>, with room for what the judges work out about it.</summary>
 internal struct TimedHop
 {
     /// <summary>Its place in the known path.</summary>
     public int Index;
 
-    /// <summary>A hash of its address, which is its key in the <see cref="Baselines"/>.</summary>
+    /// <summary>A hash of its address, which is its key in the <see cref="HarmMemory.Hops"/>.</summary>
     public uint Key;
 
     /// <summary>Milliseconds, and the share of probes lost. NaN when unknown.</summary>
@@ -17,11 +17,8 @@ internal struct TimedHop
     /// <summary>Its baseline before this traceroute. The counts are zero if the address is new.</summary>
     public HopBaseline Usual;
 
-    /// <summary>Where its own baseline and that of the link to it were found in their tables.</summary>
-    public int HopSlot, LinkSlot;
-
-    /// <summary>By how much its round trip exceeds the expected one. NaN when that is unknown.</summary>
-    public float Excess;
+    /// <summary>Where its baseline was found in the table.</summary>
+    public int Slot;
 
     /// <summary>Above zero if it looks affected, and below zero if it does not. The scores of several traceroutes add up.</summary>
     public float Score;
@@ -48,7 +45,7 @@ internal struct TimedHop
 }
 
 /// <summary>
-/// A traceroute as the delay and loss detectors read it: the hops with known addresses, up to the last that answered. If only the
+/// A traceroute as the delay and loss judges read it: the hops with known addresses, up to the last that answered. If only the
 /// end-to-end round-trip time is known, a single hop represents the whole path.
 /// </summary>
 internal readonly ref struct TimedPath
@@ -66,11 +63,12 @@ internal readonly ref struct TimedPath
         IsWhole = Hops.IsEmpty || (float.IsNaN(Hops[^1].Rtt) && float.IsNaN(Hops[^1].Loss));
         if (IsWhole)
         {
-            buffer[0] = new TimedHop { Key = (uint)known.GetHashCode(), Rtt = traceroute.Rtt ?? float.NaN, Loss = float.NaN };
+            buffer[0] = new TimedHop { Rtt = float.NaN, Loss = float.NaN };
             Hops = buffer[..1];
         }
 
-        EndsAtDestination = IsWhole || known[Hops[^1].Index].Contains(Pair.Target);
+        Arrives = IsWhole ? known.Contains(Pair.Target) : known[Hops[^1].Index].Contains(Pair.Target);
+        Rtt = traceroute.Rtt ?? Hops[^1].Rtt;
     }
 
     public Pair Pair { get; }
@@ -85,7 +83,10 @@ internal readonly ref struct TimedPath
     /// <summary>True when only the end-to-end round-trip time is known.</summary>
     public bool IsWhole { get; }
 
-    public bool EndsAtDestination { get; }
+    public bool Arrives { get; }
+
+    /// <summary>The round trip to the end of the path. NaN when unknown.</summary>
+    public float Rtt { get; }
 
     /// <summary>The place among <see cref="Hops"/> of the first that has the address, or −1.</summary>
     public int IndexOf(Address address)

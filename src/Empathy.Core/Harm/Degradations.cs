@@ -1,0 +1,125 @@
+namespace Empathy.Core;
+
+/// <summary>What delay and loss have in common: each graded traceroute goes to the episode, to its profile, and on to the addresses.</summary>
+internal readonly struct Degradations(Signal signal, HarmMemory memory, AnalysisOptions options, Findings output)
+{
+    /// <summary>After this many traceroutes in a row on other paths, those count as normal. A balancer's choice seldom lasts as long.</summary>
+    private const int MostAvoided = 6;
+
+    public EpisodeTracker Episodes => signal == Signal.Delay ? memory.Delay : memory.Loss;
+
+    public Profile? Profile
+    {
+        get => signal == Signal.Delay ? memory.DelayProfile : memory.LossProfile;
+        private set => _ = signal == Signal.Delay ? memory.DelayProfile = value : memory.LossProfile = value;
+    }
+
+    /// <summary>Ends an episode that has become the pair's normal state. Returns true if it had been proven.</summary>
+    public bool GiveUpIfNormalByNow(DateTime time)
+    {
+        var isProven = Episodes.Open.IsProven;
+        if (isProven ? time - Episodes.Open.Began.End <= Robust.Memory : Episodes.Open.BadCount < HarmRules.SeriesRounds)
+        {
+            return false;
+        }
+
+        Episodes.Close();
+        Profile = null;
+        if (isProven)
+        {
+            Episodes.Clear();
+            output.Reliefs.Add(new Relief(signal, time, time, IsUnseen: true));
+        }
+
+        return isProven;
+    }
+
+    /// <summary>Takes a bad traceroute, whose hops must have been scored.</summary>
+    public void AddBad(in TimedPath sample, Grade grade, bool provesAlone, bool isOnNewPath = false)
+    {
+        if (!Episodes.AddBad(grade, new Window(LastNormalAtOnset(sample), sample.Time), provesAlone))
+        {
+            return;
+        }
+
+        var usualRtt = memory.DelayBaseline.IsKnown ? memory.DelayBaseline.Usual : float.NaN;
+        Profile ??= new Profile(sample.Pair, sample.Path, new ProfileHop[sample.Path.Length]) { End = new() { UsualRtt = usualRtt }, IsOnNewPath = isOnNewPath };
+        Profile.Avoided = 0;
+        var isNews = !Profile.IsFull || Episodes.Open.ProvenAt == sample.Time;
+        if (!Profile.IsFull)
+        {
+            Profile.Add(sample);
+        }
+
+        if (isNews)
+        {
+            Report(sample.Time);
+        }
+    }
+
+    /// <summary>Takes a normal traceroute. If <paramref name="isStillAway"/>, it is normal only by a baseline that has moved.</summary>
+    public void AddNormal(in TimedPath sample, bool isStillAway = false)
+    {
+        if (Profile is { } profile && !profile.IsCrossedBy(sample.Path) && ++profile.Avoided <= MostAvoided && Episodes.OwesRelief)
+        {
+            return;
+        }
+
+        if (Episodes.AddNormal(sample.Time))
+        {
+            output.Reliefs.Add(new Relief(signal, Episodes.FirstNormal, sample.Time, isStillAway));
+        }
+
+        Profile = Episodes.IsOpen ? Profile : null;
+    }
+
+    /// <summary>Behind a load balancer, the traceroutes just before may not have crossed the trouble.</summary>
+    private DateTime LastNormalAtOnset(in TimedPath sample)
+    {
+        var onset = sample.Hops[TimedHop.Onset(sample.Hops)].Usual;
+        var sinceWell = sample.Time - memory.LastWell;
+        var isOffLastPath = !sample.IsWhole && !onset.IsNew && onset.LastNormal != HopBaseline.SecondsOf(memory.LastWell);
+        var since = isOffLastPath ? Sequences.Max(sinceWell, Sequences.Min(onset.SinceNormal(sample.Time), Robust.StreakLimit(options))) : sinceWell;
+        return sample.Time - Sequences.Min(since, memory.Cadence.Round * HarmRules.RoundsTogetherIfPartial);
+    }
+
+    private void Report(DateTime time)
+    {
+        var open = Episodes.Open;
+        var limit = Robust.StreakLimit(options);
+        var seeksCompany = open.SurpriseInCompany >= Robust.StrongSurprise && open.FollowsNormal && !Profile!.IsOnNewPath
+            && time - open.Began.End <= limit && open.Began.Duration <= limit;
+        var isOwnNews = open.IsProven && time - open.ProvenAt <= limit;
+        if (!seeksCompany && !isOwnNews)
+        {
+            return;
+        }
+
+        var transition = Profile!.ToTransition(signal, open.Began);
+        if (isOwnNews)
+        {
+            output.Episodes.Add(Episodes.ToEpisode(transition, memory.Cadence.Round) with { IsOnNewPath = Profile.IsOnNewPath });
+        }
+
+        if (seeksCompany)
+        {
+            TellAddresses(Profile, transition, time);
+        }
+    }
+
+    private void TellAddresses(Profile profile, Transition transition, DateTime time)
+    {
+        var open = Episodes.Open;
+        profile.SecondsUntilTold = profile.Told.IsEmpty ? Strength.ToSeconds(time - open.Began.End) : profile.SecondsUntilTold;
+        var strength = new Strength(Strength.ToEighths(open.SurpriseInCompany), 0, profile.SecondsUntilTold, Strength.ToSeconds(memory.Cadence.Round));
+        foreach (var address in profile.Told.Union(transition.Post))
+        {
+            var marked = new ExtendedAddress(address, Side.Post);
+            output.Streaks.Add(new Streak(marked, signal, open.Began, transition.Post.Contains(address) ? strength : default));
+        }
+
+        profile.Told = transition.Post;
+        output.Degradations.Add(transition);
+        Episodes.OwesRelief = true;
+    }
+}

@@ -1,0 +1,199 @@
+namespace Empathy.Core;
+
+/// <summary>A run of one pair's bad traceroutes, while it lasts.</summary>
+internal struct OpenEpisode
+{
+    /// <summary>From the last normal traceroute to the first bad one.</summary>
+    public Window Began;
+
+    /// <summary>The surprise of a bad and of a worse traceroute, by the record before it began.</summary>
+    public float SurpriseOfBad, SurpriseOfWorse;
+
+    public float Surprise;
+
+    /// <summary>What the episodes shortly before it have left to it.</summary>
+    public float Inherited;
+
+    public int BadCount, NormalCount;
+
+    public Grade FirstGrade;
+
+    /// <summary>False if it only continues an episode that was given up.</summary>
+    public bool FollowsNormal;
+
+    /// <summary>The default until it is proven.</summary>
+    public DateTime ProvenAt;
+
+    public readonly bool IsProven => ProvenAt != default;
+
+    public readonly bool IsProvenAlone => Surprise >= HarmRules.Proof;
+
+    /// <summary>Its evidence when other pairs have the same trouble.</summary>
+    public readonly float SurpriseInCompany => (BadCount * Math.Min(SurpriseOfBad, HarmRules.MostSurpriseInCompany)) - NormalCount;
+}
+
+/// <summary>One pair's latest episodes, each within <see cref="HarmRules.SeriesRounds"/> of the one before.</summary>
+internal struct Series
+{
+    public Window Began;
+
+    public float Surprise;
+
+    /// <summary>How many of its episodes have ended without a proof since the last proof.</summary>
+    public int Unproven;
+
+    /// <summary>The most normal traceroutes between two of its episodes.</summary>
+    public int LongestPause;
+
+    public bool HasProof;
+
+    /// <summary>True if its latest proof needed several episodes. The pair is then normal only after a longer pause than any between those.</summary>
+    public bool IsBouncing;
+}
+
+/// <summary>
+/// Follows one signal of one pair: reach, delay or loss. It adds up the surprise of bad traceroutes until that proves an episode, and says
+/// when the pair is normal again.
+/// </summary>
+internal sealed class EpisodeTracker(Signal signal)
+{
+    /// <summary>A series is reported from its first episode once it has this many. A single earlier one is more likely a stray.</summary>
+    private const int LeastBounces = 3;
+
+    public TrackRecord Record;
+    public Series Series;
+
+    /// <summary>Valid while <see cref="IsOpen"/>.</summary>
+    public OpenEpisode Open;
+
+    public bool IsOpen => Open.BadCount > 0;
+
+    public int NormalInRow { get; set; }
+
+    /// <summary>The first of the <see cref="NormalInRow"/>, while a relief is owed.</summary>
+    public DateTime FirstNormal { get; set; }
+
+    /// <summary>True once an incident may have the pair, and so waits for its return.</summary>
+    public bool OwesRelief { get; set; }
+
+    public void Clear()
+    {
+        Record = default;
+        Series = default;
+        Open = default;
+        NormalInRow = 0;
+        FirstNormal = default;
+        OwesRelief = false;
+    }
+
+    /// <summary>Takes a bad traceroute. Returns false if the pair has too little history for it to begin an episode.</summary>
+    /// <param name="grade">How bad it is.</param>
+    /// <param name="sinceNormal">From the last normal traceroute to this one.</param>
+    /// <param name="provesAlone">False if it is evidence only in company.</param>
+    public bool AddBad(Grade grade, Window sinceNormal, bool provesAlone = true)
+    {
+        if (Record.Count < Robust.LeastHistory)
+        {
+            Record.Add(grade);
+            return false;
+        }
+
+        if (IsOpen)
+        {
+            Open.NormalCount += NormalInRow;
+            Open.Surprise = Math.Max(0, Open.Surprise - (NormalInRow * HarmRules.CostOfNormal));
+        }
+        else
+        {
+            Begin(grade, sinceNormal);
+        }
+
+        NormalInRow = 0;
+        Open.BadCount++;
+        Open.Surprise += !provesAlone ? 0 : grade == Grade.Worse ? Open.SurpriseOfWorse : Open.SurpriseOfBad;
+        if (!Open.IsProven && provesAlone && Open.Surprise + Open.Inherited >= HarmRules.Proof)
+        {
+            Open.ProvenAt = sinceNormal.End;
+            OwesRelief = true;
+        }
+
+        return true;
+    }
+
+    /// <summary>Takes a normal traceroute. Returns true if the pair is now known to have been normal since <see cref="FirstNormal"/>.</summary>
+    public bool AddNormal(DateTime time)
+    {
+        FirstNormal = NormalInRow == 0 ? time : FirstNormal;
+        NormalInRow = Math.Min(NormalInRow + 1, HarmRules.SeriesRounds + 1);
+        if (!IsOpen)
+        {
+            Record.Add(Grade.Normal);
+        }
+        else if (NormalInRow >= HarmRules.NormalToEnd(signal))
+        {
+            Close();
+        }
+
+        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing ? Math.Min(2 * Series.LongestPause, HarmRules.SeriesRounds) : 0);
+        var isRelieved = OwesRelief && NormalInRow >= needed;
+        OwesRelief = OwesRelief && !isRelieved;
+        if (NormalInRow > HarmRules.SeriesRounds)
+        {
+            Series = default;
+        }
+
+        return isRelieved;
+    }
+
+    /// <summary>Ends the open episode, also one that the pair has not come out of.</summary>
+    public void Close()
+    {
+        if (!Open.IsProvenAlone)
+        {
+            Record.Add(Open.FirstGrade);
+        }
+
+        Series.Surprise = Open.IsProvenAlone
+            ? HarmRules.ShareAfterProof * HarmRules.Proof
+            : Math.Min(Open.Surprise + Open.Inherited, HarmRules.Proof);
+        Series.Began = Series.Unproven == 0 ? Open.Began : Series.Began;
+        Series.Unproven = Open.IsProven ? 0 : Series.Unproven + 1;
+        Series.HasProof = Series.HasProof || Open.IsProven;
+        Series.IsBouncing = Open.IsProven ? !Open.IsProvenAlone : Series.IsBouncing;
+        Open = default;
+    }
+
+    /// <summary>The open episode as it is reported. It must be proven.</summary>
+    public Episode ToEpisode(Transition transition, TimeSpan round)
+    {
+        var bounces = Series.Unproven + 1 >= LeastBounces ? Series.Unproven + 1 : 1;
+        return new Episode(signal, bounces > 1 ? transition with { Window = Series.Began } : transition, Open.ProvenAt, round)
+        {
+            Bounces = bounces,
+            IsRelapse = Series.HasProof,
+        };
+    }
+
+    private void Begin(Grade grade, Window began)
+    {
+        var inherited = Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
+        if (inherited <= 0)
+        {
+            Series = Series with { Unproven = 0, LongestPause = 0 };
+        }
+        else
+        {
+            Series.LongestPause = Math.Max(Series.LongestPause, NormalInRow);
+        }
+
+        Open = new OpenEpisode
+        {
+            Began = began,
+            SurpriseOfBad = Record.SurpriseOf(Grade.Bad),
+            SurpriseOfWorse = Record.SurpriseOf(Grade.Worse),
+            Inherited = Math.Max(0, inherited),
+            FirstGrade = grade,
+            FollowsNormal = NormalInRow > 0,
+        };
+    }
+}

@@ -1,0 +1,61 @@
+namespace Empathy.Core;
+
+/// <summary>
+/// Finds the traceroutes of one pair that lose probes at its destination. Loss at routers alone is no harm, since they limit their answers.
+/// It only confirms the loss, and shows where that begins.
+/// </summary>
+internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, Findings output)
+{
+    /// <summary>What a hop that lost nothing scores against being behind the trouble, where an unusual loss scores 1 for it.</summary>
+    private const float ScoreOfNoLoss = -0.4f;
+
+    private Degradations Trouble => new(Signal.Loss, memory, options, output);
+
+    /// <summary>Takes a traceroute that arrived with a loss figure. Returns true if it is normal.</summary>
+    public bool Add(in TimedPath sample)
+    {
+        var trouble = Trouble;
+        trouble.GiveUpIfNormalByNow(sample.Time);
+        var hops = sample.Hops;
+        var isLossy = hops[^1].Loss >= HarmRules.LeastLoss;
+        if (isLossy || trouble.Profile is not null)
+        {
+            Score(hops);
+        }
+
+        if (isLossy)
+        {
+            var isWorse = hops[^1].Loss >= HarmRules.HeavyLoss || TimedHop.Onset(hops) < hops.Length - 1;
+            trouble.AddBad(sample, isWorse ? Grade.Worse : Grade.Bad, provesAlone: true);
+            return false;
+        }
+
+        // A traceroute that got through counts too, or the loss would be overstated.
+        if (trouble.Profile is { IsFull: false } profile && profile.IsCrossedBy(sample.Path))
+        {
+            profile.Add(sample);
+        }
+
+        trouble.AddNormal(sample);
+        return true;
+    }
+
+    /// <summary>Takes a traceroute that did not arrive. It adds to the figures of an episode, but is evidence only of reach.</summary>
+    public void AddMiss(TracePath path)
+    {
+        if (Trouble.Profile is { IsFull: false } profile)
+        {
+            profile.AddMiss(path);
+        }
+    }
+
+    private static void Score(Span<TimedHop> hops)
+    {
+        foreach (ref var hop in hops)
+        {
+            // A hop that lost every probe before others answered is only limiting its answers.
+            var saysNothing = float.IsNaN(hop.Loss) || hop.Loss == 1;
+            hop.Score = saysNothing ? 0 : hop.Loss > 0 ? Math.Max(0, 1 - (2 * hop.Usual.Loss / 255f / hop.Loss)) : ScoreOfNoLoss;
+        }
+    }
+}
