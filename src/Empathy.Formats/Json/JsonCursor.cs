@@ -116,7 +116,7 @@ internal static unsafe class JsonCursor
         const ulong DigitBits = 0x0F0F_0F0F_0F0F_0F0F;
         var digits = CountDigits(p);
         var decimals = Math.Max((int)(end - p) - digits - 1, 0);
-        if (digits is 0 or > 5 || decimals > 3 || !BitConverter.IsLittleEndian)
+        if (!StartsWithDigit(p) || digits > 5 || decimals > 3 || !BitConverter.IsLittleEndian)
         {
             return NumberAt(p);
         }
@@ -138,7 +138,7 @@ internal static unsafe class JsonCursor
         var notDigits = ~DigitMask(p);
         var digits = BitOperations.TrailingZeroCount(notDigits);
         var endOfDecimals = BitOperations.TrailingZeroCount(notDigits & (notDigits - 1));
-        if (digits == 0 || endOfDecimals >= Vector128<byte>.Count)
+        if (!StartsWithDigit(p) || endOfDecimals >= Vector128<byte>.Count)
         {
             return SkipAnyNumber(p);
         }
@@ -162,7 +162,7 @@ internal static unsafe class JsonCursor
         Vector128.LessThan(Vector128.Load(p) - Vector128.Create((byte)'0'), Vector128.Create((byte)10)).ExtractMostSignificantBits();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static byte* SkipValue(byte* p) => (uint)(*p - '0') <= 9 ? SkipNumber(p) : *p == '"' ? SkipString(p) : SkipOther(p, 0);
+    public static byte* SkipValue(byte* p) => StartsWithDigit(p) ? SkipNumber(p) : *p == '"' ? SkipString(p) : SkipOther(p, 0);
 
     /// <summary>Moves from an opening bracket to the first item or, if there is none, to just after the closing bracket.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -231,6 +231,11 @@ internal static unsafe class JsonCursor
         return isFirst;
     }
 
+    // Use this instead of comparing a count of digits with zero. .NET 10 gets TrailingZeroCount(x) == 0 wrong in code that is compiled
+    // ahead of time, and on processors without BMI1 (https://github.com/dotnet/runtime/issues/133783).
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool StartsWithDigit(byte* p) => (uint)(*p - '0') <= 9;
+
     // Counts at most 16 digits. Any digit left over makes the next step give up on the record.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static int CountDigits(byte* p) => BitOperations.TrailingZeroCount(~DigitMask(p));
@@ -240,7 +245,7 @@ internal static unsafe class JsonCursor
     {
         p += *p == '-' ? 1 : 0;
         var digits = CountDigits(p);
-        if (digits == 0 || (*p == '0' && digits > 1))
+        if (!StartsWithDigit(p) || (*p == '0' && digits > 1))
         {
             return null;
         }
@@ -251,8 +256,8 @@ internal static unsafe class JsonCursor
             return p;
         }
 
-        digits = CountDigits(++p);
-        return digits == 0 ? null : p + digits;
+        p++;
+        return StartsWithDigit(p) ? p + CountDigits(p) : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

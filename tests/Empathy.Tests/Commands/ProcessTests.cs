@@ -1,8 +1,9 @@
 using System.Diagnostics;
+using Empathy.Tests.Json;
 
 namespace Empathy.Tests.Commands;
 
-/// <summary>What only a real process shows: a pipe that closes, and a heap that is full.</summary>
+/// <summary>What only a real process shows: a pipe that closes, a heap that is full, and other machine code.</summary>
 public sealed class ProcessTests : IDisposable
 {
     private const string Record = """{"source":"a","destination":"d","time":1700000000,"hops":["b","d"]}""";
@@ -58,6 +59,21 @@ public sealed class ProcessTests : IDisposable
         Assert.Equal(1, code);
         Assert.Matches($"^error: Memory ran out at the limit of 64 MiB.* {advice}", error);
         Assert.DoesNotContain("Exception", error);
+    }
+
+    /// <summary>The published command is compiled ahead of time, and so also uses only the instructions that every processor has.</summary>
+    [Fact]
+    public async Task Code_for_an_older_processor_reads_the_same()
+    {
+        var records = new RandomRecords(new Random(1), oddness: 25);
+        var withoutRtt = Record.Replace("}", ""","rtt":null}""", StringComparison.Ordinal);
+        var input = _folder.Write("odd.jsonl", string.Join('\n', [withoutRtt, .. Enumerable.Range(0, 5000).Select(_ => records.Next())]));
+
+        var (code, output, _) = await Shell("export DOTNET_EnableAVX2=0 DOTNET_TieredCompilation=0; empathy convert odd.jsonl");
+
+        Assert.Equal(0, code);
+        Assert.StartsWith(Record, output);
+        Assert.Equal(CommandLine.Run("convert", input).Output, output);
     }
 
     public void Dispose() => _folder.Dispose();
