@@ -31,11 +31,24 @@ internal sealed partial class ReverseDns : BackgroundService
         book.OnUnnamedSuspect = Request;
     }
 
+    /// <summary>
+    /// Asks the servers in their order, and the next only if one does not answer at all. A later server is often a public one, which
+    /// should not learn of suspects while the first is up.
+    /// </summary>
+    public static LookupClient CreateClient(LookupClientOptions servers)
+    {
+        servers.UseRandomNameServer = false;
+        servers.ContinueOnDnsError = false;
+        servers.ContinueOnEmptyResponse = false;
+        servers.Timeout = Patience;
+        servers.Retries = 1;
+        servers.UseCache = false;
+        return new LookupClient(servers);
+    }
+
     protected override Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var options = _settings.DnsServer is { } server ? new LookupClientOptions(server) : new LookupClientOptions();
-        (options.Timeout, options.Retries, options.UseCache) = (Patience, 1, false);
-        var client = new LookupClient(options);
+        var client = CreateClient(_settings.DnsServer is { } server ? new LookupClientOptions(server) : new LookupClientOptions());
         return Parallel.ForEachAsync(
             _waiting.Reader.ReadAllAsync(stoppingToken),
             new ParallelOptions { MaxDegreeOfParallelism = LookupsAtOnce, CancellationToken = stoppingToken },

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using System.Text;
+using DnsClient;
 using Empathy.Cluster.Tests.Alerts;
 
 namespace Empathy.Cluster.Tests.OnCall;
@@ -82,15 +83,44 @@ public sealed class ServerNameTests
         Assert.Equal(asked, questions.Count);
     }
 
+    [Theory]
+    [InlineData(DnsHeaderResponseCode.NoError)]
+    [InlineData(DnsHeaderResponseCode.NotExistentDomain)]
+    [InlineData(DnsHeaderResponseCode.ServerFailure)]
+    public async Task The_second_DNS_server_is_asked_only_once_the_first_is_silent(DnsHeaderResponseCode answerOfFirst)
+    {
+        using var first = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
+        using var second = new UdpClient(new IPEndPoint(IPAddress.Loopback, 0));
+        using var stopFirst = CancellationTokenSource.CreateLinkedTokenSource(Wait.Cancellation);
+        using var stopSecond = CancellationTokenSource.CreateLinkedTokenSource(Wait.Cancellation);
+        ConcurrentDictionary<ushort, string> questionsToSecond = [];
+        _ = Answer(first, name: null, [], stopFirst.Token, answerOfFirst);
+        _ = Answer(second, "second.example.net", questionsToSecond, stopSecond.Token);
+        var client = ReverseDns.CreateClient(new((IPEndPoint)first.Client.LocalEndPoint!, (IPEndPoint)second.Client.LocalEndPoint!));
+
+        for (var host = 1; host <= 18; host++)
+        {
+            await client.QueryReverseAsync(IPAddress.Parse($"192.0.2.{host}"), Wait.Cancellation);
+        }
+
+        await stopFirst.CancelAsync();
+        await client.QueryReverseAsync(IPAddress.Parse("192.0.2.99"), Wait.Cancellation);
+        await stopSecond.CancelAsync();
+        Assert.Equal(["99.2.0.192.in-addr.arpa"], questionsToSecond.Values.Distinct());
+    }
+
     [Theory, InlineData("53"), InlineData("dns.example"), InlineData("127.0.0.1:port")]
     public void A_wrong_DNS_server_is_refused(string text) => Assert.Contains(
         "ReverseDns must be", Assert.Throws<SettingsException>(() => EmpathyServer.Build([new("Empathy:ReverseDns", text)])).Message);
 
-    /// <summary>Answers every question with one PTR record, and notes it by its id.</summary>
-    private static async Task Answer(UdpClient dns, string name, ConcurrentDictionary<ushort, string> questions, CancellationToken stop)
+    /// <summary>Answers every question with a PTR record if there is a name, and notes the question by its id.</summary>
+    private static async Task Answer(
+        UdpClient dns, string? name, ConcurrentDictionary<ushort, string> questions, CancellationToken stop,
+        DnsHeaderResponseCode code = DnsHeaderResponseCode.NoError)
     {
         const int HeaderLength = 12;
-        byte[] record = [.. name.Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
+        byte[] labelsOfName = [.. (name ?? "").Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
+        byte[] record = name is null ? [] : [0xC0, HeaderLength, 0, 12, 0, 1, 0, 0, 0, 60, 0, (byte)labelsOfName.Length, .. labelsOfName];
         while (true)
         {
             var received = await dns.ReceiveAsync(stop);
@@ -105,8 +135,8 @@ public sealed class ServerNameTests
             questions[BitConverter.ToUInt16(query)] = string.Join('.', labels);
             byte[] response =
             [
-                query[0], query[1], 0x81, 0x80, 0, 1, 0, 1, 0, 0, 0, 0, .. query[HeaderLength..(at + 5)],
-                0xC0, HeaderLength, 0, 12, 0, 1, 0, 0, 0, 60, 0, (byte)record.Length, .. record,
+                query[0], query[1], 0x81, (byte)(0x80 | (int)code), 0, 1, 0, (byte)(name is null ? 0 : 1), 0, 0, 0, 0,
+                .. query[HeaderLength..(at + 5)], .. record,
             ];
             await dns.SendAsync(response, received.RemoteEndPoint, stop);
         }
