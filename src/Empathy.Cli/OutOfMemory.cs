@@ -100,9 +100,11 @@ internal static class OutOfMemory
             "balancers" => "Learn from a shorter period, or",
             "ingest" => "Send fewer files at a time, oldest first, with a smaller --batch, or",
             "convert" => "Convert one file at a time, or",
+            "serve" => "Lower Empathy:Limits:PairsPerSilo, add silos, or",
             _ => "Ask for less at a time, or",
         };
-        return $"error: Memory ran out at the limit of {Limit >> 20:N0} MiB, so the result is incomplete. "
+        var consequence = command == "serve" ? "the server has stopped" : "the result is incomplete";
+        return $"error: Memory ran out at the limit of {Limit >> 20:N0} MiB, so {consequence}. "
             + $"{advice} allow more memory: the limit is DOTNET_GCHeapHardLimit, or three quarters of a container's.";
     }
 

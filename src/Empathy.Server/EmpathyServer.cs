@@ -19,12 +19,17 @@ internal static class EmpathyServer
     /// <summary>Serves until cancelled, and then shuts down gracefully.</summary>
     /// <exception cref="SettingsException">A setting is wrong.</exception>
     /// <exception cref="StartException">The store or a port cannot be used.</exception>
-    public static async Task Run(
-        IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation)
+    /// <exception cref="InvalidOperationException">The server stopped without being asked to.</exception>
+    public static Task Run(
+        IEnumerable<KeyValuePair<string, string?>> settings, string? settingsFile, Action<string> say, CancellationToken cancellation) =>
+        Run(() => Build(settings, settingsFile), say, cancellation);
+
+    /// <summary>Runs the server that the function builds.</summary>
+    public static async Task Run(Func<WebApplication> build, Action<string> say, CancellationToken cancellation)
     {
         // Spare threads let queries and heartbeats run at once, instead of queuing behind ingest work.
         ThreadPool.SetMinThreads(Environment.ProcessorCount + 4, 1);
-        await using var app = await Start(() => Build(settings, settingsFile), cancellation);
+        await using var app = await Start(build, cancellation);
         using var stopping = CancellationTokenSource.CreateLinkedTokenSource(cancellation, app.Lifetime.ApplicationStopping);
         var options = app.Services.GetRequiredService<ServerOptions>();
         var store = options.Storage.IsAzure ? $"in the Azure container '{options.Cluster.Id}'" : $"in {Path.GetFullPath(options.Data)}";
@@ -38,8 +43,15 @@ internal static class EmpathyServer
 
         await Task.Delay(Timeout.Infinite, stopping.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
+        // The host stops by itself when a background service fails. A supervisor restarts it only if the process then fails too.
+        var failure = cancellation.IsCancellationRequested ? null : WhyStopped(app);
+
         // A shutdown timeout loses nothing, because every acknowledged traceroute is already stored.
         await app.StopAsync(CancellationToken.None).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (failure is not null)
+        {
+            throw failure;
+        }
     }
 
     /// <summary>Builds the server. The given settings override environment variables, which override the file.</summary>
@@ -112,6 +124,14 @@ internal static class EmpathyServer
         });
         app.Lifetime.ApplicationStopping.Register(() => PlainLogFormatter.Stopping = true);
         return app;
+    }
+
+    private static InvalidOperationException WhyStopped(WebApplication app)
+    {
+        var cause = app.Services.GetServices<IHostedService>().OfType<BackgroundService>()
+            .Select(service => service.ExecuteTask?.Exception?.GetBaseException())
+            .FirstOrDefault(exception => exception is not null);
+        return new InvalidOperationException($"The server has stopped after a failure. {cause?.Message ?? "Its log says why."}", cause);
     }
 
     private static async Task<WebApplication> Start(Func<WebApplication> build, CancellationToken cancellation)
