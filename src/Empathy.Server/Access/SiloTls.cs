@@ -9,7 +9,7 @@ namespace Empathy.Server;
 internal static partial class SiloTls
 {
     /// <summary>Null when there is no TLS.</summary>
-    public static TlsFolder? Read(ServerOptions options, List<string> faults)
+    public static TlsFolder? Read(ServerOptions options, AccessSettings access, List<string> faults)
     {
         var cluster = options.Cluster;
         try
@@ -25,12 +25,10 @@ internal static partial class SiloTls
             return null;
         }
 
-        if (options.Storage.IsAzure && !cluster.TrustedNetwork && IPAddress.TryParse(cluster.AdvertisedIP, out var address)
-            && !IPAddress.IsLoopback(address))
+        if (!cluster.TrustedNetwork && WhoGetsIn(options, access) is { } danger)
         {
-            faults.Add($"Other machines can reach the silo and gateway ports on {address}, which take no keys. For mutual TLS, set "
-                + "EMPATHY__CLUSTER__TLSFOLDER to a folder with tls.crt, tls.key and ca.crt. If only the silos and trusted clients "
-                + "can reach those ports, set EMPATHY__CLUSTER__TRUSTEDNETWORK=true.");
+            faults.Add($"{danger} For mutual TLS, set EMPATHY__CLUSTER__TLSFOLDER to a folder with tls.crt, tls.key and ca.crt. "
+                + "If all who can connect may do everything, set EMPATHY__CLUSTER__TRUSTEDNETWORK=true.");
         }
 
         return null;
@@ -47,6 +45,21 @@ internal static partial class SiloTls
                 Unusable(logger, fault);
             }
         };
+    }
+
+    /// <summary>Says who would get more through these ports than through HTTP. Null if nobody would.</summary>
+    private static string? WhoGetsIn(ServerOptions options, AccessSettings access)
+    {
+        if (options.Storage.IsAzure)
+        {
+            return IPAddress.TryParse(options.Cluster.AdvertisedIP, out var address) && !IPAddress.IsLoopback(address)
+                ? $"Other machines can reach the silo and gateway ports on {address}, which take no keys."
+                : null;
+        }
+
+        return access.HasKeys && options.Cluster.GatewayPort > 0
+            ? "This server has keys, but every user of this machine can reach the gateway port, which takes none."
+            : null;
     }
 
     [LoggerMessage(31, LogLevel.Warning, "{Fault} The earlier certificates stay in use.")]

@@ -48,7 +48,7 @@ internal sealed class SiloOptions
 
     public string? TlsFolder { get; set; }
 
-    /// <summary>Allows silo and gateway ports without TLS on an address that is not loopback.</summary>
+    /// <summary>Allows silo and gateway ports without TLS, although they take no keys.</summary>
     public bool TrustedNetwork { get; set; }
 }
 

@@ -41,7 +41,7 @@ internal sealed partial class SettingsReader
         var store = reader.Store(options);
         var listeners = new Listeners(recorded, faults);
         var access = new AccessSettings(recorded, listeners, faults);
-        var tls = SiloTls.Read(options, faults);
+        var tls = SiloTls.Read(options, access, faults);
 
         // The features read these again for themselves. They are read here to validate them and to record them as known.
         _ = reader._section["Asn"];

@@ -91,6 +91,17 @@ public class AccessSettingsTests
     }
 
     [Fact]
+    public void A_gateway_port_does_not_undo_the_keys_of_a_single_server_unasked()
+    {
+        using var folder = new ScratchFolder();
+        string[] open = [$"Empathy:Access:ReadKeys={Keys.Read}", "Empathy:Cluster:GatewayPort=30000"];
+
+        Assert.Contains("every user of this machine can reach the gateway port", Fault(open));
+        Assert.Null(Read([.. open, "Empathy:Cluster:TrustedNetwork=true"]).Tls);
+        Assert.NotNull(Read([.. open, $"Empathy:Cluster:TlsFolder={Keys.Mount(folder.Root, new Authority().Issue())}"]).Tls);
+    }
+
+    [Fact]
     public async Task The_command_refuses_with_code_2_before_it_makes_a_store()
     {
         using var folder = new ScratchFolder();

@@ -17,8 +17,11 @@ public class MutualTlsTests
         using var folder = new ScratchFolder();
         var (ours, theirs) = (new Authority(new Authority()), new Authority());
         var (gateway, silo) = (Child.FreePort(), new IPEndPoint(IPAddress.Loopback, Child.FreePort()));
+        using var azurite = await Azurite.Start();
+        Assert.SkipWhen(azurite is null, Azurite.Missing);
         await using var server = await LocalServer.Start(
-            $"Cluster:GatewayPort={gateway}", $"Cluster:SiloPort={silo.Port}", $"Cluster:TlsFolder={Keys.Mount(folder["silo"], ours.Issue())}");
+            $"Storage:ConnectionString={azurite.ConnectionString}", $"Cluster:GatewayPort={gateway}", $"Cluster:SiloPort={silo.Port}",
+            $"Cluster:TlsFolder={Keys.Mount(folder["silo"], ours.Issue())}");
         var member = Keys.Mount(folder["member"], ours.Issue(uses: [Authority.ClientUse]));
         var stranger = Keys.Mount(folder["stranger"], theirs.Issue(trusting: theirs.Root + ours.Root));
 

@@ -1,25 +1,21 @@
-using System.Net;
-using System.Net.Sockets;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Options;
-using Orleans.Configuration;
+using System.Text.RegularExpressions;
 
 namespace Empathy.Cluster.Tests;
 
 public class SiloPortTests
 {
     [Fact]
-    public async Task A_single_server_holds_the_port_that_it_picked_before_it_listens()
+    public async Task A_single_server_listens_only_for_HTTP()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux(), "Only Linux lets the silo bind a port that is held.");
+        Tools.SkipUnlessLinux();
         using var folder = new ScratchFolder();
-        await using var app = EmpathyServer.Build([new("Empathy:Data", folder.Root)]);
-        var port = app.Services.GetRequiredService<IOptions<EndpointOptions>>().Value.SiloPort;
+        using var server = new SiloProcess("--data", folder.Root) { Environment = { ["EMPATHY__ACCESS__READKEYS"] = Keys.Read } };
+        await server.Start();
 
-        // With ProtocolType.Tcp, .NET would set SO_REUSEADDR, and the bind would succeed as that of Orleans does.
-        using var other = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Unspecified);
-        var error = Assert.Throws<SocketException>(() => other.Bind(new IPEndPoint(IPAddress.Loopback, port)));
+        using var sockets = new Child("ss", ["--listening", "--tcp", "--numeric", "--processes"]);
+        await sockets.Exited();
 
-        Assert.Equal(SocketError.AddressAlreadyInUse, error.SocketErrorCode);
+        var ports = Regex.Matches(sockets.Output, $@":(\d+) .*pid={server.Child.Process.Id},").Select(match => match.Groups[1].Value);
+        Assert.Equal([$"{server.Http.BaseAddress!.Port}"], ports);
     }
 }
