@@ -69,11 +69,11 @@ internal sealed class AlertmanagerFormat(IReadOnlyDictionary<string, string> own
         if (notice.Incident is { } incident)
         {
             Array.ForEach(Figures, figure => annotations[figure] = incident.GetProperty(figure).ToString());
-            annotations["suspects"] = string.Join(' ', incident.GetProperty("addresses").EnumerateArray());
+            annotations["suspects"] = SafeText.ForTerminal(string.Join(' ', incident.GetProperty("addresses").EnumerateArray()));
             if (incident.TryGetProperty("suspects", out var suspects) && suspects.GetArrayLength() > 0
                 && suspects[0].TryGetProperty("name", out var called))
             {
-                annotations["name"] = called.GetString();
+                annotations["name"] = SafeText.ForTerminal(called.ToString());
             }
         }
 

@@ -12,7 +12,7 @@ internal sealed class IncidentPages(
 
     public async Task<Page> Overview(PageRequest request)
     {
-        var (status, filter) = (request.Status, OverviewFilter.Read(name => request[name]));
+        var (status, filter) = (request.Status, OverviewFilter.Read(request.Field));
         if (status is { Traceroutes: 0, Incidents: 0, Failure: null })
         {
             var http = request.Context.Request;

@@ -13,9 +13,9 @@ internal sealed class NotePages(Notebook notebook, NoteStore store)
         var form = await Forms.Read(request.Context);
         var typed = new MuteRequest
         {
-            Involving = form["involving"],
-            Source = form["source"],
-            Destination = form["destination"],
+            Involving = SafeText.Restore(form["involving"].ToString()),
+            Source = SafeText.Restore(form["source"].ToString()),
+            Destination = SafeText.Restore(form["destination"].ToString()),
             From = form["from"],
             To = form["to"],
             For = string.IsNullOrWhiteSpace(form["to"]) ? form["for"].ToString() : null,

@@ -14,6 +14,9 @@ internal sealed record PageRequest(HttpContext Context, ClusterStatus Status, Da
     /// <summary>A query parameter, or null if it is blank. One that is repeated comes joined by commas.</summary>
     public string? this[string name] => Context.Request.Query[name].ToString().Trim() is { Length: > 0 } text ? text : null;
 
+    /// <summary>A query parameter that comes from a field, which shows invisible characters spelled out.</summary>
+    public string? Field(string name) => this[name] is { } text ? SafeText.Restore(text) : null;
+
     /// <summary>The id in the path.</summary>
     public string Id => (string)Context.Request.RouteValues["id"]!;
 

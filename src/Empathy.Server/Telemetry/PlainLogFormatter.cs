@@ -57,5 +57,5 @@ internal sealed class PlainLogFormatter(TimeProvider time) : ConsoleFormatter(Fo
     }
 
     private static string FirstLine(string? text) =>
-        string.Concat((text ?? "").TakeWhile(c => c is not ('\r' or '\n')).Select(c => char.IsControl(c) ? '?' : c));
+        SafeText.ForTerminal(string.Concat((text ?? "").TakeWhile(c => c is not ('\r' or '\n'))));
 }

@@ -109,13 +109,19 @@ function showRows(kept, isFiltered, isSpecific) {
   find('#count').textContent = earlier;
 }
 
+// An invisible character, written as the pages write it.
+function spell(character) {
+  const code = character.codePointAt(0).toString(16);
+  return code.length > 4 ? `\\U${code.padStart(8, '0')}` : `\\u${code.padStart(4, '0')}`;
+}
+
 function showOverview(query) {
   let filter = { keeps: () => false };
   let fault = '';
   try {
     filter = readFilter(query);
   } catch (error) {
-    fault = error.message;
+    fault = error.message.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, spell);
   }
 
   for (const field of find('#filters').querySelectorAll('[name]')) field.value = query.get(field.name) ?? '';

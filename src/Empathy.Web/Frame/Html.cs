@@ -1,5 +1,4 @@
 using System.Text.Encodings.Web;
-using System.Text.Unicode;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.Extensions.DependencyInjection;
@@ -10,7 +9,7 @@ namespace Empathy.Web;
 /// <summary>Renders pages to static HTML.</summary>
 internal static class Html
 {
-    private static readonly HtmlEncoder Encoder = HtmlEncoder.Create(UnicodeRanges.All);
+    private static readonly HtmlEncoder Encoder = new VisibleHtmlEncoder();
 
     /// <summary>What goes inside the main element.</summary>
     public static Task<string> Content(Site site, Page page) => Render(site, page.View, new() { ["Model"] = page });

@@ -31,7 +31,7 @@ internal static partial class Wording
             ? $"{incident.Kind}"
             : $"{incident.Severity} {ReportJson.Name(incident.Kind)}";
 
-    /// <summary>Escapes the control characters that could hide or reorder the text around a name.</summary>
+    /// <summary>Spells out invisible characters in text that is not rendered as HTML. <see cref="VisibleHtmlEncoder"/> does the rest.</summary>
     public static string Visible(string text) => SafeText.ForTerminal(text);
 
     /// <summary>Shortens a text by cutting out its middle, because both ends of a name help to identify it.</summary>
@@ -48,7 +48,7 @@ internal static partial class Wording
     }
 
     public static string Pair(PairDocument pair) =>
-        Visible($"{pair.Source} → {pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}");
+        $"{pair.Source} → {pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}";
 
     [GeneratedRegex("[dhms]")]
     private static partial Regex Unit();
