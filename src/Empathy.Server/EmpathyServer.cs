@@ -112,7 +112,7 @@ internal static class EmpathyServer
         tls?.LogFaults(app.Logger);
         app.UseStatusCodePages();
         app.UseMiddleware<Problems>();
-        app.Use(app.Services.GetRequiredService<Guard>().Invoke);
+        app.UseAccess();
         app.UseReanalysisGate();
         app.UseRateLimiter();
         app.MapApi();

@@ -2,15 +2,11 @@ using System.Net;
 
 namespace Empathy.Server;
 
-/// <summary>The middleware that authorises every request.</summary>
-internal sealed class Guard(AccessSettings settings, Listeners listeners, Keyring keyring, Sessions sessions, SignIn signIn)
+/// <summary>The middleware that turns a request down for where it comes from, whatever its key. The policies check the key.</summary>
+internal sealed class Guard(AccessSettings settings, Listeners listeners)
 {
-    private const string Scheme = "Bearer ";
-
     public Task Invoke(HttpContext context, RequestDelegate next)
     {
-        // Null for an unknown path or method. Only a caller with a key learns that it does not exist.
-        var need = context.GetEndpoint() is RouteEndpoint route ? Need.Of(route.Metadata) : null;
         var isMetricsPort = context.Connection.LocalPort == listeners.MetricsPort;
         if (!settings.HasKeys)
         {
@@ -22,58 +18,13 @@ internal sealed class Guard(AccessSettings settings, Listeners listeners, Keyrin
             throw Forbidden("A page of another site cannot write here.");
         }
 
-        if (isMetricsPort)
+        if (isMetricsPort && Need.Of(context) is not { IsOnMetricsPort: true })
         {
-            return need is { IsOnMetricsPort: true }
-                ? next(context)
-                : throw new Problem(StatusCodes.Status404NotFound, "This port serves /metrics.");
+            throw new Problem(StatusCodes.Status404NotFound, "This port serves /metrics.");
         }
 
-        if (need?.Right == Rights.None)
-        {
-            return next(context);
-        }
-
-        var rights = RightsOf(context);
-        var isAuthenticated = rights != Rights.None;
-        if (isAuthenticated && (need is null || rights.HasFlag(need.Right)))
-        {
-            return next(context);
-        }
-
-        var hasSentKey = Bearer(context.Request) is not null;
-        if (need is { IsPage: true } && !hasSentKey)
-        {
-            return signIn.Ask(context, need);
-        }
-
-        if (isAuthenticated && hasSentKey)
-        {
-            throw Forbidden($"This needs {need!.Keys}, and the key is of another kind.");
-        }
-
-        throw new Problem(
-            StatusCodes.Status401Unauthorized,
-            hasSentKey ? "The key is not valid here." : $"This needs {need?.Keys ?? "a key"}, sent as 'Authorization: Bearer KEY'.");
+        return next(context);
     }
-
-    /// <summary>The rights of the request's key or cookie, according to the keys that are valid now.</summary>
-    public Rights RightsOf(HttpContext context)
-    {
-        if (!settings.HasKeys)
-        {
-            return Rights.All;
-        }
-
-        return Bearer(context.Request) is { } text
-            ? keyring.Find(text).Aggregate(Rights.None, (rights, key) => rights | key.Rights)
-            : sessions.RightsOf(context.Request.Cookies[Sessions.Cookie]);
-    }
-
-    private static string? Bearer(HttpRequest request) =>
-        request.Headers.Authorization.ToString() is var header && header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase)
-            ? header[Scheme.Length..].Trim()
-            : null;
 
     private static Problem Forbidden(string detail) => new(StatusCodes.Status403Forbidden, detail);
 

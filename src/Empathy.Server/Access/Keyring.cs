@@ -12,16 +12,9 @@ internal sealed partial class Keyring(AccessSettings settings, TimeProvider time
     private Key[] _lastRead = settings.FolderKeys;
     private string _lastFaults = "";
 
-    public IReadOnlyList<Key> Keys => _keys;
-
-    /// <summary>
-    /// The entries that match a key, one for each kind (read, ingest, admin) that lists it. The comparison takes constant time.
-    /// </summary>
-    public Key[] Find(string text)
-    {
-        var digest = Key.Digest(text);
-        return Array.FindAll(_keys, key => key.Matches(digest));
-    }
+    /// <summary>The rights of the key with this id, from all the kinds (read, ingest, admin) that list it.</summary>
+    public Rights RightsOf(string keyId) =>
+        _keys.Where(key => key.HasId(keyId)).Aggregate(Rights.None, (rights, key) => rights | key.Rights);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

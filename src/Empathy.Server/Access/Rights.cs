@@ -1,6 +1,6 @@
 namespace Empathy.Server;
 
-/// <summary>What a key allows. An admin key has every right.</summary>
+/// <summary>What a key or a session allows. An admin key has every right.</summary>
 [Flags]
 internal enum Rights
 {
@@ -35,10 +35,7 @@ internal sealed record Need(Rights Right)
     };
 
     public static Need Of(IEnumerable<object> metadata) => metadata.OfType<Need>().LastOrDefault() ?? new(Rights.Administer);
-}
 
-internal static class Needs
-{
-    public static T Requires<T>(this T route, Rights right)
-        where T : IEndpointConventionBuilder => route.WithMetadata(new Need(right));
+    /// <summary>Null for an unknown path or method.</summary>
+    public static Need? Of(HttpContext context) => context.GetEndpoint() is RouteEndpoint route ? Of(route.Metadata) : null;
 }

@@ -1,20 +1,17 @@
 using Empathy.Web;
+using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Http.Extensions;
 
 namespace Empathy.Server;
 
 /// <summary>The sign-in form, which exchanges a key for a session cookie. It is shown in place of the requested page.</summary>
-internal sealed class SignIn(AccessSettings settings, Keyring keyring, Sessions sessions, PageWriter writer)
+internal sealed class SignIn(AccessSettings settings, Keyring keyring, PageWriter writer)
 {
     public void Map(RouteGroupBuilder pages)
     {
         pages.MapPost("/sign-in", Enter).Requires(Rights.None);
         pages.MapGet("/sign-in", context => SeeOther(context, null));
-        pages.MapPost("/sign-out", context =>
-        {
-            context.Response.Cookies.Delete(Sessions.Cookie, CookieFor(context.Request));
-            return SeeOther(context, null);
-        });
+        pages.MapPost("/sign-out", Leave);
     }
 
     public Task Ask(HttpContext context, Need need) => Ask(
@@ -34,31 +31,33 @@ internal sealed class SignIn(AccessSettings settings, Keyring keyring, Sessions 
         return Task.CompletedTask;
     }
 
-    // SameSite is Lax, so that a link in an alert opens signed in. The Origin header reveals HTTPS when a proxy terminates TLS.
-    private static CookieOptions CookieFor(HttpRequest request) => new()
-    {
-        HttpOnly = true,
-        SameSite = SameSiteMode.Lax,
-        Secure = request.IsHttps || request.Headers.Origin.ToString().StartsWith("https:", StringComparison.Ordinal),
-        MaxAge = Sessions.Lifetime,
-    };
-
     private async Task Enter(HttpContext context)
     {
         var form = await Forms.Read(context);
-        var (keys, next) = (keyring.Find(form["key"].ToString().Trim()), form["next"].ToString());
-        if (Array.Find(keys, key => key.Rights.HasFlag(Rights.Read)) is { } reader)
+        var (keyId, next) = (Key.IdOf(form["key"].ToString().Trim()), form["next"].ToString());
+        var rights = keyring.RightsOf(keyId);
+        if (rights.HasFlag(Rights.Read))
         {
-            context.Response.Cookies.Append(Sessions.Cookie, sessions.Begin(reader), CookieFor(context.Request));
+            await context.SignInAsync(Sessions.Scheme, Caller.OfKey(keyId, rights & (Rights.Read | Rights.Annotate), Sessions.Scheme));
         }
         else if (settings.HasKeys)
         {
-            var fault = keys.Length > 0 ? "That key can only send traceroutes. The pages need a read key." : "That key is not valid here.";
+            var fault = rights == Rights.None ? "That key is not valid here." : "That key can only send traceroutes. The pages need a read key.";
             await Ask(context, next, fault);
             return;
         }
 
         await SeeOther(context, next);
+    }
+
+    private async Task Leave(HttpContext context)
+    {
+        if (settings.HasKeys)
+        {
+            await context.SignOutAsync(Sessions.Scheme);
+        }
+
+        await SeeOther(context, null);
     }
 
     private Task Ask(HttpContext context, string next, string? fault)

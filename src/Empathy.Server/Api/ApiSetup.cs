@@ -37,12 +37,12 @@ internal static class ApiSetup
         v1.MapGet("/status", (Queries queries, CancellationToken cancellation) => queries.Status(cancellation)).Requires(Rights.Read)
             .WithName("getStatus").WithTags("Operations").WithSummary("Counts, how far results are final, lag and silos.");
 
-        var health = app.MapGroup("").WithMetadata(new Need(Rights.None) { IsOnMetricsPort = true });
+        var health = app.MapGroup("").Requires(new Need(Rights.None) { IsOnMetricsPort = true });
         health.MapGet("/healthz", () => "ok\n").WithName("getHealth").WithTags("Operations").WithSummary("The process is alive.");
         health.MapGet("/readyz", (Readiness readiness) => readiness.Obstacle is { } obstacle ? throw Problem.Unavailable(obstacle) : "ok\n")
             .WithName("getReadiness").WithTags("Operations").WithSummary("All that is stored has been loaded, and the analysis runs.")
             .ProducesProblem(StatusCodes.Status503ServiceUnavailable);
-        app.MapPrometheusScrapingEndpoint().WithMetadata(new Need(Rights.Read) { IsOnMetricsPort = true });
+        app.MapPrometheusScrapingEndpoint().Requires(new Need(Rights.Read) { IsOnMetricsPort = true });
         app.MapOpenApi().Requires(Rights.Read);
     }
 }

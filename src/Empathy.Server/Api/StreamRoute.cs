@@ -10,7 +10,7 @@ namespace Empathy.Server;
 /// </summary>
 internal sealed class StreamRoute(
     Queries queries, ReportDocuments documents, AddressTestParser parser, NameLookup names, IHostApplicationLifetime lifetime,
-    TimeProvider time, IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json, Guard guard)
+    TimeProvider time, IOptions<Microsoft.AspNetCore.Http.Json.JsonOptions> json, Sessions sessions)
 {
     private static readonly TimeSpan KeepAlive = TimeSpan.FromSeconds(15);
 
@@ -43,9 +43,9 @@ internal sealed class StreamRoute(
             while (true)
             {
                 await ((Task)next.WaitAsync(KeepAlive, time, ending.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (!guard.RightsOf(context).HasFlag(Rights.Read))
+                if (!await sessions.IsValid(context.User))
                 {
-                    // The request's key has been revoked since the stream began.
+                    // The request's key or session has ended since the stream began.
                     return;
                 }
 

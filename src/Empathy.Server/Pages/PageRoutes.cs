@@ -16,13 +16,13 @@ internal static class PageRoutes
         var notes = app.Services.GetRequiredService<NotePages>();
         var inventory = app.Services.GetRequiredService<InventoryPages>();
         var writer = app.Services.GetRequiredService<PageWriter>();
-        var pages = app.MapGroup("").ExcludeFromDescription().WithMetadata(new Need(Rights.Read) { IsPage = true });
+        var pages = app.MapGroup("").ExcludeFromDescription().Requires(new Need(Rights.Read) { IsPage = true });
         void Map(string pattern, Func<PageRequest, Task<Page>> make, bool followsRevision = false) =>
             pages.MapMethods(pattern, [HttpMethods.Get, HttpMethods.Head], context => writer.Write(context, make, followsRevision));
 
         void MapForm(string pattern, Func<PageRequest, Task<Page>> change) =>
             pages.MapPost(pattern, context => writer.Write(context, change, followsRevision: false))
-                .WithMetadata(new Need(Rights.Annotate) { IsPage = true });
+                .Requires(new Need(Rights.Annotate) { IsPage = true });
 
         Map("/", incidents.Overview, followsRevision: true);
         Map("/incidents/{id}", incidents.Incident, followsRevision: true);

@@ -4,7 +4,7 @@ namespace Empathy.Server;
 
 /// <summary>Sends a page, or an error page.</summary>
 internal sealed partial class PageWriter(
-    Queries queries, AccessSettings access, Sessions sessions, NoteStore notes, NameBook names, TimeProvider time,
+    Queries queries, AccessSettings access, NoteStore notes, NameBook names, TimeProvider time,
     ILogger<PageWriter> logger, AsnTable? asn = null)
 {
     /// <summary>
@@ -53,7 +53,7 @@ internal sealed partial class PageWriter(
     public async Task Send(HttpContext context, Page page, ClusterStatus? status = null)
     {
         var threshold = ThresholdSetting.Of(queries.Options);
-        var session = sessions.RightsOf(context.Request.Cookies[Sessions.Cookie]);
+        var isSignedIn = context.User.SessionId() is not null;
         var site = new Site($"{context.Request.PathBase}/", threshold.InMeshOf(status?.Pairs ?? 0), asn)
         {
             IsThresholdAuto = threshold.IsAuto,
@@ -61,8 +61,8 @@ internal sealed partial class PageWriter(
             Now = time.GetUtcNow().UtcDateTime,
             Clock = status?.Clock,
             Names = names,
-            IsSignedIn = session != Rights.None,
-            CanAnnotate = !access.HasKeys || session.HasFlag(Rights.Annotate),
+            IsSignedIn = isSignedIn,
+            CanAnnotate = !access.HasKeys || (isSignedIn && context.User.Granted().HasFlag(Rights.Annotate)),
         };
         var html = await Html.Document(site, page);
         var headers = context.Response.Headers;

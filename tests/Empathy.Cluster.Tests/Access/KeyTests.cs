@@ -1,6 +1,4 @@
 using System.Net;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Time.Testing;
 using static Empathy.Cluster.Tests.Keys;
 
 namespace Empathy.Cluster.Tests;
@@ -37,41 +35,31 @@ public class KeyTests
     }
 
     [Fact]
-    public async Task A_session_holds_wherever_its_key_does_and_leads_only_to_this_site()
+    public async Task Signing_in_gives_a_cookie_without_the_key_and_leads_only_to_this_site()
     {
-        await using var first = await LocalServer.Start(Keys.Settings);
-        await using var second = await LocalServer.Start($"Access:ReadKeys={Successor},{Read}");
-        var cookie = await Cookie(first.Url, Read);
-        Assert.Equal(
-            (200, 401), (await Status(second.Url, "GET /", cookie), await Status(second.Url, "GET /", await Cookie(first.Url, Admin))));
-        Assert.Equal(401, await Status(first.Url, "GET /", cookie.Replace("session=1", "session=2").Replace("session=", "session=1")));
+        await using var server = await LocalServer.Start(Keys.Settings);
+        var cookie = await Cookie(server.Url, Read);
+        Assert.Equal((200, 401), (await Status(server.Url, "GET /", cookie), await Status(server.Url, "GET /", cookie[..^8])));
         Assert.DoesNotContain(Read, cookie);
 
         string[] elsewhere = ["//other.example", "/\\other.example", "/\t/other.example", "https://other.example", "other", "/é", ""];
         foreach (var next in elsewhere.Append("/pair?source=a%20b"))
         {
-            using var answer = await SignIn(first.Url, Read, next);
+            using var answer = await SignIn(server.Url, Read, next);
             Assert.Equal(elsewhere.Contains(next) ? "/" : next, answer.Headers.Location?.OriginalString);
         }
 
-        using var proxied = await SignIn(first.Url, Read, "/", "Host: empathy.example", "Origin: https://empathy.example");
+        using var proxied = await SignIn(server.Url, Read, "/", "Host: empathy.example", "Origin: https://empathy.example");
         Assert.EndsWith("secure; samesite=lax; httponly", proxied.Headers.GetValues("Set-Cookie").Single());
-        foreach (var (key, origin, status) in new[] { (Ingest, first.Url, 401), (Unknown, first.Url, 401), (Read, "http://other.example", 403) })
+        foreach (var (key, origin, status) in new[] { (Ingest, server.Url, 401), (Unknown, server.Url, 401), (Read, "http://other.example", 403) })
         {
-            using var refused = await SignIn(first.Url, key, "/", $"Origin: {origin}");
+            using var refused = await SignIn(server.Url, key, "/", $"Origin: {origin}");
             Assert.Equal((status, false), ((int)refused.StatusCode, refused.Headers.Contains("Set-Cookie")));
             Assert.DoesNotContain(key, await refused.Content.ReadAsStringAsync(Wait.Cancellation));
         }
 
-        using var huge = await SignIn(first.Url, new string('k', 40_000));
+        using var huge = await SignIn(server.Url, new string('k', 40_000));
         Assert.Equal(HttpStatusCode.RequestEntityTooLarge, huge.StatusCode);
-
-        var (keyring, time) = (first.Services.GetRequiredService<Keyring>(), new FakeTimeProvider());
-        var sessions = new Sessions(keyring, time);
-        var token = sessions.Begin(keyring.Find(Read)[0]);
-        Assert.Equal((Rights.Read, Rights.None), (sessions.RightsOf(token), sessions.RightsOf(sessions.Begin(keyring.Find(Ingest)[0]))));
-        time.Advance(Sessions.Lifetime);
-        Assert.Equal(Rights.None, sessions.RightsOf(token));
     }
 
     [Fact]
@@ -105,7 +93,7 @@ public class KeyTests
         var cookie = await Cookie(plain, Read);
         Assert.Equal(200, await Status(plain, "GET /status", cookie));
         await server.Says($"Request finished HTTP/1.1 GET {plain}/status");
-        Assert.All([Read, Ingest, Admin, Unknown, cookie.Split('.')[1]], secret => Assert.DoesNotContain(secret, server.Error + server.Output));
+        Assert.All([Read, Ingest, Admin, Unknown, cookie.Split('=')[1]], secret => Assert.DoesNotContain(secret, server.Error + server.Output));
 
         async Task Run(int code, string words, string variable, params string[] arguments)
         {
