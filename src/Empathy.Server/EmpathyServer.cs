@@ -89,7 +89,8 @@ internal static class EmpathyServer
         services.AddSingleton<IHeap, RuntimeHeap>();
         services.AddSingleton<IFatalErrorHandler, FatalErrors>();
         services.AddSingleton(provider => new EmpathyClient(provider.GetRequiredService<IClusterClient>()));
-        services.AddSingleton<Ingestion>();
+        services.AddSingleton<GrainKeepAlive>();
+        services.AddSingleton<Ingestion>().AddHostedService<RefusedQueueService>();
         services.AddSingleton<Queries>();
         services.AddReanalysis(options);
         services.AddSingleton<Readiness>().AddHostedService(provider => provider.GetRequiredService<Readiness>());

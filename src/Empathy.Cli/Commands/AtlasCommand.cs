@@ -32,6 +32,7 @@ internal sealed class AtlasCommand : Command
             Description = $"Send the results to this server instead of printing them. If it needs a key, set {ServerKey.Variable}.",
         },
     };
+    private readonly SpoolOptions _spool = new("the results that the server has no memory for");
     private readonly Option<string> _api = new("--api-url")
     {
         HelpName = "URL",
@@ -50,6 +51,7 @@ internal sealed class AtlasCommand : Command
         Arguments.Add(_measurements);
         Array.ForEach<Option>([_from, _to, _follow, _silence, _api, _stream], Options.Add);
         _server.AddTo(this);
+        _spool.AddTo(this);
         SetAction((parsed, cancellation) => Run(parsed, terminal, TimeProvider.System, cancellation));
     }
 
@@ -95,7 +97,8 @@ internal sealed class AtlasCommand : Command
         var (from, to) = Range(parsed, clock.GetUtcNow().UtcDateTime);
         var client = new AtlasClient(ReadOptions(parsed), clock, terminal.Warn);
         using var server = parsed.GetValue(_server.Url) is null ? null : _server.Open(parsed, terminal);
-        var delivery = server is null ? null : new LineDelivery(server, terminal);
+        _spool.Check(parsed, hasServer: server is not null);
+        using var delivery = server is null ? null : new AtlasDelivery(server, OpenSpool(parsed, server.Url, terminal), terminal, clock);
         var (count, latest) = (0L, from);
         using var sending = new CancellationTokenSource(Timeout.InfiniteTimeSpan, clock);
         using var onStop = cancellation.Register(() => sending.CancelAfter(follows ? StopTimeout : TimeSpan.Zero));
@@ -106,12 +109,17 @@ internal sealed class AtlasCommand : Command
             var batches = follows ? client.Follow(measurements, from, cancellation) : client.Download(measurements, from, to, cancellation);
             await foreach (var batch in batches)
             {
-                await (delivery?.Send(batch.Lines, batch.Count, sending.Token) ?? Print(batch, terminal));
+                await (delivery?.Send(batch, sending.Token) ?? Print(batch, terminal));
                 (count, latest) = (count + batch.Count, batch.Position.UtcTime);
                 if (server is null && terminal.IsOutputClosed())
                 {
                     break;
                 }
+            }
+
+            if (delivery is not null && !follows)
+            {
+                await delivery.SendWaiting(sending.Token);
             }
         }
         catch (OperationCanceledException) when (follows && sending.IsCancellationRequested && delivery is not null)
@@ -131,7 +139,17 @@ internal sealed class AtlasCommand : Command
         terminal.Say(count > 0 || follows
             ? $"{Words.Count(count, "result")}. {delivery?.Summary}".TrimEnd()
             : $"No results from {Timestamps.Format(from)} to {Timestamps.Format(to)}. Choose another range with --from and --to.");
-        return (count > 0 || follows) && delivery?.HasFailed != true ? ExitCode.Done : ExitCode.Failed;
+
+        // Being stopped is the normal way to end following. Refused results then stay in the spool.
+        var isComplete = follows || (count > 0 && delivery?.IsAnyWaiting != true);
+        return isComplete && delivery?.HasFailed != true ? ExitCode.Done : ExitCode.Failed;
+    }
+
+    /// <summary>Most runs never need a spool, and make no folder for one.</summary>
+    private Lazy<Spool> OpenSpool(ParseResult parsed, Uri server, Terminal terminal)
+    {
+        Spool Open() => _spool.Open(parsed, Name, server, terminal);
+        return _spool.FolderExists(parsed) ? new Lazy<Spool>(Open()) : new Lazy<Spool>(Open);
     }
 
     private (DateTime From, DateTime To) Range(ParseResult parsed, DateTime now)

@@ -5,8 +5,6 @@ namespace Empathy.Cli;
 
 internal sealed class ProbeCommand : Command
 {
-    private const int DefaultSpoolMebibytes = 256;
-
     private readonly Argument<string[]> _targets =
         new("TARGET") { Arity = ArgumentArity.ZeroOrMore, Description = "IPv4 or IPv6 addresses, or host names." };
     private readonly Option<string> _targetsFile =
@@ -17,17 +15,7 @@ internal sealed class ProbeCommand : Command
     {
         Url = { Description = $"Send the results to this server instead of printing them. If it needs a key, set {ServerKey.Variable}." },
     };
-    private readonly Option<string> _spool = new("--spool")
-    {
-        HelpName = "DIR",
-        Description = "The folder that queues results while the server is unreachable. "
-            + $"[default: a folder in ./{SpoolFolders.DefaultRoot}]",
-    };
-    private readonly Option<int?> _spoolSize = OptionTypes.Count(
-        "--spool-size",
-        "The size limit of the spool, in MiB. When it is full, the oldest results are dropped. "
-        + $"[default: {DefaultSpoolMebibytes}]",
-        least: 1);
+    private readonly SpoolOptions _spool = new("results until the server has stored them");
 
     private readonly Terminal _terminal;
 
@@ -38,12 +26,12 @@ internal sealed class ProbeCommand : Command
         Arguments.Add(_targets);
         Array.ForEach<Option>([_targetsFile, _once, _server.Url], Options.Add);
         _measuring.AddTo(this);
-        Array.ForEach<Option>([_spool, _spoolSize], Options.Add);
+        _spool.AddTo(this);
         SetAction(Run);
     }
 
     /// <summary>Returns the number of traceroutes, once the measuring is done or has been stopped.</summary>
-    private static async Task<long> Copy(IAsyncEnumerable<Traceroute> traceroutes, IProbeOutput output)
+    private static async Task<long> Copy(IAsyncEnumerable<Traceroute> traceroutes, IProbeOutput output, CancellationToken stop)
     {
         long count = 0;
         try
@@ -54,7 +42,7 @@ internal sealed class ProbeCommand : Command
                 count++;
             }
         }
-        catch (OperationCanceledException)
+        catch (OperationCanceledException) when (stop.IsCancellationRequested)
         {
             // Ctrl+C was pressed, or the output pipe was closed.
         }
@@ -79,7 +67,8 @@ internal sealed class ProbeCommand : Command
                     + $"as {options.Source}, spread over that time. Ctrl+C stops the probe.");
             }
 
-            var count = await Copy(isOnce ? prober.MeasureOnce(cancellation) : prober.MeasureRepeatedly(cancellation), output);
+            var traceroutes = isOnce ? prober.MeasureOnce(cancellation) : prober.MeasureRepeatedly(cancellation);
+            var count = await Copy(traceroutes, output, cancellation);
             var (isDelivered, summary) = await output.Finish(cancellation);
             _terminal.Say($"{Words.Count(count, "traceroute")}. {summary}".TrimEnd());
             if (!isOnce)
@@ -104,16 +93,7 @@ internal sealed class ProbeCommand : Command
             throw new UsageException("--every does not go with --once.");
         }
 
-        var hasSpoolOption = parsed.GetValue(_spool) is not null || parsed.GetValue(_spoolSize) is not null;
-        if (hasSpoolOption && parsed.GetValue(_server.Url) is null)
-        {
-            throw new UsageException("--spool and --spool-size need --server.");
-        }
-
-        if (parsed.GetValue(_spool) is "")
-        {
-            throw new UsageException("--spool needs the name of a folder.");
-        }
+        _spool.Check(parsed, hasServer: parsed.GetValue(_server.Url) is not null);
     }
 
     private IReadOnlyList<Target> ReadTargets(ParseResult parsed)
@@ -154,12 +134,7 @@ internal sealed class ProbeCommand : Command
 
         // The spool's sender retries, so the connection does not need to.
         var server = _server.Open(parsed, _terminal, retryFor: TimeSpan.Zero);
-        var spoolBytes = (long)(parsed.GetValue(_spoolSize) ?? DefaultSpoolMebibytes) << 20;
-        var folders = new SpoolFolders(spoolBytes, _terminal.Warn);
-        var spool = parsed.GetValue(_spool) is { } folder
-            ? folders.OpenNamed(folder)
-            : folders.OpenDefault(SpoolFolders.DefaultRoot, source, server.Url);
-        return new ServerOutput(server, spool, _terminal, TimeProvider.System);
+        return new ServerOutput(server, _spool.Open(parsed, source, server.Url, _terminal), _terminal, TimeProvider.System);
     }
 
     private sealed class TerminalLog(Terminal terminal) : IProbeLog

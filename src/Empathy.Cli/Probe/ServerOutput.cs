@@ -52,15 +52,9 @@ internal sealed class ServerOutput : IProbeOutput
             // The rest stays in the spool.
         }
 
-        if (_spool.FileCount == 0)
-        {
-            return (!_delivery.HasFailed && !_spool.HasLostAny, _delivery.Summary);
-        }
-
-        var advice = _spool.IsTemporary
-            ? $"A run with --spool {_spool.Folder} sends what waits there."
-            : $"The next run sends what waits in {_spool.Folder}.";
-        return (false, $"{_delivery.Summary} {advice}");
+        return _spool.FileCount == 0
+            ? (!_delivery.WasAllRejected && !_spool.HasLostAny, _delivery.Summary)
+            : (false, $"{_delivery.Summary} {_spool.Advice}");
     }
 
     public void Dispose()

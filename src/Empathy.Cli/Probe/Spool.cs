@@ -1,14 +1,11 @@
-using System.Globalization;
-
 namespace Empathy.Cli;
 
 /// <summary>
-/// A queue of traceroutes on disk. It consists of numbered JSON Lines files, each sent and deleted as a whole. When the spool is full, the
-/// oldest file is dropped. One thread can append while another removes files.
+/// Traceroutes on disk that a server has yet to store, as JSON Lines files that are each sent and deleted as a whole. Those that it has
+/// refused are in a queue of their own, so that they hold up no others. One thread can append while another removes files.
 /// </summary>
 internal sealed class Spool : IDisposable
 {
-    private const string Extension = ".spool";
     private const string LockFile = "lock";
     private const long MaxFileBytes = 256 << 10;
     private const int FewestFiles = 8;
@@ -17,12 +14,10 @@ internal sealed class Spool : IDisposable
     private readonly Action<string> _warn;
     private readonly FileStream _folderLock;
     private readonly Lock _lock = new();
-    private readonly Queue<SpoolFile> _files;
+    private readonly SpoolQueue _unsent;
+    private readonly SpoolQueue _refused;
     private readonly MemoryStream _line = new();
     private readonly PlainWriter _lineWriter;
-    private (SpoolFile File, FileStream Stream)? _open;
-    private long _lastNumber;
-    private long _bytes;
     private bool _isFull;
     private bool _isFailing;
 
@@ -35,14 +30,9 @@ internal sealed class Spool : IDisposable
         _warn = warn;
         _folderLock = LockFolder(Folder);
         _lineWriter = new PlainWriter(_line);
-        _files = new(
-            from file in new DirectoryInfo(Folder).EnumerateFiles($"*{Extension}")
-            let number = NumberOf(file)
-            where number is not null
-            orderby number
-            select new SpoolFile(file.FullName, number.Value) { Bytes = file.Length });
-        _lastNumber = _files.LastOrDefault()?.Number ?? 0;
-        _bytes = _files.Sum(file => file.Bytes);
+        var maxFileBytes = Math.Min(MaxFileBytes, maxBytes / FewestFiles);
+        _unsent = new SpoolQueue(Folder, ".spool", maxFileBytes);
+        _refused = new SpoolQueue(Folder, ".refused", maxFileBytes);
     }
 
     public string Folder { get; }
@@ -50,78 +40,62 @@ internal sealed class Spool : IDisposable
     /// <summary>True when no later run will look in the folder. It is then deleted at the end, unless results still wait in it.</summary>
     public bool IsTemporary { get; init; }
 
-    /// <summary>True once a traceroute could not be written.</summary>
+    /// <summary>True once a traceroute could not be written, or was dropped to make room.</summary>
     public bool HasLostAny { get; private set; }
 
-    public int FileCount
-    {
-        get
-        {
-            lock (_lock)
-            {
-                return _files.Count;
-            }
-        }
-    }
+    public int FileCount => Locked(() => _unsent.Files.Count + _refused.Files.Count);
+
+    public int UnsentFileCount => Locked(() => _unsent.Files.Count);
+
+    /// <summary>What to tell the user at the end of a run that leaves files behind.</summary>
+    public string Advice => IsTemporary ? $"A run with --spool {Folder} sends what waits there." : $"The next run sends what waits in {Folder}.";
 
     /// <summary>Adds a traceroute. If it cannot be written, it is dropped with a warning.</summary>
     public void Append(Traceroute traceroute)
     {
         lock (_lock)
         {
-            try
-            {
-                var line = Encode(traceroute);
-                MakeRoom(line.Length);
-                Write(line);
-                _isFailing = false;
-            }
-            catch (Exception e) when (e is IOException or UnauthorizedAccessException)
-            {
-                // The file may now end in half a line, so the next line starts a new one.
-                CloseOpenFile();
-                if (!_isFailing)
-                {
-                    _warn($"Cannot write to the spool, so traceroutes are lost: {e.Message}");
-                }
-
-                _isFailing = true;
-                HasLostAny = true;
-            }
+            _line.SetLength(0);
+            _lineWriter.Write(traceroute);
+            _lineWriter.Flush();
+            Append(_unsent, _line.GetBuffer().AsSpan(0, (int)_line.Length));
         }
     }
 
-    /// <summary>Returns the oldest file and stops appending to it. The file stays in the queue until it is removed.</summary>
-    public SpoolFile? Oldest()
+    /// <summary>Adds lines of which the server has refused some. Each must end with a line break.</summary>
+    public void AppendRefused(ReadOnlySpan<byte> lines)
     {
         lock (_lock)
         {
-            var oldest = _files.FirstOrDefault();
-            if (oldest == _open?.File)
+            while (lines.IndexOf((byte)'\n') + 1 is > 0 and var length)
             {
-                CloseOpenFile();
+                Append(_refused, lines[..length]);
+                lines = lines[length..];
             }
-
-            return oldest;
         }
     }
+
+    /// <summary>Returns the oldest file that was never answered for, and stops appending to it.</summary>
+    public SpoolFile? Oldest() => Locked(() => _unsent.Next(after: null));
+
+    /// <inheritdoc cref="SpoolQueue.Next"/>
+    public SpoolFile? NextRefused(SpoolFile? after) => Locked(() => _refused.Next(after));
 
     /// <summary>Deletes a file that was delivered, unless it has already been dropped to make room.</summary>
     public void Remove(SpoolFile file)
     {
         lock (_lock)
         {
-            _isFull = false;
-            if (_files.FirstOrDefault() == file)
-            {
-                DeleteOldest();
-            }
+            _unsent.Remove(file);
+            _refused.Remove(file);
+            _isFull &= FileCount > 0;
         }
     }
 
     public void Dispose()
     {
-        CloseOpenFile();
+        _unsent.Dispose();
+        _refused.Dispose();
         _lineWriter.Dispose();
         _line.Dispose();
         _folderLock.Dispose();
@@ -131,9 +105,6 @@ internal sealed class Spool : IDisposable
         }
     }
 
-    private static long? NumberOf(FileInfo file) =>
-        long.TryParse(Path.GetFileNameWithoutExtension(file.Name), NumberStyles.None, null, out var number) ? number : null;
-
     /// <summary>The operating system releases the lock when the process dies.</summary>
     private static FileStream LockFolder(string folder)
     {
@@ -141,71 +112,50 @@ internal sealed class Spool : IDisposable
         return new FileStream(Path.Combine(folder, LockFile), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
     }
 
-    private ReadOnlySpan<byte> Encode(Traceroute traceroute)
+    private T Locked<T>(Func<T> read)
     {
-        _line.SetLength(0);
-        _lineWriter.Write(traceroute);
-        _lineWriter.Flush();
-        return _line.GetBuffer().AsSpan(0, (int)_line.Length);
+        lock (_lock)
+        {
+            return read();
+        }
     }
 
+    private void Append(SpoolQueue queue, ReadOnlySpan<byte> line)
+    {
+        try
+        {
+            MakeRoom(line.Length);
+            queue.Append(line);
+            _isFailing = false;
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            // The file may now end in half a line, so the next line starts a new one.
+            queue.CloseOpenFile();
+            if (!_isFailing)
+            {
+                _warn($"Cannot write to the spool, so traceroutes are lost: {e.Message}");
+            }
+
+            _isFailing = true;
+            HasLostAny = true;
+        }
+    }
+
+    /// <summary>Drops the oldest files. The refused ones are older than the others.</summary>
     private void MakeRoom(int bytes)
     {
-        while (_files.Count > 0 && _bytes + bytes > _maxBytes)
+        while (_unsent.Bytes + _refused.Bytes + bytes > _maxBytes && FileCount > 0)
         {
             if (!_isFull)
             {
-                _isFull = true;
                 _warn("The spool is full, so its oldest traceroutes are dropped. --spool-size gives it more room.");
             }
 
-            DeleteOldest();
+            _isFull = true;
+            HasLostAny = true;
+            var queue = _refused.Files.Count > 0 ? _refused : _unsent;
+            queue.Remove(queue.Files[0]);
         }
-    }
-
-    private void DeleteOldest()
-    {
-        var oldest = _files.Peek();
-        if (oldest == _open?.File)
-        {
-            CloseOpenFile();
-        }
-
-        // A file that cannot be deleted must not block the queue. The next run sends it again, and the server ignores repeats.
-        _files.Dequeue();
-        _bytes -= oldest.Bytes;
-        File.Delete(oldest.Path);
-    }
-
-    private void Write(ReadOnlySpan<byte> line)
-    {
-        if (_open?.File.Bytes + line.Length > Math.Min(MaxFileBytes, _maxBytes / FewestFiles))
-        {
-            CloseOpenFile();
-        }
-
-        _open ??= CreateFile();
-        var (file, stream) = _open.Value;
-        file.Bytes += line.Length;
-        _bytes += line.Length;
-        stream.Write(line);
-    }
-
-    private (SpoolFile, FileStream) CreateFile()
-    {
-        _lastNumber++;
-        Directory.CreateDirectory(Folder);
-        var file = new SpoolFile(Path.Combine(Folder, $"{_lastNumber:D12}{Extension}"), _lastNumber);
-
-        // Unbuffered, so that each line reaches the operating system at once and survives a crash of the process.
-        var stream = new FileStream(file.Path, FileMode.Create, FileAccess.Write, FileShare.Read, bufferSize: 0);
-        _files.Enqueue(file);
-        return (file, stream);
-    }
-
-    private void CloseOpenFile()
-    {
-        _open?.Stream.Dispose();
-        _open = null;
     }
 }

@@ -12,4 +12,6 @@ internal sealed record IngestAnswer(
     long Accepted, long Late, long Rejected, IReadOnlyList<string> Errors, long Duplicates = 0, long Future = 0, long Refused = 0)
 {
     public long Records => Accepted + Late + Rejected;
+
+    public long NewlyStored => Accepted - Duplicates + Late;
 }

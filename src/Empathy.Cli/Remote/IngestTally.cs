@@ -13,12 +13,13 @@ internal sealed partial class IngestTally
     private long _late;
     private long _duplicates;
     private long _future;
+    private long _lateAfterRefusal;
 
     public long Stored => _accepted + _late;
 
     public long Rejected { get; private set; }
 
-    /// <summary>Rejected because the server had no memory for their pairs. Nothing is wrong with them.</summary>
+    /// <summary>Rejected because the server has no memory for their pairs, and not stored since. Nothing is wrong with them.</summary>
     public long Refused { get; private set; }
 
     public long Sent => Stored + Rejected;
@@ -34,14 +35,39 @@ internal sealed partial class IngestTally
         _errors.AddRange(answer.Errors.Take(NamedErrors - _errors.Count).Select(error => NameTheRecord(error, batch)));
     }
 
+    /// <summary>Takes the answer to a batch that was sent again. What is new in it had been refused before.</summary>
+    public void AddRepeat(IngestAnswer answer)
+    {
+        _accepted += answer.Accepted - answer.Duplicates;
+        _late += answer.Late;
+        _lateAfterRefusal += answer.Late;
+        Rejected -= answer.NewlyStored;
+        Refused -= answer.NewlyStored;
+    }
+
+    /// <summary>The last repeat was taken whole. Any that still count as refused were stored by another request in between.</summary>
+    public void EndRefusals()
+    {
+        _accepted += Refused;
+        _duplicates += Refused;
+        Rejected -= Refused;
+        Refused = 0;
+    }
+
     public void Report(Terminal terminal)
     {
         var rejected = Rejected > 0 ? $", {Rejected:N0} rejected" : "";
         terminal.Say($"Sent {Words.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, "
             + $"{_late:N0} late{rejected}.");
-        if (_late > 0)
+        if (_lateAfterRefusal > 0)
         {
-            terminal.Warn($"{Words.Count(_late, "traceroute")} came too late: stored, but not analysed, "
+            terminal.Warn($"The server had no memory for {Words.Count(_lateAfterRefusal, "traceroute")} of new pairs until it was too late: "
+                + "stored, but not analysed. It needs more memory or more silos.");
+        }
+
+        if (_late > _lateAfterRefusal)
+        {
+            terminal.Warn($"{Words.Count(_late - _lateAfterRefusal, "traceroute")} came too late: stored, but not analysed, "
                 + "because the server's time has moved on. "
                 + "Send older data first and all sources together, or raise the server's --lateness.");
         }

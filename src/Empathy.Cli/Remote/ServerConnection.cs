@@ -15,6 +15,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
     /// </summary>
     private static readonly TimeSpan FirstContact = TimeSpan.FromSeconds(4);
 
+    private static readonly TimeSpan ShortestPause = TimeSpan.FromMilliseconds(250);
     private static readonly TimeSpan LongestPause = TimeSpan.FromSeconds(10);
 
     private const int LargeBody = 64 << 10;
@@ -40,10 +41,6 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
 
     public bool IsLocal => url.IsLoopback;
 
-    /// <summary>Sends traceroutes in any format that the server reads.</summary>
-    public Task<IngestAnswer> Post(ReadOnlyMemory<byte> body, CancellationToken cancellation) =>
-        Post<IngestAnswer>("v1/traceroutes", body, cancellation);
-
     public Task<T> Post<T>(string path, ReadOnlyMemory<byte> body, CancellationToken cancellation) => Call<T>(
         () => new(HttpMethod.Post, path)
         {
@@ -54,6 +51,42 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
             Headers = { ExpectContinue = body.Length > LargeBody },
         },
         cancellation);
+
+    /// <summary>
+    /// Sends traceroutes in any format that the server reads. If the answer counts some as refused, the caller must send the body again
+    /// later. Waiting for that here would hold up the pairs that the server knows.
+    /// </summary>
+    public async Task<IngestAnswer> Post(ReadOnlyMemory<byte> body, CancellationToken cancellation)
+    {
+        try
+        {
+            return await Post<IngestAnswer>("v1/traceroutes", body, cancellation);
+        }
+        catch (RefusedException e) when (e is { Status: HttpStatusCode.TooManyRequests, Counts: { } counts })
+        {
+            WarnOnce("The server has no memory for new pairs. Their traceroutes are kept, and the others go on.");
+            return counts;
+        }
+    }
+
+    /// <summary>Repeats an attempt, with growing pauses, until it returns true. Returns false once the time for retries is over.</summary>
+    public async Task<bool> KeepTrying(Func<Task<bool>> attempt, CancellationToken cancellation)
+    {
+        long? failingSince = null;
+        for (var pause = ShortestPause; !await attempt(); pause = Sequences.Min(pause * 2, LongestPause))
+        {
+            failingSince ??= time.GetTimestamp();
+            var left = retryFor - time.GetElapsedTime(failingSince.Value);
+            if (left <= TimeSpan.Zero)
+            {
+                return false;
+            }
+
+            await Task.Delay(Sequences.Min(pause, left), time, cancellation);
+        }
+
+        return true;
+    }
 
     public Task Flush(CancellationToken cancellation) => Call<ServerStatus>(() => new(HttpMethod.Post, "v1/flush"), cancellation);
 
@@ -133,7 +166,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
         Func<HttpRequestMessage> create, HttpCompletionOption completion, CancellationToken cancellation)
     {
         long? failingSince = null;
-        for (var (pause, warned) = (TimeSpan.FromMilliseconds(250), false); ; pause = Sequences.Min(pause * 2, LongestPause))
+        for (var (pause, warned) = (ShortestPause, false); ; pause = Sequences.Min(pause * 2, LongestPause))
         {
             string fault;
             var isBusy = false;
@@ -153,7 +186,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                 {
                     var (reason, counts) = await ReadProblem(response, cancellation);
                     fault = $"{url} answered {reason}";
-                    isBusy = response.StatusCode == HttpStatusCode.TooManyRequests;
+                    isBusy = response.StatusCode == HttpStatusCode.TooManyRequests && counts is not { Refused: > 0 };
                     var isKeyTooWeak = response.StatusCode == HttpStatusCode.Forbidden && request.Headers.Authorization is not null;
                     if (response.StatusCode == HttpStatusCode.Unauthorized || isKeyTooWeak)
                     {
@@ -161,8 +194,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
                     }
 
                     asked = response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - time.GetUtcNow();
-                    if (response.StatusCode is < HttpStatusCode.InternalServerError
-                        and not (HttpStatusCode.TooManyRequests or HttpStatusCode.RequestTimeout))
+                    if (!isBusy && response.StatusCode is < HttpStatusCode.InternalServerError and not HttpStatusCode.RequestTimeout)
                     {
                         throw new RefusedException(response.StatusCode, fault) { Counts = counts };
                     }
@@ -208,7 +240,7 @@ internal sealed class ServerConnection(Uri url, TimeSpan retryFor, Terminal term
     }
 }
 
-/// <summary>The server rejected the request, and retrying will not help.</summary>
+/// <summary>The server rejected the request, and retrying at once will not help.</summary>
 internal sealed class RefusedException(HttpStatusCode status, string message) : IOException(message)
 {
     public HttpStatusCode Status => status;

@@ -13,6 +13,8 @@ internal sealed class TimeOrder(int inMemory) : IDisposable
     /// </summary>
     public static int FitInMemory => (int)Math.Min(4_000_000, GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 1024);
 
+    public bool IsEmpty => _held.Count == 0 && _runs.Count == 0;
+
     public void Add(IEnumerable<Traceroute> traceroutes)
     {
         _held.AddRange(traceroutes);

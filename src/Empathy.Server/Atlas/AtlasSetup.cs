@@ -1,5 +1,3 @@
-using Microsoft.Extensions.DependencyInjection.Extensions;
-
 namespace Empathy.Server;
 
 internal static class AtlasSetup
@@ -11,7 +9,6 @@ internal static class AtlasSetup
         if (settings.Measurements.Count > 0)
         {
             builder.Services.AddSingleton(settings).AddSingleton<AtlasFeed>().AddHostedService<AtlasService>();
-            builder.Services.TryAddSingleton<GrainKeepAlive>();
         }
     }
 

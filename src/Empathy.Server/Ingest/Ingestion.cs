@@ -46,14 +46,23 @@ internal sealed partial class Ingestion(IGrainFactory grains, Instruments instru
         return outcome;
     }
 
-    /// <summary>Like <see cref="Ingest"/>, but retries on overload and cluster failures until it is cancelled.</summary>
+    /// <summary>
+    /// <see cref="Ingest"/> for the server's own feeds, which never need to send a batch again. It retries on overload and cluster failures
+    /// until it is cancelled, and leaves what is refused with the <see cref="IRefusedQueueGrain"/>.
+    /// </summary>
     public async Task<IngestOutcome> IngestPatiently(IReadOnlyList<Traceroute> traceroutes, long rejected, CancellationToken cancellation)
     {
         while (true)
         {
             try
             {
-                return await Ingest(traceroutes, rejected, cancellation);
+                var outcome = await Ingest(traceroutes, rejected, cancellation);
+                foreach (var refused in outcome.Refused.Chunk(RefusedQueueGrain.PageSize))
+                {
+                    await grains.GetGrain<IRefusedQueueGrain>(0).Add(new TracerouteBatch(refused)).WaitAsync(cancellation);
+                }
+
+                return outcome;
             }
             catch (Exception e) when (e is not ArgumentException && !cancellation.IsCancellationRequested)
             {
@@ -68,7 +77,7 @@ internal sealed partial class Ingestion(IGrainFactory grains, Instruments instru
     [LoggerMessage(10, LogLevel.Warning, "A batch was not stored and will be sent again.")]
     private static partial void Retrying(ILogger logger, Exception exception);
 
-    [LoggerMessage(12, LogLevel.Warning, "{Count:N0} of a batch's traceroutes were rejected, such as {Example}. The metrics count all.")]
+    [LoggerMessage(12, LogLevel.Warning, "{Count:N0} of a batch's traceroutes were not stored, such as {Example}. The metrics count all.")]
     private static partial void LeftOut(ILogger logger, int count, string example);
 
     private void WarnOfWhatWasLeftOut(IngestOutcome outcome)

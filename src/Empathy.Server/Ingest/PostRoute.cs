@@ -56,9 +56,9 @@ internal sealed class PostRoute(
             throw new Problem(StatusCodes.Status400BadRequest, detail, counts);
         }
 
-        // Senders retry on 429, so send it only if most of the batch was refused. A few new pairs must not block a feed of known ones.
+        // A sender deletes its copy after a 2xx, so even one refused traceroute makes this a 429.
         var refused = outcome.Refused;
-        if (refused.Count > upload.Traceroutes.Count / 2)
+        if (refused.Count > 0)
         {
             var detail = OverloadedException.NoRoomForPairs(refused.Count, refused[0].Pair).Message;
             throw new Problem(StatusCodes.Status429TooManyRequests, detail, counts);

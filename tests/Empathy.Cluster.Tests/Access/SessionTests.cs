@@ -1,4 +1,7 @@
 using System.Net;
+using System.Xml.Linq;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.AspNetCore.DataProtection.Repositories;
 using Microsoft.Extensions.DependencyInjection;
 using static Empathy.Cluster.Tests.Keys;
 
@@ -40,6 +43,22 @@ public class SessionTests
             Assert.Equal(303, await Status(there, "POST /sign-out", cookie));
             Assert.Equal((401, 401), (await Status(here, "GET /v1/status", cookie), await Status(there, "GET /v1/status", cookie)));
         }
+    }
+
+    [Fact]
+    public async Task Of_two_silos_that_make_the_first_cookie_key_at_once_both_use_the_same()
+    {
+        await using var server = await LocalServer.Start();
+        var documents = server.Services.GetRequiredService<Documents>();
+        using var quick = Protection(new CookieKeyStore(documents));
+        using var slow = Protection(new OvertakenStore(new CookieKeyStore(documents), () => quick.GetDataProtector("test").Protect("")));
+
+        var cookie = slow.GetDataProtector("test").Protect("session");
+
+        Assert.Equal("session", quick.GetDataProtector("test").Unprotect(cookie));
+
+        static ServiceProvider Protection(IXmlRepository store) =>
+            new ServiceCollection().AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = store).Services.BuildServiceProvider();
     }
 
     [Fact]
@@ -86,5 +105,17 @@ public class SessionTests
         using var form = new FormUrlEncodedContent([new("source", "s1"), new("for", "1h"), new("reason", "Works")]);
         using var response = await Send(server, "POST /mutes", form, cookie);
         return (int)response.StatusCode;
+    }
+
+    /// <summary>Lets another silo act between reading the keys and adding one.</summary>
+    private sealed class OvertakenStore(IXmlRepository store, Action overtake) : IXmlRepository
+    {
+        public IReadOnlyCollection<XElement> GetAllElements() => store.GetAllElements();
+
+        public void StoreElement(XElement element, string friendlyName)
+        {
+            overtake();
+            store.StoreElement(element, friendlyName);
+        }
     }
 }

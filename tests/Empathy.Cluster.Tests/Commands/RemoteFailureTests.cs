@@ -41,12 +41,11 @@ public sealed class RemoteFailureTests : IDisposable
     }
 
     [Theory]
-    [InlineData(0, 24, 0, "did not store 24 of 24")]
-    [InlineData(20, 0, 4, "4 of new pairs")]
-    [InlineData(20, 0, 0, "accounted for 20 of a batch of 24")]
-    public async Task Ingest_fails_when_sound_traceroutes_are_not_stored(int accepted, int future, int refused, string words)
+    [InlineData(0, 24, "did not store 24 of 24")]
+    [InlineData(20, 0, "accounted for 20 of a batch of 24")]
+    public async Task Ingest_fails_when_sound_traceroutes_are_not_stored(int accepted, int future, string words)
     {
-        await using var server = await Serve(_ => (200, Counts(accepted, future, refused)));
+        await using var server = await Serve(_ => (200, Counts(accepted, future)));
 
         var (code, _, error) = await server.Empathy("ingest", Input);
 
@@ -70,7 +69,7 @@ public sealed class RemoteFailureTests : IDisposable
     public async Task Ingest_says_once_why_it_has_to_wait()
     {
         var requests = 0;
-        await using var server = await Serve(count => ++requests <= 2 ? (429, Counts(count - 1, refused: 1)) : (200, Counts(count)));
+        await using var server = await Serve(count => ++requests <= 2 ? (429, """{"detail":"The reason."}""") : (200, Counts(count)));
 
         var (code, _, error) = await server.Empathy("ingest", Input);
 
@@ -170,16 +169,16 @@ public sealed class RemoteFailureTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private static string Counts(int accepted, int future = 0, int refused = 0) => JsonSerializer.Serialize(new
+    private static string Counts(int accepted, int future = 0) => JsonSerializer.Serialize(new
     {
         detail = "The reason.",
         accepted,
         late = 0,
-        rejected = future + refused,
+        rejected = future,
         duplicates = 0,
         future,
-        refused,
-        errors = Enumerable.Repeat("body:2: not now", Math.Min(1, future + refused)),
+        refused = 0,
+        errors = Enumerable.Repeat("body:2: not now", Math.Min(1, future)),
         notes = Array.Empty<string>(),
     });
 

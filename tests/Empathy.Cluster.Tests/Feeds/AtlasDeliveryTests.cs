@@ -30,18 +30,8 @@ public sealed class AtlasDeliveryTests
         Assert.Matches("^error: .* answered 400", error);
     }
 
-    [Fact]
-    public async Task Results_that_the_server_has_no_memory_for_are_a_failure()
-    {
-        var requests = 0;
-        var (code, error) = await Send(lines => (200, ++requests == 1 ? Counts(lines - 1, refused: 1) : Counts(lines)));
-
-        Assert.Equal(1, code);
-        Assert.Contains("no memory for new pairs", error);
-    }
-
-    private static string Counts(int accepted, int refused = 0) =>
-        JsonSerializer.Serialize(new { accepted, late = 0, rejected = refused, refused, errors = Array.Empty<string>() });
+    private static string Counts(int accepted) =>
+        JsonSerializer.Serialize(new { accepted, late = 0, rejected = 0, errors = Array.Empty<string>() });
 
     /// <summary>The server answers each request by the number of its lines.</summary>
     private static async Task<(int Code, string Error)> Send(Func<int, (int Status, string Body)> answer)

@@ -19,7 +19,7 @@ public class FullMemoryTests
 
         var onlyNew = await Post(server, Mesh.Round(6, firstSource: 100), HttpStatusCode.TooManyRequests);
         Assert.Equal((0, 12), (Count(onlyNew, "accepted"), Count(onlyNew, "refused")));
-        var mostlyKnown = await Post(server, Mesh.Rounds(6, 6, Mesh.Detour, sources: 13), HttpStatusCode.OK);
+        var mostlyKnown = await Post(server, Mesh.Rounds(6, 6, Mesh.Detour, sources: 13), HttpStatusCode.TooManyRequests);
         Assert.Equal((72, 6, 6), (Count(mostlyKnown, "accepted"), Count(mostlyKnown, "rejected"), Count(mostlyKnown, "refused")));
         Assert.StartsWith("s12 > 203.0.113.9 at ", mostlyKnown.GetProperty("errors")[0].GetString());
         await server.AssertEqualsAnalyze([.. Mesh.Rounds(0, 6), .. Mesh.Rounds(6, 6, Mesh.Detour)]);

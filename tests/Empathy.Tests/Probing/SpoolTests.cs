@@ -44,6 +44,19 @@ public sealed class SpoolTests : IDisposable
     }
 
     [Fact]
+    public void Refused_lines_share_the_limit_and_make_way_for_the_others()
+    {
+        using var spool = Open();
+        Append(spool, first: 0, count: 10);
+
+        spool.AppendRefused(Encoding.UTF8.GetBytes(string.Concat(Enumerable.Range(0, 1000).Select(time => $"{{\"time\":{time}}}\n"))));
+
+        Assert.InRange(new DirectoryInfo(_folder.Root).GetFiles().Sum(file => file.Length), MaxBytes * 7 / 8, MaxBytes);
+        Assert.Equal(Enumerable.Range(0, 10), TakeAll(spool));
+        Assert.StartsWith("The spool is full", Assert.Single(_warnings));
+    }
+
+    [Fact]
     public void A_file_that_is_being_sent_gets_no_more_lines()
     {
         using var spool = Open();
