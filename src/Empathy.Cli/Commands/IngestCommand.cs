@@ -76,6 +76,6 @@ internal sealed class IngestCommand : Command
             await server.Flush(CancellationToken.None);
         }
 
-        return exitCode;
+        return tally.LateAfterRefusal > 0 ? ExitCode.Failed : exitCode;
     }
 }

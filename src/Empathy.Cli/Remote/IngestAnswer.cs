@@ -1,6 +1,6 @@
 namespace Empathy.Cli;
 
-/// <summary>The response to a POST of traceroutes. Fields that older servers omit have defaults.</summary>
+/// <summary>The response to a POST of traceroutes.</summary>
 /// <param name="Accepted">Stored in time to be analysed. This includes duplicates.</param>
 /// <param name="Late">Stored, but too late to be analysed.</param>
 /// <param name="Rejected">Not stored.</param>

@@ -13,7 +13,6 @@ internal sealed partial class IngestTally
     private long _late;
     private long _duplicates;
     private long _future;
-    private long _lateAfterRefusal;
 
     public long Stored => _accepted + _late;
 
@@ -21,6 +20,9 @@ internal sealed partial class IngestTally
 
     /// <summary>Rejected because the server has no memory for their pairs, and not stored since. Nothing is wrong with them.</summary>
     public long Refused { get; private set; }
+
+    /// <summary>Refused at first, and stored only once they were too late to be analysed.</summary>
+    public long LateAfterRefusal { get; private set; }
 
     public long Sent => Stored + Rejected;
 
@@ -40,7 +42,7 @@ internal sealed partial class IngestTally
     {
         _accepted += answer.Accepted - answer.Duplicates;
         _late += answer.Late;
-        _lateAfterRefusal += answer.Late;
+        LateAfterRefusal += answer.Late;
         Rejected -= answer.NewlyStored;
         Refused -= answer.NewlyStored;
     }
@@ -59,15 +61,15 @@ internal sealed partial class IngestTally
         var rejected = Rejected > 0 ? $", {Rejected:N0} rejected" : "";
         terminal.Say($"Sent {Words.Count(Sent, "traceroute")}: {_accepted - _duplicates:N0} new, {_duplicates:N0} already stored, "
             + $"{_late:N0} late{rejected}.");
-        if (_lateAfterRefusal > 0)
+        if (LateAfterRefusal > 0)
         {
-            terminal.Warn($"The server had no memory for {Words.Count(_lateAfterRefusal, "traceroute")} of new pairs until it was too late: "
+            terminal.Warn($"The server had no memory for {Words.Count(LateAfterRefusal, "traceroute")} of new pairs until it was too late: "
                 + "stored, but not analysed. It needs more memory or more silos.");
         }
 
-        if (_late > _lateAfterRefusal)
+        if (_late > LateAfterRefusal)
         {
-            terminal.Warn($"{Words.Count(_late - _lateAfterRefusal, "traceroute")} came too late: stored, but not analysed, "
+            terminal.Warn($"{Words.Count(_late - LateAfterRefusal, "traceroute")} came too late: stored, but not analysed, "
                 + "because the server's time has moved on. "
                 + "Send older data first and all sources together, or raise the server's --lateness.");
         }

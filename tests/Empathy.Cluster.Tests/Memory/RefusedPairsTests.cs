@@ -106,6 +106,19 @@ public sealed class RefusedPairsTests : IDisposable
     }
 
     [Fact]
+    public async Task Ingest_fails_if_what_was_refused_is_stored_too_late_to_be_analysed()
+    {
+        await using var server = await LocalServer.Start("Limits:PairsPerSilo=2");
+        await server.Ingest(Mesh.Round(0, sources: 2));
+        var input = _folder.Write("input.jsonl", Api.Plain([.. Mesh.Round(1, sources: 3), .. Mesh.Rounds(2, 20, sources: 2)]));
+
+        var (code, _, error) = await FakeServer.Run("ingest", input, "--batch", "3", "--server", server.Url);
+
+        Assert.Equal(1, code);
+        Assert.Contains("42 new, 0 already stored, 1 late.\nwarning: The server had no memory for 1 traceroute", error);
+    }
+
+    [Fact]
     public async Task The_servers_Atlas_feed_goes_on_and_loses_nothing_in_a_restart()
     {
         await using var atlas = await FakeAtlas.Start();
