@@ -27,7 +27,9 @@ internal sealed class RefusalKeeper(LineDelivery delivery, Lazy<Spool> spool, Te
         }
     }
 
-    /// <summary>Sends the next file of a pass. Returns false once the pass has ended, at the last file or at one that got nowhere.</summary>
+    /// <summary>
+    /// Sends the next file of a pass. Returns false once the pass has ended, at the last file or at one that got nowhere.
+    /// </summary>
     public async Task<bool> ResendNext(CancellationToken cancellation)
     {
         var file = spool.IsValueCreated ? spool.Value.NextRefused(after: _lastOfPass) : null;

@@ -48,7 +48,8 @@ internal sealed class Spool : IDisposable
     public int UnsentFileCount => Locked(() => _unsent.Files.Count);
 
     /// <summary>What to tell the user at the end of a run that leaves files behind.</summary>
-    public string Advice => IsTemporary ? $"A run with --spool {Folder} sends what waits there." : $"The next run sends what waits in {Folder}.";
+    public string Advice =>
+        IsTemporary ? $"A run with --spool {Folder} sends what waits there." : $"The next run sends what waits in {Folder}.";
 
     /// <summary>Adds a traceroute. If it cannot be written, it is dropped with a warning.</summary>
     public void Append(Traceroute traceroute)

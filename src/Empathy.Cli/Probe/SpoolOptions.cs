@@ -39,6 +39,8 @@ internal sealed class SpoolOptions(string whatWaits)
     public Spool Open(ParseResult parsed, string source, Uri server, Terminal terminal)
     {
         var folders = new SpoolFolders((long)(parsed.GetValue(_size) ?? DefaultMebibytes) << 20, terminal.Warn);
-        return parsed.GetValue(_folder) is { } folder ? folders.OpenNamed(folder) : folders.OpenDefault(SpoolFolders.DefaultRoot, source, server);
+        return parsed.GetValue(_folder) is { } folder
+            ? folders.OpenNamed(folder)
+            : folders.OpenDefault(SpoolFolders.DefaultRoot, source, server);
     }
 }

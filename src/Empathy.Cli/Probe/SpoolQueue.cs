@@ -48,7 +48,9 @@ internal sealed class SpoolQueue : IDisposable
         stream.Write(lines);
     }
 
-    /// <summary>Returns the oldest file after the given one, and stops appending to it. It stays in the queue until it is removed.</summary>
+    /// <summary>
+    /// Returns the oldest file after the given one, and stops appending to it. It stays in the queue until it is removed.
+    /// </summary>
     public SpoolFile? Next(SpoolFile? after)
     {
         var next = _files.Find(file => after is null || file.Number > after.Number);

@@ -28,7 +28,9 @@ internal sealed class SpoolSender(Spool spool, LineDelivery delivery, Terminal t
         }
     }
 
-    /// <summary>Sends the files that are there now, and the refused ones if they are due. Returns false, after a warning, if that fails.</summary>
+    /// <summary>
+    /// Sends the files that are there now, and the refused ones if they are due. Returns false, after a warning, if that fails.
+    /// </summary>
     public async Task<bool> TrySendAll(CancellationToken cancellation)
     {
         try

@@ -17,7 +17,8 @@ internal sealed class IngestDelivery(ServerConnection server, int batchSize, Ing
     public HostNameSet HostNames { get; init; } = new();
 
     /// <summary>
-    /// Sends all the traceroutes once. Then it repeats the batches of which the server refused a part, for as long as the connection retries.
+    /// Sends all the traceroutes once. Then it repeats the batches of which the server refused a part, for as long as the connection
+    /// retries.
     /// </summary>
     public async Task Send(IEnumerable<Traceroute> traceroutes)
     {

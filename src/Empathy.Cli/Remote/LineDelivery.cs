@@ -62,7 +62,8 @@ internal sealed class LineDelivery(ServerConnection server, Terminal terminal)
         catch (RefusedException e) when (e.Status == HttpStatusCode.RequestEntityTooLarge && count > 1)
         {
             var middle = LengthOfFirst(count / 2, lines.Span);
-            return [.. await Post(lines[..middle], count / 2, cancellation), .. await Post(lines[middle..], count - (count / 2), cancellation)];
+            var first = await Post(lines[..middle], count / 2, cancellation);
+            return [.. first, .. await Post(lines[middle..], count - (count / 2), cancellation)];
         }
         catch (RefusedException e) when (e is { Status: HttpStatusCode.BadRequest, Counts: { Accepted: 0, Late: 0, Rejected: > 0 } counts })
         {

@@ -4,7 +4,9 @@ using System.Text.RegularExpressions;
 
 namespace Empathy.Formats;
 
-/// <summary>Escapes text from an input, so that it cannot hide or reorder the text around it, or act in a terminal or a spreadsheet.</summary>
+/// <summary>
+/// Escapes text from an input, so that it cannot hide or reorder the text around it, or act in a terminal or a spreadsheet.
+/// </summary>
 internal static partial class SafeText
 {
     /// <summary>Spells out the characters that are <see cref="IsInvisible"/>.</summary>

@@ -3,10 +3,13 @@ using Microsoft.AspNetCore.Authorization.Policy;
 
 namespace Empathy.Server;
 
-/// <summary>Answers a request that its policy has turned down: a browser with the sign-in page, and a program with problem details.</summary>
+/// <summary>
+/// Answers a request that its policy has turned down: a browser with the sign-in page, and a program with problem details.
+/// </summary>
 internal sealed class Denials(SignIn signIn) : IAuthorizationMiddlewareResultHandler
 {
-    public Task HandleAsync(RequestDelegate next, HttpContext context, AuthorizationPolicy policy, PolicyAuthorizationResult authorizeResult)
+    public Task HandleAsync(
+        RequestDelegate next, HttpContext context, AuthorizationPolicy policy, PolicyAuthorizationResult authorizeResult)
     {
         if (authorizeResult.Succeeded)
         {

@@ -1,6 +1,8 @@
 namespace Empathy.Server;
 
-/// <summary>Keeps the <see cref="SessionTable"/> for the whole cluster. There is one, with key 0. A change returns once it is durable.</summary>
+/// <summary>
+/// Keeps the <see cref="SessionTable"/> for the whole cluster. There is one, with key 0. A change returns once it is durable.
+/// </summary>
 [Alias("empathy.sessions")]
 internal interface ISessionsGrain : IGrainWithIntegerKey
 {

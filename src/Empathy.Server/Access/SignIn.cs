@@ -42,7 +42,9 @@ internal sealed class SignIn(AccessSettings settings, Keyring keyring, PageWrite
         }
         else if (settings.HasKeys)
         {
-            var fault = rights == Rights.None ? "That key is not valid here." : "That key can only send traceroutes. The pages need a read key.";
+            var fault = rights == Rights.None
+                ? "That key is not valid here."
+                : "That key can only send traceroutes. The pages need a read key.";
             await Ask(context, next, fault);
             return;
         }

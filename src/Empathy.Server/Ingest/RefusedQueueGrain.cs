@@ -10,12 +10,16 @@ internal interface IRefusedQueueGrain : IGrainWithIntegerKey
     [Alias("add")]
     Task Add(TracerouteBatch batch);
 
-    /// <summary>Ingests the first page from this number on. Returns the number to go on with, or null if there is no point for now.</summary>
+    /// <summary>
+    /// Ingests the first page from this number on. Returns the number to go on with, or null if there is no point for now.
+    /// </summary>
     [Alias("resend"), ResponseTimeout("00:02:00")]
     Task<long?> Resend(long from);
 }
 
-/// <summary>The queue is a row of numbered pages in the store, and a document with the first and last number. A missing page is empty.</summary>
+/// <summary>
+/// The queue is a row of numbered pages in the store, and a document with the first and last number. A missing page is empty.
+/// </summary>
 [GrainType("refused-queue")]
 internal sealed partial class RefusedQueueGrain(Documents documents, Ingestion ingestion, ILogger<RefusedQueueGrain> logger)
     : Grain, IRefusedQueueGrain

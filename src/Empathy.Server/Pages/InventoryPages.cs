@@ -7,7 +7,8 @@ internal sealed class InventoryPages(Queries queries, AddressTestParser parser, 
 {
     public async Task<Page> List(PageRequest request, InventoryOf of)
     {
-        var filter = new InventoryFilter(request.Field("search"), request.Field("source"), request.Field("destination"), request["arrives"]);
+        var filter = new InventoryFilter(
+            request.Field("search"), request.Field("source"), request.Field("destination"), request["arrives"]);
         var empty = new InventoryPage(ReportJson.Name(of), filter, []) { KeptFor = queries.Options.MaxGap, SilentAfter = alerts.SilentAfter };
         var given = new InventoryParameters
         {

@@ -28,7 +28,8 @@ internal sealed class VisibleHtmlEncoder : HtmlEncoder
         return -1;
     }
 
-    public override unsafe bool TryEncodeUnicodeScalar(int unicodeScalar, char* buffer, int bufferLength, out int numberOfCharactersWritten) =>
+    public override unsafe bool TryEncodeUnicodeScalar(
+        int unicodeScalar, char* buffer, int bufferLength, out int numberOfCharactersWritten) =>
         IsSpelledOut(unicodeScalar)
             ? new Span<char>(buffer, bufferLength).TryWrite($"{SafeText.Spell(new Rune(unicodeScalar))}", out numberOfCharactersWritten)
             : _html.TryEncodeUnicodeScalar(unicodeScalar, buffer, bufferLength, out numberOfCharactersWritten);

@@ -31,7 +31,9 @@ internal static partial class Wording
             ? $"{incident.Kind}"
             : $"{incident.Severity} {ReportJson.Name(incident.Kind)}";
 
-    /// <summary>Spells out invisible characters in text that is not rendered as HTML. <see cref="VisibleHtmlEncoder"/> does the rest.</summary>
+    /// <summary>
+    /// Spells out invisible characters in text that is not rendered as HTML. <see cref="VisibleHtmlEncoder"/> does the rest.
+    /// </summary>
     public static string Visible(string text) => SafeText.ForTerminal(text);
 
     /// <summary>Shortens a text by cutting out its middle, because both ends of a name help to identify it.</summary>

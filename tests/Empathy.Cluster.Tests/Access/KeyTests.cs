@@ -51,7 +51,8 @@ public class KeyTests
 
         using var proxied = await SignIn(server.Url, Read, "/", "Host: empathy.example", "Origin: https://empathy.example");
         Assert.EndsWith("secure; samesite=lax; httponly", proxied.Headers.GetValues("Set-Cookie").Single());
-        foreach (var (key, origin, status) in new[] { (Ingest, server.Url, 401), (Unknown, server.Url, 401), (Read, "http://other.example", 403) })
+        foreach (var (key, origin, status) in
+            new[] { (Ingest, server.Url, 401), (Unknown, server.Url, 401), (Read, "http://other.example", 403) })
         {
             using var refused = await SignIn(server.Url, key, "/", $"Origin: {origin}");
             Assert.Equal((status, false), ((int)refused.StatusCode, refused.Headers.Contains("Set-Cookie")));
@@ -93,7 +94,8 @@ public class KeyTests
         var cookie = await Cookie(plain, Read);
         Assert.Equal(200, await Status(plain, "GET /status", cookie));
         await server.Says($"Request finished HTTP/1.1 GET {plain}/status");
-        Assert.All([Read, Ingest, Admin, Unknown, cookie.Split('=')[1]], secret => Assert.DoesNotContain(secret, server.Error + server.Output));
+        Assert.All(
+            [Read, Ingest, Admin, Unknown, cookie.Split('=')[1]], secret => Assert.DoesNotContain(secret, server.Error + server.Output));
 
         async Task Run(int code, string words, string variable, params string[] arguments)
         {

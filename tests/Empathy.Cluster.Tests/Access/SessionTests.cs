@@ -58,7 +58,8 @@ public class SessionTests
         Assert.Equal("session", quick.GetDataProtector("test").Unprotect(cookie));
 
         static ServiceProvider Protection(IXmlRepository store) =>
-            new ServiceCollection().AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = store).Services.BuildServiceProvider();
+            new ServiceCollection().AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = store)
+                .Services.BuildServiceProvider();
     }
 
     [Fact]
@@ -82,7 +83,8 @@ public class SessionTests
 
         await server.Restart();
 
-        Assert.Equal((401, 200), (await Status(server.Url, "GET /", before), await Status(server.Url, "GET /", await Cookie(server.Url, Read))));
+        Assert.Equal(
+            (401, 200), (await Status(server.Url, "GET /", before), await Status(server.Url, "GET /", await Cookie(server.Url, Read))));
     }
 
     [Fact]
@@ -96,7 +98,8 @@ public class SessionTests
         }
 
         var lastMoment = start.AddDays(7).AddSeconds(-1);
-        Assert.Equal((true, false, true), (table.IsOpen("quiet", lastMoment), table.IsOpen("flood 0", start), table.IsOpen("flood 1", start)));
+        Assert.Equal(
+            (true, false, true), (table.IsOpen("quiet", lastMoment), table.IsOpen("flood 0", start), table.IsOpen("flood 1", start)));
         Assert.False(table.IsOpen("quiet", start.AddDays(7)));
     }
 

@@ -88,7 +88,8 @@ public sealed class RefusedPairsTests : IDisposable
         await using var server = await LocalServer.Start(services => services.AddSingleton<IHeap>(heap));
         await server.Ingest(Mesh.Round(0, sources: 2));
         heap.Live = 0.7;
-        string[] ingest = ["ingest", _folder.Write("input.jsonl", Api.Plain(Mesh.Rounds(1, 3, sources: 10))), "--batch", "10", "--server", server.Url];
+        string[] ingest =
+            ["ingest", _folder.Write("input.jsonl", Api.Plain(Mesh.Rounds(1, 3, sources: 10))), "--batch", "10", "--server", server.Url];
 
         var impatient = await FakeServer.Run([.. ingest, "--retry-for", "0s"]);
         Assert.Equal(1, impatient.Code);
@@ -124,7 +125,8 @@ public sealed class RefusedPairsTests : IDisposable
         await using var atlas = await FakeAtlas.Start();
         atlas.Store(1, 1, _now - 100);
         await using var server = await LocalServer.Start(
-            "Limits:PairsPerSilo=1", "Atlas:Measurements=1", $"Atlas:ApiUrl={atlas.Options.Api}", $"Atlas:StreamUrl={atlas.Options.Stream}");
+            "Limits:PairsPerSilo=1", "Atlas:Measurements=1",
+            $"Atlas:ApiUrl={atlas.Options.Api}", $"Atlas:StreamUrl={atlas.Options.Stream}");
         await Stored(server, 1);
 
         // These come only in the stream, so that no download can bring them back. Being old, each is passed on at once.

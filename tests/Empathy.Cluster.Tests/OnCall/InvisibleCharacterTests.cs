@@ -78,7 +78,8 @@ public sealed partial class InvisibleCharacterTests : IDisposable
     {
         var input = _folder.Write("input.jsonl", Api.Plain(_outage));
 
-        var (_, output, _) = await FakeServer.Run("analyze", input, "--names", _names, "--format", format, "--report", _folder["report.html"]);
+        var (_, output, _) =
+            await FakeServer.Run("analyze", input, "--names", _names, "--format", format, "--report", _folder["report.html"]);
 
         AssertSpelledOut(output);
         var report = await File.ReadAllTextAsync(_folder["report.html"], Wait.Cancellation);
@@ -86,7 +87,8 @@ public sealed partial class InvisibleCharacterTests : IDisposable
         Assert.NotEmpty(Pack().Matches(report));
         foreach (Match pack in Pack().Matches(report))
         {
-            await using var json = new GZipStream(new MemoryStream(Convert.FromBase64String(pack.Groups[1].Value)), CompressionMode.Decompress);
+            await using var json =
+                new GZipStream(new MemoryStream(Convert.FromBase64String(pack.Groups[1].Value)), CompressionMode.Decompress);
             var pages = await JsonSerializer.DeserializeAsync<Dictionary<string, string[]>>(json, cancellationToken: Wait.Cancellation);
             AssertSpelledOut(string.Concat(pages!.Values.SelectMany(titleAndContent => titleAndContent)));
         }

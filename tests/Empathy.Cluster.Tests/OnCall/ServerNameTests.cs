@@ -119,7 +119,8 @@ public sealed class ServerNameTests
         DnsHeaderResponseCode code = DnsHeaderResponseCode.NoError)
     {
         const int HeaderLength = 12;
-        byte[] labelsOfName = [.. (name ?? "").Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
+        byte[] labelsOfName =
+            [.. (name ?? "").Split('.').SelectMany(label => Encoding.ASCII.GetBytes(label).Prepend((byte)label.Length)), 0];
         byte[] record = name is null ? [] : [0xC0, HeaderLength, 0, 12, 0, 1, 0, 0, 0, 60, 0, (byte)labelsOfName.Length, .. labelsOfName];
         while (true)
         {
