@@ -53,4 +53,8 @@ internal sealed record ClockReading(
     /// <summary>Final reports that end before this time are past their retention.</summary>
     [Id(11)]
     public DateTime ReportsExpireBefore { get; init; }
+
+    /// <summary>The latest time that any source has reached without a jump.</summary>
+    [Id(12)]
+    public DateTime Front { get; init; }
 }

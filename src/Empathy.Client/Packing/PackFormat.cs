@@ -10,7 +10,7 @@ internal static class PackFormat
     /// The version that is written. Raise it when a released form changes, and keep the code that reads the old documents.
     /// Version 2 changes the clock's document and the partitions' checkpoints, gives every journal a manifest from the start,
     /// has <see cref="PackReader.Additions"/> and <see cref="IPv4Tag"/>, and is compressed with zstd in place of zlib.
-    /// Version 3 has the sets of aliases and balancers in the label, and marks the method's state with its version.
+    /// Version 3 has the sets of aliases and balancers in the label, target names and the fields of harm, and marks the method's state with its version.
     /// </summary>
     public const byte Latest = 3;
 

@@ -113,7 +113,10 @@ internal sealed class PackReader(ArraySegment<byte> bytes, int version)
         RoundsBefore = (byte)r.Number(),
         Followed = r.Flag(),
         Degradation = r.Additions?.Degradation(),
+        Reach = r.Version < 3 ? ReachChange.None : (ReachChange)r.Number(),
     })!;
+
+    public Window? OptionalWindow() => Flag() ? Window() : null;
 
     public Degradation? Degradation() =>
         Optional() is { } kind ? new Degradation((IncidentKind)kind, Addresses().FirstOrDefault(), Timings(), Timings()) : null;

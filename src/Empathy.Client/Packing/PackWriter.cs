@@ -150,6 +150,16 @@ internal sealed class PackWriter : IDisposable
             Number(transition.RoundsBefore);
             Flag(transition.Followed);
             Degradation(transition.Degradation);
+            Number((int)transition.Reach);
+        }
+    }
+
+    public void OptionalWindow(Window? window)
+    {
+        Flag(window is not null);
+        if (window is { } known)
+        {
+            Window(known);
         }
     }
 

@@ -32,6 +32,9 @@ internal static class ReportPacking
         writer.Optional(incident.Duration?.Ticks);
         writer.Number(incident.Changes);
         WriteAdditions(writer, incident);
+        writer.Optional(incident.StillAffected);
+        writer.Optional((int?)incident.Where);
+        writer.Number(incident.Repeats);
     }
 
     public static Report Report(this PackReader reader)
@@ -66,7 +69,10 @@ internal static class ReportPacking
             Duration = reader.Optional() is { } ticks ? new TimeSpan(ticks) : null,
             Changes = reader.Count(),
         };
-        return reader.Additions is { } additions ? ReadAdditions(additions, incident) : incident with { Severity = SeverityRule.Of(incident) };
+        incident = reader.Additions is { } additions ? ReadAdditions(additions, incident) : incident with { Severity = SeverityRule.ByPathsAlone(incident) };
+        return reader.Version < 3
+            ? incident
+            : incident with { StillAffected = (int?)reader.Optional(), Where = (Whereabouts?)reader.Optional(), Repeats = reader.Count() };
     }
 
     private static Suspect ReadSuspect(PackReader reader) =>
@@ -78,12 +84,7 @@ internal static class ReportPacking
         writer.Optional(incident.Over?.Ticks);
         writer.List(incident.AlsoRecovers, writer.Text);
         writer.Flag(incident.IsDaily);
-        writer.Flag(incident.LastBegan is not null);
-        if (incident.LastBegan is { } lastBegan)
-        {
-            writer.Window(lastBegan);
-        }
-
+        writer.OptionalWindow(incident.LastBegan);
         foreach (var suspect in incident.Suspects)
         {
             writer.Number(suspect.Affected);
@@ -96,7 +97,7 @@ internal static class ReportPacking
         Over = reader.Optional() is { } ticks ? new DateTime(ticks, DateTimeKind.Utc) : null,
         AlsoRecovers = reader.List(reader.Text),
         IsDaily = reader.Flag(),
-        LastBegan = reader.Flag() ? reader.Window() : null,
+        LastBegan = reader.OptionalWindow(),
         Suspects = [.. incident.Suspects.Select(suspect => suspect with { Affected = reader.Count() })],
     };
 }

@@ -16,6 +16,9 @@ internal sealed record Episode(Signal Signal, Transition Transition, DateTime Pr
     /// <summary>How many short episodes it took to prove it.</summary>
     public int Bounces { get; init; } = 1;
 
+    /// <summary>When the first of several <see cref="Bounces"/> began.</summary>
+    public Window? FirstBegan { get; init; }
+
     /// <summary>True if the pair had the same harm until a few rounds earlier.</summary>
     public bool IsRelapse { get; init; }
 
@@ -45,12 +48,6 @@ internal readonly record struct Relief(Signal Signal, DateTime At, DateTime Know
 {
     /// <summary>Ends every trouble of a pair but its silence.</summary>
     public static Relief Gone(DateTime time) => new(Signal.Move, time, time, IsUnseen: true);
-
-    public bool Answers(ReturnQuestion question)
-    {
-        var isGone = Signal == Signal.Move && question.Signal != Signal.Silence;
-        return At > question.Since && (isGone || Signal == question.Signal);
-    }
 
     /// <summary>The one that was known first.</summary>
     public static Relief? First(IEnumerable<Relief?> reliefs) =>

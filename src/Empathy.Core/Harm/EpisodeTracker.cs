@@ -167,9 +167,10 @@ internal sealed class EpisodeTracker(Signal signal)
     public Episode ToEpisode(Transition transition, TimeSpan round)
     {
         var bounces = Series.Unproven + 1 >= LeastBounces ? Series.Unproven + 1 : 1;
-        return new Episode(signal, bounces > 1 ? transition with { Window = Series.Began } : transition, Open.ProvenAt, round)
+        return new Episode(signal, transition, Open.ProvenAt, round)
         {
             Bounces = bounces,
+            FirstBegan = bounces > 1 ? Series.Began : null,
             IsRelapse = Series.HasProof,
         };
     }

@@ -113,6 +113,12 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         ref var baseline = ref memory.ReachBaseline;
         if (!baseline.ExpectsArrival)
         {
+            // An outage can be older than all the traceroutes from which the pair has been rebuilt.
+            if (arrives && baseline.Arrivals == 0 && memory.UsualPair is not null)
+            {
+                output.Reliefs.Add(new Relief(Signal.Reach, time, time));
+            }
+
             baseline.Arrivals = (byte)(arrives ? baseline.Arrivals + 1 : 0);
             Span<uint> ends = baseline.Ends;
             if (!arrives && !ends.Contains(KeyOfEnd(path)))

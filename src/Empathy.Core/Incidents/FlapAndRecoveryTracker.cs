@@ -75,6 +75,10 @@ internal sealed class FlapAndRecoveryTracker
         return repeats;
     }
 
+    /// <summary>True if a silence of the source has been reported from this time on. Each further one of its pairs would prove it again.</summary>
+    public bool HasSilence(Address source, DateTime since) =>
+        _pastAt.GetValueOrDefault(source)?.FindLast(past => past.Kind == IncidentKind.Silence)?.Took.Start >= since;
+
     /// <summary>Outputs the flapping incidents that can no longer grow, given that no further change will come before this time.</summary>
     public void Close(DateTime time, List<Incident> output)
     {

@@ -102,7 +102,8 @@ internal sealed class HarmGrouping
             Signal = first.Signal,
             CountedAt = first.Time,
             Round = first.Round,
-            Window = first.Window,
+            Window = first.Proof?.FirstBegan ?? first.Window,
+            LastBegan = first.Proof?.FirstBegan is null ? null : first.Window,
             HasFinalWindow = first.Proof is null || first.Proof.Bounces > 1 || first.Signal == Signal.Silence,
         };
     }

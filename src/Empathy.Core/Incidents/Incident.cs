@@ -46,7 +46,7 @@ public enum SuspectRole
 /// <param name="Still">Pairs that crossed it both before and after. While provisional, also those not yet measured again.</param>
 public sealed record Suspect(Address Address, SuspectRole Role, int Left, int Joined, int Still)
 {
-    /// <summary>For a slowdown or loss: the number of the incident's pairs for which the address has this role.</summary>
+    /// <summary>For a slowdown, loss or silence: the number of the incident's pairs for which the address has this role.</summary>
     public int Affected { get; init; }
 }
 

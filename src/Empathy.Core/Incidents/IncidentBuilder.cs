@@ -12,9 +12,6 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
     private readonly FlapAndRecoveryTracker _moves = new(state.Past, state.Flaps);
     private readonly HarmGrouping _harm = new(state.Harm, count);
 
-    // A silence is proven again by each further pair of its source.
-    private readonly Dictionary<Address, DateTime> _silentSince = [];
-
     public IReadOnlyDictionary<string, DateTime> UndoneAt => _moves.UndoneAt();
 
     /// <summary>Adds the evidence, and returns the reports that nothing from <paramref name="until"/> on can change.</summary>
@@ -75,9 +72,8 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
         {
             Add(Occurrence.Of(episode), summary: null);
         }
-        else if (_silentSince.GetValueOrDefault(pair.Origin) < episode.Transition.Window.Start && silences.Find(episode, count) is var (silence, census))
+        else if (!_moves.HasSilence(pair.Origin, episode.Transition.Window.Start) && silences.Find(episode, count) is var (silence, census))
         {
-            _silentSince[pair.Origin] = silence.Window.Start;
             var group = Add(silence, summary: null);
             foreach (var (address, pairs) in census)
             {

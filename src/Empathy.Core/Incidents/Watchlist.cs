@@ -7,7 +7,23 @@ namespace Empathy.Core;
 /// <param name="Signal">What the incident did to it.</param>
 /// <param name="Address">For a change of path, the address that it must cross again. Otherwise its destination.</param>
 /// <param name="Since">The end of the pair's transition in the incident.</param>
-internal readonly record struct ReturnQuestion(Pair Pair, Signal Signal, Address Address, DateTime Since);
+internal readonly record struct ReturnQuestion(Pair Pair, Signal Signal, Address Address, DateTime Since)
+{
+    /// <param name="reliefs">The pair's, in the order in which it gave them.</param>
+    public Relief? FirstAnswer(IEnumerable<Relief> reliefs)
+    {
+        foreach (var relief in reliefs)
+        {
+            var isGone = relief.Signal == Signal.Move && Signal != Signal.Silence;
+            if (relief.At > Since && (isGone || relief.Signal == Signal))
+            {
+                return relief;
+            }
+        }
+
+        return null;
+    }
+}
 
 /// <summary>An incident that is watched until it is over.</summary>
 /// <param name="Id">Its id.</param>

@@ -56,8 +56,7 @@ internal sealed class StreakLog
 
     public Transition DegradationAt(int number) => _degradations[number];
 
-    public Relief? ReliefFor(ReturnQuestion question) =>
-        _reliefs.GetValueOrDefault(question.Pair, []).Where(relief => relief.Answers(question)).Cast<Relief?>().FirstOrDefault();
+    public Relief? ReliefFor(ReturnQuestion question) => question.FirstAnswer(_reliefs.GetValueOrDefault(question.Pair, []));
 
     private readonly record struct Entry(Window Window, Strength Strength, int Pair, int Transition, Signal Signal);
 }

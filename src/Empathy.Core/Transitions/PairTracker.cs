@@ -52,7 +52,10 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
     public DateTime GoneAt => _time + (JudgesHarm ? memory.Harm.Cadence.UntilGone(options) : options.MaxGap);
 
     /// <summary>Up to this time, <see cref="OpenGap"/> is null.</summary>
-    public DateTime OverdueAt => JudgesHarm && memory.Harm.Cadence.IsKnown ? _time + memory.Harm.Cadence.UntilOverdue : DateTime.MaxValue;
+    public DateTime OverdueAt => !IsEmpty && JudgesHarm && memory.Harm.Cadence.IsKnown ? _time + memory.Harm.Cadence.UntilOverdue : DateTime.MaxValue;
+
+    /// <summary>Up to this time, <see cref="OpenGap"/> is not proven.</summary>
+    public DateTime SilentAt => _time + memory.Harm.Cadence.UntilSilent(options);
 
     private bool IsEmpty => _measured is null;
 

@@ -34,22 +34,30 @@ public sealed record IncidentDocument : ReportDocument
     /// </remarks>
     public Severity Severity { get; set; } = Severity.Minor;
 
-    /// <summary>By when three quarters of its pairs were back to normal, in UTC.</summary>
+    /// <summary>For harm: the side that the evidence points to. Null if it cannot tell.</summary>
+    public Whereabouts? Where { get; init; }
+
+    /// <summary>When the last of its pairs was seen to be normal again, in UTC.</summary>
     public DateTime? Over { get; init; }
 
+    /// <summary>Until it is over: how many of its pairs are still measured and not yet back.</summary>
+    public int? StillAffected { get; init; }
+
+    /// <summary>How many incidents at the same place began in the seven days before it. Null if none did.</summary>
+    public int? Repeats { get; init; }
+
     /// <summary>
-    /// In seconds. For a recovery: how long the incident that it undoes lasted. For a slowdown or loss that is over: how long its
-    /// latest occurrence lasted.
+    /// In seconds. For a recovery: how long the incident that it undoes lasted. For harm that is over: how long its latest occurrence lasted.
     /// </summary>
     public long? Duration { get; init; }
 
-    /// <summary>For flapping: the number of changes. For a slowdown or loss that recurred: the number of occurrences.</summary>
+    /// <summary>For flapping: the number of changes. For harm that came again: the number of occurrences.</summary>
     public int? Changes { get; init; }
 
-    /// <summary>For a slowdown or loss that recurred: the window in which its latest occurrence began.</summary>
+    /// <summary>For harm that came again: the window in which its latest occurrence began.</summary>
     public WindowDocument? LastBegan { get; init; }
 
-    /// <summary>For a slowdown or loss that recurred: whether it does so at about the same time each day.</summary>
+    /// <summary>For a slowdown or loss that came again: whether it does so at about the same time each day.</summary>
     public bool? Daily { get; init; }
 
     /// <summary>The median round-trip time to the destinations before the incident, in milliseconds.</summary>
@@ -94,8 +102,11 @@ public sealed record IncidentDocument : ReportDocument
     /// <summary>The ids of all incidents that it undoes.</summary>
     internal IEnumerable<string> Undone => Recovers is null ? [] : [Recovers, .. AlsoRecovers ?? []];
 
-    /// <summary>The likeliest suspect that has a contact, or else such a destination, or the source of a local incident.</summary>
+    /// <summary>
+    /// The likeliest suspect that has a contact, or else such a destination, or the source of a local incident. A detour is never at fault.
+    /// </summary>
     internal HostDocument? WhomToCall => Suspects
+        .Where(suspect => suspect.Role != SuspectRole.Joined || Kind == IncidentKind.Recovery)
         .Select(suspect => new HostDocument(suspect.Address) { Name = suspect.Name, Contact = suspect.Contact })
         .Concat(TopDestinations ?? []).Append(LocalSource).FirstOrDefault(host => host?.Contact is not null);
 
@@ -104,7 +115,7 @@ public sealed record IncidentDocument : ReportDocument
     {
         ArgumentNullException.ThrowIfNull(incident);
         var isDegradation = incident.Kind.IsDegradation();
-        var cameAgain = isDegradation && incident.Changes > 1;
+        var cameAgain = incident.Kind.IsHarm() && incident.Changes > 1;
         var destinations = incident.DestinationsByPairs();
         return new()
         {
@@ -121,21 +132,24 @@ public sealed record IncidentDocument : ReportDocument
             Recovers = incident.Recovers,
             AlsoRecovers = incident.AlsoRecovers.Count == 0 ? null : incident.AlsoRecovers,
             Severity = incident.Severity,
+            Where = incident.Where,
             Over = incident.Over,
+            StillAffected = incident.StillAffected,
+            Repeats = incident.Repeats > 0 ? incident.Repeats : null,
             Duration = (long?)incident.Duration?.TotalSeconds,
             Changes = incident.Kind == IncidentKind.Flapping || cameAgain ? incident.Changes : null,
             LastBegan = incident.LastBegan is { } last ? new WindowDocument(last.Start, last.End) : null,
-            Daily = cameAgain ? incident.IsDaily : null,
+            Daily = cameAgain && isDegradation ? incident.IsDaily : null,
             RttBefore = Rounded(incident.RttBefore),
             RttAfter = Rounded(incident.RttAfter),
             LossBefore = RoundedShare(incident.LossBefore),
             LossAfter = RoundedShare(incident.LossAfter),
             Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still)
             {
-                Affected = isDegradation ? s.Affected : null,
+                Affected = isDegradation || s.Role == SuspectRole.Silent ? s.Affected : null,
                 As = asn?.Find(s.Address),
             })],
-            AsPaths = asn is null || isDegradation ? null : AsPathDocument.Commonest(incident.Transitions, asn),
+            AsPaths = asn is null || isDegradation || incident.Kind == IncidentKind.Silence ? null : AsPathDocument.Commonest(incident.Transitions, asn),
             Events = incident.Events,
             Destinations = destinations.Length,
             TopDestinations = Top(destinations),
@@ -145,7 +159,7 @@ public sealed record IncidentDocument : ReportDocument
     }
 
     internal bool IsOpenAt(DateTime? clock) =>
-        Openness.IsOpen(Over, LastBegan?.End ?? End, Openness.LongestOpen(Kind, Severity, Changes ?? 1), clock);
+        Openness.IsOpen(new Standing(Over, StillAffected), LastBegan?.End ?? End, Kind, Severity, clock);
 
     internal static HostDocument[] Top(IEnumerable<Address> destinations) => [.. destinations.Take(3).Select(d => new HostDocument(d.Text))];
 
@@ -167,7 +181,7 @@ public sealed record WindowDocument(DateTime Start, DateTime End);
 /// <param name="Still">Pairs that crossed it both before and after.</param>
 public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still) : OpenDocument
 {
-    /// <summary>For a slowdown or loss: the number of the incident's pairs for which the address has this role.</summary>
+    /// <summary>For a slowdown, loss or silence: the number of the incident's pairs for which the address has this role.</summary>
     public int? Affected { get; init; }
 
     /// <summary>The network that announces it, when an AS table lists one.</summary>

@@ -38,7 +38,7 @@ internal sealed record ReportBundle(Report[] Reports, IncidentRecord[] Records, 
         };
 
         var records = Records.DistinctBy(record => record.Update.Id).Where(record => IsNew(record.Update))
-            .Select((record, index) => record with { Update = record.Update with { Revision = ledger.Revision + 1 + index }, AmendedAt = null });
+            .Select((record, index) => record.Unwatched() with { Update = record.Update with { Revision = ledger.Revision + 1 + index }, AmendedAt = null });
         return new ReportBundle(reports, [.. records], Period);
     }
 }

@@ -27,8 +27,8 @@ internal sealed record RestoredPeriod(DateTime End, UnfinishedIncident[] Unfinis
         Incident[] Trim(Incident[] incidents) => [.. incidents.Where(incident => !Covers(incident)).Select(incident => ToldApart(incident, ledger))];
 
         // A restored incident that was still open ends when the analysis sees its twin end.
-        var ends = result.FinalIncidents.Concat(result.ProvisionalIncidents).Select(incident => KeyValuePair.Create(incident.Id, incident.Over))
-            .Concat(result.OverOfEarlier)
+        var ends = result.FinalIncidents.Concat(result.ProvisionalIncidents).Select(incident => KeyValuePair.Create(incident.Id, incident.Standing))
+            .Concat(result.StandingOfEarlier)
             .SelectMany(end => new[] { end, KeyValuePair.Create(IdOfSequel(end.Key), end.Value) })
             .Where(end => ledger[end.Key]?.Final is { } known && !(known.Over < End));
         return result with
@@ -37,7 +37,7 @@ internal sealed record RestoredPeriod(DateTime End, UnfinishedIncident[] Unfinis
             ProvisionalEvents = Array.FindAll(result.ProvisionalEvents, inferred => !Covers(inferred)),
             FinalIncidents = Trim(result.FinalIncidents),
             ProvisionalIncidents = Trim(result.ProvisionalIncidents),
-            OverOfEarlier = ends.DistinctBy(end => end.Key).ToDictionary(),
+            StandingOfEarlier = ends.DistinctBy(end => end.Key).ToDictionary(),
         };
     }
 

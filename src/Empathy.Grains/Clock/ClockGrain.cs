@@ -80,6 +80,7 @@ internal sealed class ClockGrain(
             JumpedFrom = Watermark.LastJump?.Start,
             JumpedTo = Watermark.LastJump?.End,
             SourcesAhead = Watermark.SourcesAhead,
+            Front = Watermark.Front(Now),
             TraceroutesExpireBefore = Watermark.ExpiresBefore(settings.Retention, Now),
             ReportsExpireBefore = Watermark.ExpiresBefore(settings.ReportRetention, Now),
         });

@@ -50,6 +50,13 @@ internal sealed class Watermark(TimeSpan lateness, TimeSpan longestPause)
         }
     }
 
+    /// <summary>
+    /// The latest time that any source has reached without a jump. Silences are measured up to it, since a silent source can hold back the
+    /// watermark itself.
+    /// </summary>
+    public DateTime Front(DateTime now) =>
+        _sources.All.Where(source => Time is null || !IsAhead(source)).Select(source => Sequences.Min(source.Reached, now)).Append(LateBefore).Max();
+
     /// <summary>Takes the spans of a batch that is stored, and moves on as far as they allow.</summary>
     public void Observe(IEnumerable<SourceSpan> spans, DateTime now)
     {
@@ -143,11 +150,7 @@ internal sealed class Watermark(TimeSpan lateness, TimeSpan longestPause)
         _sources.Write(writer);
         writer.Time(_leftBehindBefore);
         _coverage.Write(writer);
-        writer.Flag(LastJump is not null);
-        if (LastJump is { } jump)
-        {
-            writer.Window(jump);
-        }
+        writer.OptionalWindow(LastJump);
     }
 
     public void Read(PackReader reader)
@@ -164,7 +167,7 @@ internal sealed class Watermark(TimeSpan lateness, TimeSpan longestPause)
 
         _leftBehindBefore = reader.Time();
         _coverage.Read(reader);
-        LastJump = reader.Flag() ? reader.Window() : null;
+        LastJump = reader.OptionalWindow();
     }
 
     /// <summary>The latest time that more than half of the sources have reached. Null for no sources.</summary>

@@ -21,9 +21,9 @@ internal interface ICoordinatorInside : ICoordinatorGrain
     [Alias("locate")]
     Task<ReportPlace?> Locate(string id);
 
-    /// <summary>The current <see cref="Incident.Over"/> of the final incident with this id.</summary>
-    [Alias("over")]
-    Task<DateTime?> OverOf(string id);
+    /// <summary>The current <see cref="Standing"/> of the final incident with this id.</summary>
+    [Alias("standing")]
+    Task<(DateTime? Over, int? StillAffected)> StandingOf(string id);
 
     /// <summary>For each incident id, that id or the id of the incident that has replaced it. Null if it is unknown or withdrawn.</summary>
     [Alias("follow")]
@@ -127,7 +127,11 @@ internal sealed class CoordinatorGrain(
     public async Task<ReportPlace?> Locate(string id) =>
         (await Open()).Locate(id) ?? (await OpenAfterFirstCycle()).Locate(id, throwIfRebuilding: true);
 
-    public async Task<DateTime?> OverOf(string id) => (await Open()).OverOf(id);
+    public async Task<(DateTime? Over, int? StillAffected)> StandingOf(string id)
+    {
+        var (over, stillAffected) = (await Open()).StandingOf(id);
+        return (over, stillAffected);
+    }
 
     public async Task<string?[]> Follow(string[] ids)
     {

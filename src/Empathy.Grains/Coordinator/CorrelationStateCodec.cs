@@ -8,9 +8,12 @@ internal static class CorrelationStateCodec
     public static CorrelationState Read(PackReader reader)
     {
         var state = new CorrelationState(reader.Time(), reader.Time(), reader.Time(), reader.Immutable(() => ReadChange(reader)), ReadFlaps(reader));
-        return reader.Version == PackFormat.First
-            ? state with { Watches = WatchesOfVersion1(state) }
-            : state with { Recurring = ReadFlaps(reader), Watches = reader.Immutable(() => ReadWatch(reader)) };
+        return reader.Version switch
+        {
+            1 => state with { Watches = WatchesOfVersion1(state) },
+            2 => state with { Harm = [.. ReadFlaps(reader).Select(HarmGroupCodec.OfVersion2)], Watches = ReadWatches(reader) },
+            _ => state with { Harm = reader.Immutable(() => HarmGroupCodec.Read(reader)), Watches = ReadWatches(reader) },
+        };
     }
 
     public static void Write(PackWriter writer, CorrelationState state)
@@ -20,7 +23,7 @@ internal static class CorrelationStateCodec
         writer.Time(state.FlushedAt);
         writer.List(state.Past, change => Write(writer, change));
         writer.List(state.Flaps, flap => Write(writer, flap));
-        writer.List(state.Recurring, flap => Write(writer, flap));
+        writer.List(state.Harm, group => HarmGroupCodec.Write(writer, group));
         writer.List(state.Watches, watch => Write(writer, watch));
     }
 
@@ -46,11 +49,16 @@ internal static class CorrelationStateCodec
         writer.Time(flap.OpenUntil);
     }
 
-    private static Watch ReadWatch(PackReader reader) => new(
-        reader.Text(),
-        reader.Time(),
-        reader.Flag(),
-        reader.Immutable(() => (ReturnQuestions.ReadQuestion(reader), ReturnAnswers.ReadAnswer(reader))));
+    private static ImmutableArray<Watch> ReadWatches(PackReader reader) =>
+        reader.Immutable(() => new Watch(reader.Text(), reader.Time(), reader.Flag(), reader.Immutable(() => ReadWatchedPair(reader))));
+
+    private static (ReturnQuestion, Relief?) ReadWatchedPair(PackReader reader)
+    {
+        var question = ReturnQuestions.ReadQuestion(reader);
+        return reader.Version >= 3
+            ? (question, ReturnAnswers.ReadAnswer(reader))
+            : (question, reader.Flag() && reader.Time() is var back ? new Relief(question.Signal, back, back) : null);
+    }
 
     private static void Write(PackWriter writer, Watch watch)
     {
@@ -64,16 +72,20 @@ internal static class CorrelationStateCodec
         });
     }
 
-    private static PastChange ReadChange(PackReader reader) =>
-        new(reader.Text(), reader.Time(), (IncidentKind)reader.Number(), reader.Flag(),
-            reader.Immutable(reader.Hash), reader.Addresses(), reader.Addresses())
+    private static PastChange ReadChange(PackReader reader)
+    {
+        var (id, time) = (reader.Text(), reader.Time());
+        return new(id, time, (IncidentKind)reader.Number(), reader.Flag(), reader.Immutable(reader.Hash), reader.Addresses(), reader.Addresses())
         {
             AlsoLeft = reader.Additions?.Addresses() ?? [],
             Undoes = ReadUndone(reader),
             Run = reader.Text(),
             Position = reader.Count(),
             PreviousTime = reader.Time(),
+            Took = reader.Version < 3 ? new Window(time, time) : reader.Window(),
+            Place = reader.Version < 3 ? null : reader.Addresses().FirstOrDefault(),
         };
+    }
 
     private static ImmutableArray<string> ReadUndone(PackReader reader)
     {
@@ -99,5 +111,7 @@ internal static class CorrelationStateCodec
         writer.Text(change.Run);
         writer.Number(change.Position);
         writer.Time(change.PreviousTime);
+        writer.Window(change.Took);
+        writer.Addresses(change.Place is { } place ? [place] : []);
     }
 }

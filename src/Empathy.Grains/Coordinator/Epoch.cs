@@ -76,6 +76,19 @@ internal sealed class Epoch
     /// <inheritdoc cref="IAddressRangeGrain.Refresh"/>
     public Task<CandidateBatch[]> Refresh(DateTime keepFrom, Scan? start) => All(_ranges.Select(range => range.Refresh(_id, keepFrom, start)));
 
+    /// <inheritdoc cref="IPartitionGrain.Episodes"/>
+    public async Task<PairEpisodes[]> Episodes(DateTime now, bool isExact)
+    {
+        List<PairEpisodes> changed = [];
+        await RepeatUntilTrue(async partition =>
+        {
+            var news = await partition.Episodes(_id, now, isExact);
+            changed.AddRange(news.Pairs);
+            return news.IsLast;
+        });
+        return [.. changed];
+    }
+
     /// <summary>The transition of each key that still has one.</summary>
     public async Task<Dictionary<TransitionKey, Transition>> Fetch(IEnumerable<TransitionKey> keys)
     {
@@ -133,7 +146,7 @@ internal sealed class Epoch
     }
 
     /// <inheritdoc cref="IPartitionGrain.FindReturns"/>
-    public async Task<DateTime?[]> FindReturns(IReadOnlyList<ReturnQuestion> questions)
+    public async Task<Relief?[]> FindReturns(IReadOnlyList<ReturnQuestion> questions)
     {
         var shares = questions.GroupBy(question => Sender.PartitionOf(question.Pair, _settings.Partitions)).ToArray();
         var answers = await All(shares.Select(share => _partitions[share.Key].FindReturns(_id, new ReturnQuestions([.. share]))));

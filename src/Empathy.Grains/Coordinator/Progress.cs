@@ -4,19 +4,18 @@ namespace Empathy.Grains;
 /// <param name="State">What the next correlation continues from.</param>
 /// <param name="LateBefore">The late line that the partitions had in their logs.</param>
 /// <param name="FlushedAhead">
-/// The spans of traceroutes that were ahead of the clock at a flush. Candidates that lie wholly within them have already been reported as
-/// final.
+/// The spans of traceroutes that were ahead of the clock at a flush. Candidates and episodes that lie wholly within them have already been
+/// reported as final.
 /// </param>
 internal sealed record Progress(CorrelationState State, DateTime LateBefore, SourceSpan[] FlushedAhead)
 {
     public static Progress Initial { get; } = new(CorrelationState.Initial, Traceroute.EarliestTime, []);
 
-    /// <summary>A test for candidates whose transitions all end within the spans.</summary>
-    public static Func<Candidate, bool> Within(SourceSpan[] spans)
+    /// <summary>A test for the times of a pair that lie within the spans.</summary>
+    public static Func<Pair, DateTime, bool> Within(SourceSpan[] spans)
     {
         var bySource = spans.ToLookup(span => span.Source);
-        return candidate =>
-            candidate.Members.All(t => bySource[t.Pair.Source].Any(span => span.First <= t.Window.End && t.Window.End <= span.Last));
+        return (pair, time) => bySource[pair.Source].Any(span => span.First <= time && time <= span.Last);
     }
 
     public static Progress Read(PackReader reader) => new(

@@ -1,7 +1,7 @@
 namespace Empathy.Grains;
 
 /// <summary>
-/// Remembers when the sampled pairs of the open incidents were back to normal, so that a new incident costs only the questions about its
+/// Remembers when the pairs of the open incidents were back to normal, so that a new incident costs only the questions about its
 /// own pairs.
 /// </summary>
 /// <remarks>
@@ -11,15 +11,15 @@ namespace Empathy.Grains;
 /// </remarks>
 /// <param name="ask">Puts questions to the partitions.</param>
 /// <param name="time">Paces <see cref="StartRefresh"/>.</param>
-internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<DateTime?[]>> ask, TimeProvider time)
+internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<Relief?[]>> ask, TimeProvider time)
 {
     /// <summary>A refresh is followed by a rest this many times as long.</summary>
     private const int RestFactor = 10;
 
-    private Dictionary<ReturnQuestion, DateTime?> _answers = [];
+    private Dictionary<ReturnQuestion, Relief?> _answers = [];
 
     // The answers of the refresh that has been started.
-    private Dictionary<ReturnQuestion, DateTime?> _fetched = [];
+    private Dictionary<ReturnQuestion, Relief?> _fetched = [];
     private long _refreshedAt = time.GetTimestamp();
     private TimeSpan _rest;
 
@@ -31,7 +31,7 @@ internal sealed class ReturnCache(Func<IReadOnlyList<ReturnQuestion>, Task<DateT
     }
 
     /// <summary>Answers from memory where it can, and forgets every other question.</summary>
-    public async Task<DateTime?[]> Answer(IReadOnlyList<ReturnQuestion> questions)
+    public async Task<Relief?[]> Answer(IReadOnlyList<ReturnQuestion> questions)
     {
         ReturnQuestion[] unknown = [.. questions.Where(question => !_answers.ContainsKey(question))];
         foreach (var (question, answer) in unknown.Zip(await ask(unknown)))

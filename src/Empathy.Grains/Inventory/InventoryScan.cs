@@ -26,7 +26,7 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
     {
         foreach (var tracked in pairs)
         {
-            var key = KeyOf(tracked.Pair);
+            var key = KeyOf(tracked.Measured);
 
             // A new pair has no time until its grain has run.
             if (IsOnPage(key) && tracked.LastTime != DateTime.MinValue && Passes(tracked))
@@ -53,7 +53,7 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
 
     private bool Passes(TrackedPair tracked)
     {
-        var pair = tracked.Pair;
+        var pair = tracked.Measured;
         return (query.Source is null || pair.Source == query.Source)
             && (_isDestination is null || _isDestination(pair.Target))
             && (query.Arrives is null || tracked.Arrives == query.Arrives)

@@ -4,7 +4,7 @@ namespace Empathy.Grains;
 
 /// <summary>
 /// Encodes a <see cref="PairMemory"/>: what a pair has learned from its own history. Times are relative to the time of the state.
-/// Checkpoints store these bytes as they are, so a change here changes the stored format.
+/// Checkpoints store these bytes as they are, so a change here needs a new <see cref="MethodVersion"/>.
 /// </summary>
 internal static class MemoryCodec
 {
@@ -29,15 +29,13 @@ internal static class MemoryCodec
             Write(ref writer, habit, now, ref paths);
         }
 
-        memory.Baselines.Write(ref writer);
-        Write(ref writer, memory.Delay, now, ref paths);
-        Write(ref writer, memory.Loss, now, ref paths);
+        HarmCodec.Write(ref writer, memory.Harm, now, ref paths);
     }
 
     /// <summary>Replaces all that the memory holds.</summary>
-    public static void Read(ref VarintReader reader, PairMemory memory, DateTime now, in PathDictionary paths)
+    public static void Read(ref VarintReader reader, PairMemory memory, Pair pair, DateTime now, in PathDictionary paths)
     {
-        memory.Clear();
+        memory.ClearPaths();
         memory.Rounds = reader.Count();
         memory.RoundSeconds = reader.Count();
         memory.SeenFlows = (ushort)reader.Count();
@@ -51,9 +49,7 @@ internal static class MemoryCodec
             memory.Habits.Add(ReadHabit(ref reader, now, paths));
         }
 
-        memory.Baselines.Read(ref reader);
-        Read(ref reader, memory.Delay, now, paths);
-        Read(ref reader, memory.Loss, now, paths);
+        HarmCodec.Read(ref reader, memory.Harm, pair, now, paths);
     }
 
     private static void Write(ref VarintWriter writer, in Habit habit, DateTime now, ref PathDictionary paths)
@@ -91,55 +87,5 @@ internal static class MemoryCodec
             Began = PairCodec.ReadWindow(ref reader, now),
             Reported = (bytes[0] & ReportedBit) != 0 ? Strength.Read(ref reader) : default,
         };
-    }
-
-    private static void Write(ref VarintWriter writer, EpisodeList list, DateTime now, ref PathDictionary paths)
-    {
-        writer.Number(list.AffectedCount);
-        writer.Number(list.NormalCount);
-        writer.Number(list.Episodes.Count);
-        foreach (var episode in list.Episodes)
-        {
-            PairCodec.Write(ref writer, episode.Began, now);
-            writer.Number(paths.Add(episode.Path));
-            writer.Record(MemoryMarshal.AsBytes(episode.Hops.AsSpan()));
-            writer.Float(episode.Rate);
-            writer.Number(episode.Onset + 1);
-            writer.Number(paths.Add(episode.Reported));
-            writer.Number(episode.Affected);
-            writer.Float(episode.Surprise);
-            writer.Number(episode.SecondsUntilStrong);
-            writer.Number(episode.NormalInRow);
-            writer.Ticks((now - episode.LastNews).Ticks);
-            writer.Float(episode.UsualRtt);
-            writer.Float(episode.Excess);
-            writer.Number(episode.HasDestination ? 1 : 0);
-        }
-    }
-
-    private static void Read(ref VarintReader reader, EpisodeList list, DateTime now, in PathDictionary paths)
-    {
-        list.AffectedCount = reader.Count();
-        list.NormalCount = reader.Count();
-        for (var left = reader.Count(); left > 0; left--)
-        {
-            list.Episodes.Add(new Episode
-            {
-                Began = PairCodec.ReadWindow(ref reader, now),
-                Path = paths.PathAt(reader.Count()),
-                Hops = MemoryMarshal.Cast<byte, EpisodeHop>(reader.Record()).ToArray(),
-                Rate = reader.Float(),
-                Onset = reader.Count() - 1,
-                Reported = paths.ChangedSetAt(reader.Count()),
-                Affected = (byte)reader.Count(),
-                Surprise = reader.Float(),
-                SecondsUntilStrong = reader.Count(),
-                NormalInRow = (byte)reader.Count(),
-                LastNews = now.AddTicks(-reader.Ticks()),
-                UsualRtt = reader.Float(),
-                Excess = reader.Float(),
-                HasDestination = reader.Count() != 0,
-            });
-        }
     }
 }

@@ -21,7 +21,7 @@ internal struct PackedPair(Pair pair)
     // The changes of path, by the end of their windows.
     private RecordLog _transitions;
 
-    // The streaks, degradations and reliefs, by the time of the traceroute that gave them.
+    // The streaks, degradations, episodes and reliefs, by the time of the traceroute that gave them.
     private RecordLog _evidence;
 
     public readonly Pair Pair => pair;
@@ -192,7 +192,7 @@ internal struct PackedPair(Pair pair)
         }
     }
 
-    /// <summary>Takes the streaks, degradations and reliefs that one traceroute gave. It must be later than all the others.</summary>
+    /// <summary>Takes the evidence that one traceroute gave. It must be later than all the others.</summary>
     public void AddEvidence(DateTime time, Findings findings)
     {
         var writer = new VarintWriter(stackalloc byte[256]);
@@ -265,10 +265,10 @@ internal struct PackedPair(Pair pair)
         }
 
         var reader = new VarintReader(bytes);
-        var state = PairCodec.ReadState(ref reader, _paths);
+        var state = PairCodec.ReadState(ref reader, pair, _paths);
         if (memory is not null)
         {
-            MemoryCodec.Read(ref reader, memory, state.Time, _paths);
+            MemoryCodec.Read(ref reader, memory, pair, state.Time, _paths);
         }
 
         return state;

@@ -5,7 +5,7 @@ namespace Empathy.Grains;
 
 /// <summary>
 /// Turns one pair's traceroutes, states and transitions into records of a few dozen bytes, and back. Each record starts with its time.
-/// Checkpoints store these bytes as they are, so a change here is a change of the stored format.
+/// Checkpoints store these bytes as they are, so a change here needs a new <see cref="MethodVersion"/>.
 /// </summary>
 internal static class PairCodec
 {
@@ -26,21 +26,25 @@ internal static class PairCodec
         writer.Ticks(transition.Window.Duration.Ticks);
         writer.Number(paths.Add(transition.Pre));
         writer.Number(paths.Add(transition.Post));
+        Write(ref writer, transition.Pair, ref paths);
         writer.Number(paths.Add(transition.Before));
         writer.Number(paths.Add(transition.After));
         writer.Rtt(transition.RttBefore);
         writer.Rtt(transition.RttAfter);
+        writer.Number((int)transition.Reach);
     }
 
     public static Transition ReadTransition(ref VarintReader reader, Pair pair, in PathDictionary paths)
     {
         var (move, pre, post) = ReadMove(ref reader, pairId: 0, paths);
+        var measured = ReadPair(ref reader, pair, paths);
         var before = paths.PathAt(reader.Count());
         var after = paths.PathAt(reader.Count());
-        return new Transition(pair, move.Window, before, after, pre, post)
+        return new Transition(measured, move.Window, before, after, pre, post)
         {
             RttBefore = reader.Rtt(),
             RttAfter = reader.Rtt(),
+            Reach = (ReachChange)reader.Count(),
             RoundsBefore = move.RoundsBefore,
             Followed = move.Followed,
         };
@@ -72,6 +76,7 @@ internal static class PairCodec
     public static void Write(ref VarintWriter writer, Traceroute traceroute, ref PathDictionary paths)
     {
         WriteTime(ref writer, traceroute.Time);
+        Write(ref writer, traceroute.Pair, ref paths);
         writer.Number(paths.Add(traceroute.Path));
         writer.Rtt(traceroute.Rtt);
         writer.Number(traceroute.Flow is { } flow ? (uint)flow + 1L : 0);
@@ -82,11 +87,12 @@ internal static class PairCodec
     {
         var reader = new VarintReader(record);
         var time = ReadTime(ref reader);
+        var measured = ReadPair(ref reader, pair, paths);
         var path = paths.PathAt(reader.Count());
         var rtt = reader.Rtt();
         var flowPlusOne = reader.Number();
         var flow = flowPlusOne == 0 ? null : (int?)(flowPlusOne - 1);
-        return new Traceroute(pair, time, path, rtt, flow) { Timings = HopTimings.FromPacked(reader.Record()) };
+        return new Traceroute(measured, time, path, rtt, flow) { Timings = HopTimings.FromPacked(reader.Record()) };
     }
 
     public static void Write(ref VarintWriter writer, PairState state, ref PathDictionary paths)
@@ -105,9 +111,11 @@ internal static class PairCodec
 
         writer.Number(state.Rounds);
         writer.Ticks((state.Time - state.LastChange).Ticks);
+        Write(ref writer, state.Pair, ref paths);
+        writer.Number(state.IsPaused ? 1 : 0);
     }
 
-    public static PairState ReadState(ref VarintReader reader, in PathDictionary paths)
+    public static PairState ReadState(ref VarintReader reader, Pair pair, in PathDictionary paths)
     {
         var time = ReadTime(ref reader);
         var comparedAt = time.AddTicks(-reader.Ticks());
@@ -117,12 +125,31 @@ internal static class PairCodec
         var known = new KnownPath(knownPath, ReadLastSeen(ref reader, time));
         var rounds = (byte)reader.Count();
         var lastChange = time.AddTicks(-reader.Ticks());
-        return new PairState(time, measured, rtt, known, rounds, lastChange) { ComparedAt = comparedAt };
+        return new PairState(time, measured, rtt, known, rounds, lastChange)
+        {
+            ComparedAt = comparedAt,
+            Pair = ReadPair(ref reader, pair, paths),
+            IsPaused = reader.Count() != 0,
+        };
     }
+
+    /// <summary>Writes the address that a named target had. The rest is known from the pair that is tracked.</summary>
+    public static void Write(ref VarintWriter writer, Pair? measured, ref PathDictionary paths) =>
+        writer.Number(measured?.AskedFor is null ? 0 : paths.NumberOf(measured.Target) + 1);
+
+    public static Pair ReadPair(ref VarintReader reader, Pair tracked, in PathDictionary paths) =>
+        reader.Count() is > 0 and var numberPlusOne && tracked.AskedFor is null ? tracked.At(paths.AddressAt(numberPlusOne - 1)) : tracked;
 
     public static void WriteTime(ref VarintWriter writer, DateTime time) => writer.Ticks((time - Traceroute.EarliestTime).Ticks);
 
     public static DateTime ReadTime(ref VarintReader reader) => Traceroute.EarliestTime.AddTicks(reader.Ticks());
+
+    /// <summary>Writes a time that is no later than <paramref name="now"/>, or the default time.</summary>
+    public static void WritePast(ref VarintWriter writer, DateTime time, DateTime now) =>
+        writer.Ticks(time == default ? 0 : (now - time).Ticks + TimeSpan.TicksPerSecond);
+
+    public static DateTime ReadPast(ref VarintReader reader, DateTime now) =>
+        reader.Ticks() is > 0 and var age ? now.AddTicks(TimeSpan.TicksPerSecond - age) : default;
 
     /// <summary>Writes a window relative to <paramref name="now"/>. The reader must pass the same time.</summary>
     public static void Write(ref VarintWriter writer, Window window, DateTime now)

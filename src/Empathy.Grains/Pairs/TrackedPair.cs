@@ -14,9 +14,21 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     // Not stored. Null for a pair that was restored, until it is asked for.
     private bool? _arrives;
 
+    // Not stored. The time after which its episodes differ from those that were last taken. See TakeEpisodes.
+    private DateTime _newsAfter = DateTime.MinValue;
+    private bool _hasToldEpisodes;
+    private bool _hasToldGap;
+
     public long Id => id;
 
+    /// <summary>The pair as <see cref="AnalysisOptions.Tracked"/> gives it.</summary>
     public Pair Pair => _packed.Pair;
+
+    /// <summary>The pair with the address that its target had last.</summary>
+    public Pair Measured => Pair.Target.IsIP ? Pair : State?.Pair ?? Pair;
+
+    /// <summary>Up to this time, <see cref="TakeEpisodes"/> has nothing new.</summary>
+    public DateTime NewsAfter => _newsAfter;
 
     /// <summary>The time of its latest traceroute. <see cref="DateTime.MinValue"/> before the first, and once it is finished.</summary>
     public DateTime LastTime => _packed.LastTime;
@@ -28,13 +40,24 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         {
             lock (_lock)
             {
-                return _arrives ??= _packed.ReadState()?.Measured.Contains(Pair.Target) ?? false;
+                return _arrives ??= State is { } state && state.Measured.Contains(state.Pair.Target);
             }
         }
     }
 
     /// <summary>Its grain, once the partition has called it.</summary>
     public IPairGrain? Grain { get; set; }
+
+    private PairState? State
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _packed.ReadState();
+            }
+        }
+    }
 
     /// <summary>A scratch object for each thread. A pair unpacks what it has learned into it for the length of one call.</summary>
     [field: ThreadStatic]
@@ -91,26 +114,61 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         }
     }
 
-    /// <summary>Ends the pair at its last traceroute. Its transitions stay until they are forgotten.</summary>
-    public void Finish(TransitionSink sink)
+    /// <summary>
+    /// Takes the news that it has no traceroute before this time. Returns when it will be finished, or null if it is now. Its transitions
+    /// and evidence then stay until they are forgotten.
+    /// </summary>
+    public DateTime? Await(DateTime time, TransitionSink sink)
     {
         lock (_lock)
         {
-            sink.Add(id, EndMarks(sink.Options));
+            var tracker = LatestTracker(sink.Options);
+            var goneAt = tracker.GoneAt;
+            Found.Clear();
+            tracker.Await(time, Found);
+            sink.Add(id, Found.Transitions);
+            if (tracker.State is { } paused)
+            {
+                _packed.SaveState(paused, Memory);
+                return goneAt;
+            }
+
+            if (Found.HasEvidence)
+            {
+                _packed.AddEvidence(goneAt, Found);
+            }
+
             _packed.ForgetTracker();
+            _newsAfter = DateTime.MinValue;
+            return null;
+        }
+    }
+
+    /// <summary>All its episodes, with the gap that it has at this time. Null if it has none, and had none when they were last taken.</summary>
+    public Episode[]? TakeEpisodes(DateTime now, AnalysisOptions options)
+    {
+        lock (_lock)
+        {
+            var tracker = LatestTracker(options);
+            var gap = tracker.OpenGap(now);
+            Episode[] episodes = [.. Episode.LastVersions(EvidenceFrom(DateTime.MinValue).Episodes), .. gap is null ? [] : new[] { gap }];
+            var isNews = episodes.Length > 0 || _hasToldEpisodes;
+            _newsAfter = gap is null ? tracker.OverdueAt : gap.IsProven ? DateTime.MaxValue : tracker.SilentAt;
+            (_hasToldEpisodes, _hasToldGap) = (episodes.Length > 0, gap is not null);
+            return isNews ? episodes : null;
         }
     }
 
     /// <summary>
-    /// The transitions that would record the end of the pair if it were never measured again. They change no path, and serve only for
-    /// counting.
+    /// The transitions that would record the end of the pair's path if it were never measured again. They change no path, and serve only
+    /// for counting.
     /// </summary>
     public List<Transition> EndMarks(AnalysisOptions options)
     {
         lock (_lock)
         {
             List<Transition> marks = [];
-            new PairTracker(Pair, options, Memory, _packed.ReadState()).Finish(marks);
+            new PairTracker(Pair, options, Memory, _packed.ReadState()).Pause(marks);
             return marks;
         }
     }
@@ -130,19 +188,15 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     }
 
     /// <summary>When the pair was back to normal after an incident. Null if its stored data shows no return.</summary>
-    public DateTime? Answer(ReturnQuestion question)
+    public Relief? Answer(ReturnQuestion question)
     {
         bool IsReturn(Transition change) => change.Window.End > question.Since && change.After.Contains(question.Address);
-        bool IsRelief(Relief relief) => relief.Signal == question.Signal && relief.Began == question.Since;
 
         lock (_lock)
         {
-            if (question.Signal != Signal.Move)
-            {
-                return EvidenceFrom(question.Since).Reliefs.Where(IsRelief).Min(relief => (DateTime?)relief.At);
-            }
-
-            return _packed.FindTransition(question.Since, DateTime.MaxValue, IsReturn)?.Window.End;
+            var relief = question.FirstAnswer(EvidenceFrom(question.Since).Reliefs);
+            var back = question.Signal == Signal.Move ? _packed.FindTransition(question.Since, DateTime.MaxValue, IsReturn) : null;
+            return back is null ? relief : Relief.First([relief, new Relief(Signal.Move, back.Window.End, back.Window.End)]);
         }
     }
 
@@ -192,6 +246,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         var undoneEvidence = new Findings();
         var undone = _packed.Rewind(traceroutes[0].Time, undoneEvidence);
+        _newsAfter = undoneEvidence.Episodes.Count > 0 ? DateTime.MinValue : _newsAfter;
         var before = TransitionsOf(undone, sink.Options);
         var all = InOrder((Traceroute[])[.. undone, .. traceroutes]);
         var streaks = Track(all, sink, Found);
@@ -229,9 +284,11 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         }
 
         var tracker = LatestTracker(sink.Options);
+        var hasNews = _hasToldGap || _newsAfter == DateTime.MinValue;
         foreach (var traceroute in traceroutes)
         {
             tracker.Add(traceroute, findings);
+            hasNews = hasNews || findings.Episodes.Count > 0;
             sink.LargeMesh.RemoveWeakStreaks(findings.Streaks);
             if (findings.HasEvidence)
             {
@@ -241,7 +298,8 @@ internal sealed class TrackedPair(long id, PackedPair packed)
             }
         }
 
-        _arrives = traceroutes[^1].Path.Contains(Pair.Target);
+        _arrives = traceroutes[^1].Path.Contains(traceroutes[^1].Pair.Target);
+        _newsAfter = hasNews ? DateTime.MinValue : tracker.OverdueAt;
         _packed.SaveState(tracker.State!.Value, Memory);
         findings.MarkFollowedTransitions();
         foreach (var transition in findings.Transitions)

@@ -40,7 +40,7 @@ internal sealed class Admission(PartitionState state, DateTime now, MemoryGuard 
             {
                 notAnalysed.Add(traceroute);
             }
-            else if (known is not null || await AdmitNewPair(traceroute.Pair))
+            else if (known is not null || await AdmitNewPair(state.Sink.Options.Tracked(traceroute.Pair)))
             {
                 _onTime.Add(traceroute);
             }

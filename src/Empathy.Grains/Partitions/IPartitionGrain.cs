@@ -34,6 +34,13 @@ internal interface IPartitionGrain : IIngestGrain
     [Alias("publish"), ResponseTimeout(Epoch.Timeout)]
     Task<bool> Publish(Guid epoch, DateTime keepFrom);
 
+    /// <summary>The episodes that have changed since the last call of this epoch.</summary>
+    /// <param name="epoch">The epoch.</param>
+    /// <param name="now">The time up to which the pairs' gaps are measured.</param>
+    /// <param name="isExact">A flush sets it, which allows no source a delay in delivery.</param>
+    [Alias("episodes"), ResponseTimeout(Epoch.Timeout)]
+    Task<EpisodeNews> Episodes(Guid epoch, DateTime now, bool isExact);
+
     /// <summary>Looks up transitions by key. Those that no longer exist are left out.</summary>
     [Alias("fetch"), ResponseTimeout(Epoch.Timeout)]
     Task<FetchedTransitions> Fetch(Guid epoch, TransitionKeys keys);

@@ -23,8 +23,8 @@ internal sealed record OpenWork([property: Id(0)] DateTime KeepFrom, [property: 
 /// <param name="options">The options.</param>
 internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisOptions options)
 {
-    /// <summary>By then a pair's habits hardly depend on where it started.</summary>
-    private const int LearningRounds = 2 * Robust.HabitRounds;
+    /// <summary>The longest that a pair remembers.</summary>
+    private const int LearningRounds = TrackRecord.Length;
 
     private const int BatchSize = 20_000;
 
@@ -59,7 +59,7 @@ internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisO
 
     private IAsyncEnumerable<Traceroute> Needed(Dictionary<Pair, LeadIn> leadIns)
     {
-        bool IsNeeded(Traceroute traceroute) => leadIns.TryGetValue(traceroute.Pair, out var leadIn) && traceroute.Time >= leadIn.Start;
+        bool IsNeeded(Traceroute traceroute) => leadIns.TryGetValue(options.Tracked(traceroute.Pair), out var leadIn) && traceroute.Time >= leadIn.Start;
 
         var earliest = leadIns.Values.Select(leadIn => leadIn.Start).Append(DateTime.MaxValue).Min();
         var batches = state.History.AnalysedBlocks().Where(block => block.Last >= earliest)
@@ -82,11 +82,12 @@ internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisO
 
             foreach (var traceroute in (await block.Load()).OrderByDescending(traceroute => traceroute.Time))
             {
-                var leadIn = leadIns.GetValueOrDefault(traceroute.Pair) ?? NewLeadIn(NeededFrom(traceroute.Pair));
+                var pair = options.Tracked(traceroute.Pair);
+                var leadIn = leadIns.GetValueOrDefault(pair) ?? NewLeadIn(NeededFrom(pair));
                 if (leadIn.Wants(traceroute.Time))
                 {
                     leadIn.Add(traceroute.Time);
-                    leadIns[traceroute.Pair] = leadIn;
+                    leadIns[pair] = leadIn;
                 }
             }
         }
@@ -97,7 +98,7 @@ internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisO
     private DateTime NeededFrom(Pair pair) => Sequences.Min(work.KeepFrom, work.WatchedSince.GetValueOrDefault(pair.Hash, work.KeepFrom));
 
     // A candidate is judged against as much as MaxGap before it.
-    private LeadIn NewLeadIn(DateTime neededFrom) => new(neededFrom - options.MaxGap, options.MaxGap);
+    private LeadIn NewLeadIn(DateTime neededFrom) => new(neededFrom - options.MaxGap, default(Cadence).UntilGone(options));
 
     /// <summary>The traceroutes from which one pair learns, counted back from the time at which its findings begin to matter.</summary>
     private sealed class LeadIn(DateTime end, TimeSpan maxGap)

@@ -19,6 +19,7 @@ internal sealed class PartitionGrain(
     private readonly MemoryGuard.PairAccount _pairAccount = memory.OpenAccount();
     private Task<PartitionLog>? _opening;
     private MovePublisher? _publisher;
+    private EpisodePublisher? _episodes;
     private Guid _epoch;
     private DateTime _keepFrom;
 
@@ -59,6 +60,7 @@ internal sealed class PartitionGrain(
     {
         var state = (await Open()).State;
         _publisher ??= new MovePublisher(Number, state, settings, GrainFactory);
+        _episodes = new EpisodePublisher(state, settings.Analysis);
         _epoch = epoch;
         return _publisher.NeededPositions();
     }
@@ -81,6 +83,13 @@ internal sealed class PartitionGrain(
         }
 
         return await _publisher!.Publish(epoch);
+    }
+
+    public Task<EpisodeNews> Episodes(Guid epoch, DateTime now, bool isExact)
+    {
+        Epoch.Check(_epoch, epoch);
+        var episodes = _episodes!;
+        return Task.Run(() => episodes.Take(now, isExact));
     }
 
     public async Task<FetchedTransitions> Fetch(Guid epoch, TransitionKeys keys)
@@ -111,9 +120,9 @@ internal sealed class PartitionGrain(
     {
         var state = await StateIn(epoch);
         var ends = new PairCounts(settings.Analysis);
-        foreach (var pair in asIfFinished ? state.ActivePairs.Where(pair => pair.LastTime != DateTime.MinValue) : [])
+        foreach (var mark in asIfFinished ? state.ActivePairs.SelectMany(pair => pair.EndMarks(settings.Analysis)) : [])
         {
-            ends.Add(pair.LastTime, pairCountChange: -1);
+            ends.Add(mark.Window.End, mark.PairCountChange);
         }
 
         return new PairCountSteps([.. state.Sink.PairCountSteps(), .. ends.Steps]);

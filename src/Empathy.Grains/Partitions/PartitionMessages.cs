@@ -89,18 +89,21 @@ internal sealed record ReturnQuestions(ReturnQuestion[] Items) : IPacked<ReturnQ
 }
 
 [Immutable, Alias("empathy.return-answers")]
-internal sealed record ReturnAnswers(DateTime?[] Items) : IPacked<ReturnAnswers>
+internal sealed record ReturnAnswers(Relief?[] Items) : IPacked<ReturnAnswers>
 {
     public static ReturnAnswers Read(PackReader reader) => new(reader.List(() => ReadAnswer(reader)));
 
-    public static DateTime? ReadAnswer(PackReader reader) => reader.Flag() ? reader.Time() : null;
+    public static Relief? ReadAnswer(PackReader reader) =>
+        reader.Optional() is { } signal ? new Relief((Signal)signal, reader.Time(), reader.Time(), reader.Flag()) : null;
 
-    public static void Write(PackWriter writer, DateTime? answer)
+    public static void Write(PackWriter writer, Relief? answer)
     {
-        writer.Flag(answer is not null);
-        if (answer is { } time)
+        writer.Optional((int?)answer?.Signal);
+        if (answer is { } relief)
         {
-            writer.Time(time);
+            writer.Time(relief.At);
+            writer.Time(relief.KnownAt);
+            writer.Flag(relief.IsUnseen);
         }
     }
 

@@ -8,8 +8,8 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 {
     private readonly Dictionary<PairKey, TrackedPair> _active = [];
 
-    // The active pairs, and the finished pairs whose transitions are still needed. A pair is finished once its last traceroute is more than
-    // MaxGap before the late line.
+    // The active pairs, and the finished pairs whose transitions are still needed. A pair is finished once the late line has passed
+    // PairTracker.GoneAt.
     private readonly Dictionary<long, TrackedPair> _byId = [];
 
     // A checkpoint lists the pairs on another thread, while finished ones can be forgotten.
@@ -23,6 +23,8 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     private readonly PriorityQueue<TrackedPair, DateTime> _byLastTime = new();
 
     public TransitionSink Sink { get; } = new(settings);
+
+    public DeliveryDelays Delays { get; } = new();
 
     public History History => history;
 
@@ -55,13 +57,13 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
         }
     }
 
-    public TrackedPair? Find(Pair pair) => _active.TryGetValue(new PairKey(pair), out var active) ? active : null;
+    public TrackedPair? Find(Pair pair) => _active.TryGetValue(new PairKey(settings.Analysis.Tracked(pair)), out var active) ? active : null;
 
     public Transition? Find(TransitionKey key) => _byId.GetValueOrDefault(key.Pair)?.FindTransition(key.End, key.Signal);
 
     /// <inheritdoc cref="TrackedPair.Answer"/>
-    public DateTime? Answer(ReturnQuestion question) =>
-        _finished.GetValueOrDefault(question.Pair, []).Append(Find(question.Pair)).Min(pair => pair?.Answer(question));
+    public Relief? Answer(ReturnQuestion question) =>
+        Relief.First(_finished.GetValueOrDefault(question.Pair, []).Append(Find(question.Pair)).Select(pair => pair?.Answer(question)));
 
     /// <summary>An id that no other pair in the cluster has.</summary>
     public long NewId() => (IdsGiven++ * settings.Partitions) + partition;
@@ -91,7 +93,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
         return Distribute(entry.OnTime, entry.LateBefore);
     }
 
-    /// <summary>Completes the entry. Finishes and returns the pairs that have been silent for longer than the maximum gap.</summary>
+    /// <summary>Completes the entry. Finishes and returns the pairs that are no longer measured.</summary>
     public List<TrackedPair> FinishEntry()
     {
         var finished = FinishSilentPairs();
@@ -149,7 +151,8 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
                 end++;
             }
 
-            var pair = _active[new PairKey(traceroutes[first].Pair)];
+            var pair = Find(traceroutes[first].Pair)!;
+            Delays.Note(pair.Pair.Origin, traceroutes[first].Time);
             Sink.LargeMesh.Count(pair, traceroutes[first].Time);
             works.Add(new PairWork(pair, new ArraySegment<Traceroute>(traceroutes, first, end - first), lateBefore, Sink));
         }
@@ -168,9 +171,15 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
                 continue;
             }
 
+            if (pair.Await(LateBefore, Sink) is { } goneAt)
+            {
+                // It can be measured again from the late line on.
+                _byLastTime.DequeueEnqueue(pair, Sequences.Min(goneAt - settings.Analysis.MaxGap, LateBefore));
+                continue;
+            }
+
             _byLastTime.Dequeue();
             _active.Remove(new PairKey(pair.Pair));
-            pair.Finish(Sink);
             _finished.GetOrNew(pair.Pair).Add(pair);
             finished.Add(pair);
         }
@@ -195,7 +204,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     private TrackedPair AddNew(Pair pair, DateTime time)
     {
-        var tracked = new TrackedPair(NewId(), new PackedPair(pair));
+        var tracked = new TrackedPair(NewId(), new PackedPair(settings.Analysis.Tracked(pair)));
         _byId[tracked.Id] = tracked;
         MarkActive(tracked, time);
         return tracked;

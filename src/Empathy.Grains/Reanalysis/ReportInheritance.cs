@@ -32,7 +32,7 @@ internal sealed record ReportInheritance(DateTime KeptBefore, List<IncidentRecor
             var summary = record.Update.Incident;
             if (summary is null || (summary.State == IncidentState.Final && summary.Head.Window.Start < keptBefore))
             {
-                unchanged.Add(record);
+                unchanged.Add(record.Unwatched());
                 continue;
             }
 

@@ -1,17 +1,17 @@
 namespace Empathy.Grains;
 
-/// <summary>Amends final incidents. The only thing that can still change in one is whether, and when, it was over.</summary>
+/// <summary>Amends final incidents. The only thing that can still change in one is its <see cref="Standing"/>.</summary>
 internal static class Amendments
 {
-    /// <summary>A record for each final incident whose <see cref="Incident.Over"/> is not yet as given.</summary>
+    /// <summary>A record for each final incident whose standing is not yet as given.</summary>
     /// <param name="ledger">What is known.</param>
-    /// <param name="overOf">By incident id.</param>
+    /// <param name="standings">By incident id.</param>
     /// <param name="revision">The highest revision in use. The new records get the next ones.</param>
-    public static List<IncidentRecord> Of(IncidentLedger ledger, IReadOnlyDictionary<string, DateTime?> overOf, long revision)
+    public static List<IncidentRecord> Of(IncidentLedger ledger, IReadOnlyDictionary<string, Standing> standings, long revision)
     {
-        var changed = overOf.Where(news => ledger[news.Key]?.Final is { } known && known.Over != news.Value)
+        var changed = standings.Where(news => ledger[news.Key]?.Final is { } known && known.Standing != news.Value)
             .OrderBy(news => news.Key, StringComparer.Ordinal);
-        return [.. changed.Select((news, index) => ledger[news.Key]!.WithOver(news.Value) with { AmendedAt = revision + 1 + index })];
+        return [.. changed.Select((news, index) => ledger[news.Key]!.With(news.Value) with { AmendedAt = revision + 1 + index })];
     }
 
     /// <summary>
@@ -24,7 +24,7 @@ internal static class Amendments
         {
             if (recovery?.Recovers is { } id && ledger[id] is { Final.Over: null } undone && undone.Final.Kind.CanBeOver())
             {
-                ledger.Add(undone.WithOver(recovery.Window.End));
+                ledger.Add(undone.With(new Standing(recovery.Window.End, StillAffected: null)));
             }
         }
     }

@@ -99,8 +99,8 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         return null;
     }
 
-    /// <summary>When a final incident was over, from the ledger. The stored report has only the value from when it became final.</summary>
-    public DateTime? OverOf(string id) => Incidents[id]?.Final?.Over;
+    /// <summary>How a final incident stands, from the ledger. The stored report has only the value from when it became final.</summary>
+    public Standing StandingOf(string id) => Incidents[id]?.Final?.Standing ?? default;
 
     public Task<bool> IsBehind() => journal.IsBehind();
 
@@ -169,7 +169,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         {
             Incident[] incidents = [.. result.FinalIncidents.Concat(result.ProvisionalIncidents).Where(IsNew)];
             var records = IncidentReplacement.Revise(Incidents, incidents, IsAsRecorded, result.FinalEvents.Concat(result.ProvisionalEvents));
-            records.AddRange(Amendments.Of(Incidents, result.OverOfEarlier, Incidents.Revision + records.Count));
+            records.AddRange(Amendments.Of(Incidents, result.StandingOfEarlier, Incidents.Revision + records.Count));
             var entry = new Entry(progress, [.. result.FinalEvents.Concat<Report>(result.FinalIncidents).Where(IsNew)], records);
             var events = result.ProvisionalEvents.Where(IsNew).ToDictionary(e => e.Id, ProvisionalSummary);
             var hasNothingToLog = progress is null && entry.Records.Count == 0;

@@ -1,7 +1,7 @@
 namespace Empathy.Grains;
 
 /// <summary>
-/// Keeps a final report while it is in demand, so that the storage is not asked again. Only whether it is over can still change.
+/// Keeps a final report while it is in demand, so that the storage is not asked again. Only its standing can still change.
 /// </summary>
 [GrainType("event"), CollectionAgeLimit(Minutes = 2)]
 internal sealed class EventGrain(Documents documents) : Grain, IEventGrain
@@ -13,9 +13,13 @@ internal sealed class EventGrain(Documents documents) : Grain, IEventGrain
     public async Task<WholeReport?> GetReport()
     {
         var whole = _final ?? await Load();
-        return whole is { State: IncidentState.Final, Report: Incident incident } && incident.Kind.CanBeOver()
-            ? whole with { Report = incident.WithOver(await Coordinator.OverOf(incident.Id)) }
-            : whole;
+        if (whole is not { State: IncidentState.Final, Report: Incident incident } || !incident.Kind.CanBeOver())
+        {
+            return whole;
+        }
+
+        var (over, stillAffected) = await Coordinator.StandingOf(incident.Id);
+        return whole with { Report = incident.With(new Standing(over, stillAffected)) };
     }
 
     private async Task<WholeReport?> Load()

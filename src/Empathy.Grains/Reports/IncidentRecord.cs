@@ -9,7 +9,7 @@ namespace Empathy.Grains;
 internal sealed record IncidentRecord(IncidentUpdate Update, DateTime End, ulong[] Sample)
 {
     /// <summary>
-    /// The revision at which its <see cref="Incident.Over"/> last changed after it had become final. The update keeps the revision at
+    /// The revision at which its <see cref="Standing"/> last changed after it had become final. The update keeps the revision at
     /// which it became final.
     /// </summary>
     public long? AmendedAt { get; init; }
@@ -30,8 +30,11 @@ internal sealed record IncidentRecord(IncidentUpdate Update, DateTime End, ulong
     }
 
     /// <summary>For a final incident only.</summary>
-    public IncidentRecord WithOver(DateTime? over) =>
-        this with { Update = Update with { Incident = Update.Incident! with { Head = Final!.WithOver(over) } } };
+    public IncidentRecord With(Standing standing) =>
+        this with { Update = Update with { Incident = Update.Incident! with { Head = Final!.With(standing) } } };
+
+    /// <summary>For a record that moves to another analysis, which may never see its pairs come back. Without this it could stay open forever.</summary>
+    public IncidentRecord Unwatched() => Final?.StillAffected > 0 ? With(new Standing(Over: null, StillAffected: null)) : this;
 
     public void Write(PackWriter writer)
     {

@@ -74,11 +74,12 @@ internal static class IncidentReplacement
     }
 
     /// <summary>
-    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other.
+    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other. A silence
+    /// and the outage that its late traceroutes show start with the same traceroute, so the hash takes the start.
     /// </summary>
     private static ulong Hash(Incident holder, Transition transition)
     {
-        var hash = StableHash.Combine(transition.Pair.Hash, (ulong)transition.Window.End.Ticks);
+        var hash = StableHash.Combine(transition.Pair.Tracked.Hash, (ulong)(holder.Kind is IncidentKind.Silence or IncidentKind.Outage ? transition.Window.Start : transition.Window.End).Ticks);
         return holder.IsDegradation() ? ~hash : hash;
     }
 

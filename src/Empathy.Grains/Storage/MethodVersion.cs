@@ -7,5 +7,5 @@ namespace Empathy.Grains;
 internal static class MethodVersion
 {
     /// <summary>Raise it when a pair's packed state changes in form or in meaning. <c>MethodVersionTests</c> notices most such changes.</summary>
-    public const int Current = 1;
+    public const int Current = 2;
 }
