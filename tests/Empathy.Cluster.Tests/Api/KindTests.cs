@@ -110,7 +110,7 @@ public class KindTests(EveryKind fixture) : IClassFixture<EveryKind>
         var status = await Server.Status();
 
         Assert.Equal((5, 5, 2), (status.Incidents, status.Events, status.Degradations));
-        Assert.Matches(@"\nempathy_incidents_listed\S* 5\b", await Server.Http.GetStringAsync("metrics", Wait.Cancellation));
+        Assert.Equal(5, Server.Gauge("empathy.incidents.listed"));
     }
 
     [Fact]

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Empathy.Benchmarks;
-using Empathy.Simulation;
 
 namespace Empathy.Tests.Method;
 

@@ -1,5 +1,3 @@
-using Empathy.Simulation;
-
 namespace Empathy.Tests.Simulation;
 
 /// <summary>Each test compares a simulation with the same one in which nothing happens.</summary>

@@ -1,5 +1,4 @@
 using System.Text;
-using Empathy.Simulation;
 
 namespace Empathy.Tests.Simulation;
 

@@ -31,7 +31,8 @@ internal sealed class HeardIncidents
     public string? Difference(string[] expected)
     {
         // No stream has the scope.
-        string[] Comparable(IEnumerable<string> incidents) => [.. incidents.Select(each => Without(each, "scope")).Order(StringComparer.Ordinal)];
+        string[] Comparable(IEnumerable<string> incidents) =>
+            [.. incidents.Select(each => Without(each, "scope")).Order(StringComparer.Ordinal)];
 
         return _brokenRule ?? new Compared(Comparable(expected), Comparable(_latest.Values.Select(heard => heard.Data))).Difference();
     }
