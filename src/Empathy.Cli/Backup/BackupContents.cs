@@ -1,5 +1,3 @@
-using Empathy.Server;
-
 namespace Empathy.Cli;
 
 /// <summary>A summary of a backup file. Gzip's checksum reveals damage, and the counts in the last line reveal a missing part.</summary>
