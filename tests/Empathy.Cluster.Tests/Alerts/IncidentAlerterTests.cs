@@ -267,7 +267,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
         _mutes.Add(new MuteDocument($"m{_mutes.Count}", _now, _now.AddHours(hours), "works") { Source = "s0" });
     }
 
-    private IncidentUpdate IsOver(string id) => Update(_incidents[id].WithOver(_now));
+    private IncidentUpdate IsOver(string id) => Update(_incidents[id].With(new Standing(_now, null)));
 
     private IncidentUpdate Update(Incident incident, string? first = null)
     {

@@ -23,7 +23,7 @@ public class TrackedPairTests
             pair = random.Next(10) == 0 ? ThroughCheckpoint(pair) : pair;
         }
 
-        pair.Finish(sink);
+        Assert.Null(pair.Await(Traceroute.LatestTime, sink));
 
         var expected = Core.Analysis.Run(new TracerouteSet(traceroutes), settings.Analysis).Transitions;
         Assert.Equal((traceroutes.Length, expected.Count), (instants, (int)sink.Changes));

@@ -15,7 +15,7 @@ internal static class Planted
         Nothing with { ProvisionalIncidents = [.. incidents.Select(incident => incident with { State = IncidentState.Provisional })] };
 
     public static CorrelationResult Over(string id, DateTime? over) =>
-        Nothing with { OverOfEarlier = new Dictionary<string, DateTime?> { [id] = over } };
+        Nothing with { StandingOfEarlier = new Dictionary<string, Standing> { [id] = new(over, StillAffected: null) } };
 
     /// <summary>The server's archive as it is stored now.</summary>
     public static Task<Archive> OpenArchive(this LocalServer server, int checkpointAfter = 1000) => Archive.Open(

@@ -21,7 +21,7 @@ public sealed class FilterTests
 
         Assert.Equal([hours > 0, false], clocks.Select(clock => incident.IsOpenAt(clock)));
         Assert.Equal([hours > 0, false], clocks.Select(clock => document.IsOpenAt(clock)));
-        Assert.False(incident.WithOver(Evening).IsOpenAt(Evening));
+        Assert.False(incident.With(new Standing(Evening, null)).IsOpenAt(Evening));
     }
 
     [Fact]

@@ -26,7 +26,7 @@ public sealed class NoteTests
     public void A_mute_holds_only_for_what_was_open_during_it_and_hit_no_other_destination()
     {
         var outage = MadeUp.Incident("i", IncidentKind.Outage);
-        var over = outage.WithOver(MadeUp.Evening.End.AddHours(1));
+        var over = outage.With(new Standing(MadeUp.Evening.End.AddHours(1), null));
         Transition other = new(new Pair("s0", "203.0.113.10"), MadeUp.Evening, TracePath.Empty, TracePath.Empty, [], []);
 
         Assert.Equal(

@@ -13,7 +13,7 @@ public class IncidentOutputTests
     public void A_daily_slowdown_says_how_much_where_how_often_and_how_long()
     {
         var daily = MadeUp.Daily(Slowdown, days: 5);
-        var over = daily.WithOver(daily.LastBegan!.Value.Middle.AddHours(2));
+        var over = daily.With(new Standing(daily.LastBegan!.Value.Middle.AddHours(2), null));
 
         Assert.Equal(
             """

@@ -4,8 +4,7 @@ namespace Empathy.Tests.Method;
 internal sealed class OnlinePair
 {
     private readonly List<Traceroute> _traceroutes = [];
-    private bool _isUpToDate;
-    private bool _isFinished;
+    private PairTracker? _tracker;
 
     /// <summary>With the changes marked as followed, and with each streak only in its last form.</summary>
     public Findings Found { get; private set; } = new();
@@ -13,46 +12,45 @@ internal sealed class OnlinePair
     public void Add(Traceroute traceroute)
     {
         _traceroutes.Add(traceroute);
-        _isUpToDate = false;
+        _tracker = null;
     }
 
-    /// <summary>Ends the pair if it was last measured before a time. Returns true if <see cref="Found"/> is a new object.</summary>
-    public bool Update(AnalysisOptions options, DateTime finishBefore)
+    /// <summary>Its episodes, with the gap that it has at this time.</summary>
+    public IEnumerable<Episode> Episodes(DateTime now) => [.. Episode.LastVersions(Found.Episodes), .. _tracker!.OpenGap(now) is { } gap ? new[] { gap } : []];
+
+    /// <summary>Takes the news that no traceroute will come before a time. Returns true if <see cref="Found"/> is a new object.</summary>
+    public bool Update(AnalysisOptions options, DateTime lateBefore, bool isFlush)
     {
         _traceroutes.Sort(Traceroute.Compare);
-        var isFinished = _traceroutes[^1].Time < finishBefore;
-        if (_isUpToDate && isFinished == _isFinished)
+        if (_tracker is not null && !isFlush && (_tracker.State is null || lateBefore - _traceroutes[^1].Time <= options.MaxGap))
         {
             return false;
         }
 
         Found = new Findings();
-        var tracker = new PairTracker(_traceroutes[0].Pair, options, new PairMemory());
-        _traceroutes.ForEach(traceroute => tracker.Add(traceroute, Found));
-        if (isFinished)
+        _tracker = new PairTracker(options.Tracked(_traceroutes[0].Pair), options, new PairMemory());
+        _traceroutes.ForEach(traceroute => _tracker.Add(traceroute, Found));
+        _tracker.Await(lateBefore, Found);
+        if (isFlush)
         {
-            tracker.Finish(Found.Transitions);
+            _tracker.Pause(Found.Transitions);
         }
 
         Found.MarkFollowedTransitions();
         Streak[] lastForms = [.. Found.Streaks.GroupBy(streak => streak.Key).Select(same => same.Last())];
         Found.Streaks.Clear();
         Found.Streaks.AddRange(lastForms);
-        _isUpToDate = true;
-        _isFinished = isFinished;
         return true;
     }
 
     /// <summary>Answers as though it had forgotten all before a time.</summary>
-    public DateTime? Answer(ReturnQuestion question, DateTime keepFrom)
+    public Relief? Answer(ReturnQuestion question, DateTime keepFrom)
     {
-        var returns = question.Signal == Signal.Move
-            ? from change in Found.Transitions
-              where change.IsChange && change.Window.End > question.Since && change.After.Contains(question.Address)
-              select change.Window.End
-            : from relief in Found.Reliefs
-              where relief.Signal == question.Signal && relief.Began == question.Since
-              select relief.At;
-        return returns.Where(time => time >= keepFrom).Min(time => (DateTime?)time);
+        var returns =
+            from change in Found.Transitions
+            where question.Signal == Signal.Move && change.IsChange && change.Window.End > question.Since && change.Window.End >= keepFrom
+            where change.After.Contains(question.Address)
+            select (Relief?)new Relief(Signal.Move, change.Window.End, change.Window.End);
+        return Relief.First([question.FirstAnswer(Found.Reliefs.Where(relief => relief.KnownAt >= keepFrom)), .. returns]);
     }
 }

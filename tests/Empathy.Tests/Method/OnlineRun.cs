@@ -34,13 +34,13 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
     {
         foreach (var traceroute in batch)
         {
-            _pairs.GetOrNew(traceroute.Pair).Add(traceroute);
+            _pairs.GetOrNew(options.Tracked(traceroute.Pair)).Add(traceroute);
             _clock = Sequences.Max(_clock, traceroute.Time);
         }
 
         var lateBefore = _clock - lateness;
         var horizon = lateBefore - options.MaxGap;
-        var correlation = Correlate(finishBefore: horizon);
+        var correlation = Correlate(lateBefore, isFlush: false);
         var settled = _timelines.Values.Select(timeline => timeline.SettledBefore(horizon))
             .Append(AddressTimeline.EmptySettledBefore(horizon, options)).Min();
         Take(correlation.Conclude(Count(correlation.Questions), settled));
@@ -48,7 +48,7 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
 
     public void Flush()
     {
-        var correlation = Correlate(finishBefore: DateTime.MaxValue);
+        var correlation = Correlate(_clock.AddTicks(1), isFlush: true);
         Take(correlation.Flush(Count(correlation.Questions), _clock));
     }
 
@@ -64,7 +64,7 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         }
     }
 
-    private static long NumberOf(Pair pair) => (long)(pair.Hash >> 1);
+    private long NumberOf(Pair pair) => (long)(options.Tracked(pair).Hash >> 1);
 
     private Crossings[] Count(IReadOnlyList<CrossingQuestion> questions)
     {
@@ -78,12 +78,12 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         return tally.Answers();
     }
 
-    private Correlation Correlate(DateTime finishBefore)
+    private Correlation Correlate(DateTime lateBefore, bool isFlush)
     {
         foreach (var (pair, online) in _pairs)
         {
             var old = online.Found;
-            if (online.Update(options, finishBefore))
+            if (online.Update(options, lateBefore, isFlush))
             {
                 TellDifferences(pair, old, online.Found);
             }
@@ -101,7 +101,8 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
 
         _edits.Clear();
         ResolveCandidates();
-        return new Correlation(_state, _resolved.Values, options, _merging);
+        var episodes = _pairs.Values.SelectMany(pair => pair.Episodes(_clock)).Where(episode => episode.IsNeededFrom(_state.KeepFrom));
+        return new Correlation(_state, _resolved.Values, [.. episodes], options, _merging);
     }
 
     /// <summary>A candidate that its timeline has not replaced stays the same object, so that it need not be merged again.</summary>
@@ -189,13 +190,13 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
     {
         var watchlist = new Watchlist(correlated, options);
         var keptFrom = AddressTimeline.NeededFrom(_state.KeepFrom, options);
-        var result = watchlist.Conclude([.. watchlist.Questions.Select(question => _pairs[question.Pair].Answer(question, keptFrom))]);
+        var result = watchlist.Conclude([.. watchlist.Questions.Select(question => _pairs[question.Pair].Answer(question, keptFrom))], _clock);
         _state = result.Next;
         FinalEvents.AddRange(result.FinalEvents);
         Array.ForEach(result.FinalIncidents, incident => _finalIncidents.Add(incident.Id, incident));
-        foreach (var (id, over) in result.OverOfEarlier)
+        foreach (var (id, standing) in result.StandingOfEarlier)
         {
-            _finalIncidents[id] = _finalIncidents[id].WithOver(over);
+            _finalIncidents[id] = _finalIncidents[id].With(standing);
         }
 
         Provisional = result.ProvisionalIncidents;
