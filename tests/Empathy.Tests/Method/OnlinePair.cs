@@ -16,7 +16,7 @@ internal sealed class OnlinePair
     }
 
     /// <summary>Its episodes, with the gap that it has at this time.</summary>
-    public IEnumerable<Episode> Episodes(DateTime now) => [.. Episode.LastVersions(Found.Episodes), .. _tracker!.OpenGap(now) is { } gap ? new[] { gap } : []];
+    public IEnumerable<Core.Episode> Episodes(DateTime now) => [.. Core.Episode.LastVersions(Found.Episodes), .. _tracker!.OpenGap(now) is { } gap ? new[] { gap } : []];
 
     /// <summary>Takes the news that no traceroute will come before a time. Returns true if <see cref="Found"/> is a new object.</summary>
     public bool Update(AnalysisOptions options, DateTime lateBefore, bool isFlush)
