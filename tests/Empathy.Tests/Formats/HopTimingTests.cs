@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Empathy.Tests.FileFormats;
 
@@ -7,12 +8,27 @@ public sealed class HopTimingTests
 {
     private const string Plain = """{"source":"a","destination":"b","time":1,"hops":["192.0.2.1",null,"b"]""";
 
+    public static TheoryData<string> JsonSamples =>
+        [.. Samples.TextNames.Where(name => Regex.IsMatch(Samples.Text(name), "(?i)\"(rtt|avg)\"\\s*:"))];
+
     [Theory]
     [InlineData(""","rtts":[0.412,null,12],"loss":[0.3333,1,0]}""")]
     [InlineData(""","rtts":[0.412,null,599999.5]}""")]
     [InlineData("}")]
     public void Convert_keeps_the_timings_of_plain_input(string end) =>
         Assert.Equal([Plain + end], CommandLine.Pipe(Encoding.UTF8.GetBytes(Plain + end), "convert", "-").Lines);
+
+    [Theory]
+    [MemberData(nameof(JsonSamples))]
+    public void A_time_that_is_null_is_unknown_in_every_format(string name)
+    {
+        var withNulls = Regex.Replace(Samples.Text(name), """(?i)("(rtt|best|avg|last)"\s*:\s*)("[^"]*"|[0-9.]+)""", "$1null");
+
+        var traceroute = Reading.Of(withNulls).Only;
+
+        Assert.Null(traceroute.Rtt);
+        Assert.All(traceroute.Timings.ToArray(), hop => Assert.Null(hop.Rtt));
+    }
 
     [Theory]
     [InlineData(""","rtts":[1,null,-2]}""", "the time of hop 3 is not a number")]
