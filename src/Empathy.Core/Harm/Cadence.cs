@@ -7,6 +7,7 @@ internal struct Cadence
     private const int Smoothing = 8;
 
     private int _roundSeconds;
+    private int _firstRoundSeconds;
     private int _gaps;
     private PastGap _longest;
     private PastGap _secondLongest;
@@ -16,6 +17,9 @@ internal struct Cadence
 
     /// <summary>True once its gaps can be judged. From then on the pair counts in the <see cref="Census"/>.</summary>
     public readonly bool IsKnown => _gaps >= Robust.LeastHistory;
+
+    /// <summary>The round under which it has entered the <see cref="Census"/>.</summary>
+    public readonly TimeSpan FirstRound => TimeSpan.FromSeconds(_firstRoundSeconds);
 
     public readonly TimeSpan UntilOverdue => Round * HarmRules.RoundsUntilOverdue;
 
@@ -37,6 +41,7 @@ internal struct Cadence
         _gaps = Math.Min(_gaps + 1, Smoothing);
         var step = counted - _roundSeconds;
         _roundSeconds += (int)((step + (Math.Sign(step) * (_gaps - 1))) / _gaps);
+        _firstRoundSeconds = _gaps == Robust.LeastHistory ? _roundSeconds : _firstRoundSeconds;
         Remember(new PastGap(seconds, HopBaseline.SecondsOf(time)));
     }
 

@@ -6,15 +6,34 @@ namespace Empathy.Core;
 /// </summary>
 internal static class Census
 {
+    /// <summary>A pace is the logarithm of a round in seconds. This one is that of a day.</summary>
+    private const int SlowestPace = 16;
+
     public static Address Mesh { get; } = Address.OfSource("all pairs");
 
     public static Address OfSource(Pair pair) => Address.OfSource($"from {pair.Source}");
 
     public static Address OfDestination(Pair pair) => Address.OfSource($"to {pair.Tracked.Destination}");
 
-    public static Transition Entry(Pair pair, DateTime time) => new(pair, new Window(time, time), TracePath.Empty, PathOf(pair), [], []);
+    /// <summary>Together these count the source's pairs whose rounds are more than twice as long as this one, or four times at most.</summary>
+    public static IEnumerable<Address> OfSlowerPairs(Pair pair, TimeSpan round)
+    {
+        for (var pace = PaceOf(round) + 2; pace <= SlowestPace; pace++)
+        {
+            yield return OfPace(pair, pace);
+        }
+    }
 
-    public static Transition Exit(Pair pair, DateTime time) => new(pair, new Window(time, time), PathOf(pair), TracePath.Empty, [], []);
+    public static Transition Entry(Pair pair, TimeSpan round, DateTime time) =>
+        new(pair, new Window(time, time), TracePath.Empty, PathOf(pair, round), [], []);
 
-    private static TracePath PathOf(Pair pair) => new(new Hop(OfSource(pair)), new Hop(OfDestination(pair)), new Hop(Mesh));
+    public static Transition Exit(Pair pair, TimeSpan round, DateTime time) =>
+        new(pair, new Window(time, time), PathOf(pair, round), TracePath.Empty, [], []);
+
+    private static int PaceOf(TimeSpan round) => Math.Min(int.Log2(Strength.ToSeconds(round)), SlowestPace);
+
+    private static Address OfPace(Pair pair, int pace) => Address.OfSource($"pace {pace} from {pair.Source}");
+
+    private static TracePath PathOf(Pair pair, TimeSpan round) =>
+        new(new Hop(OfSource(pair)), new Hop(OfPace(pair, PaceOf(round))), new Hop(OfDestination(pair)), new Hop(Mesh));
 }

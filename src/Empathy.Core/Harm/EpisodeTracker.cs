@@ -47,7 +47,7 @@ internal struct Series
 
     public bool HasProof;
 
-    /// <summary>True if its latest proof needed several episodes. The pair is then normal only after a longer pause than any between those.</summary>
+    /// <summary>True if its latest proof needed several episodes. Delay or loss is then over only after a longer pause than any between those.</summary>
     public bool IsBouncing;
 }
 
@@ -134,7 +134,7 @@ internal sealed class EpisodeTracker(Signal signal)
             Close();
         }
 
-        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing ? Math.Min(2 * Series.LongestPause, HarmRules.SeriesRounds) : 0);
+        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing && signal != Signal.Reach ? Math.Min(2 * Series.LongestPause, HarmRules.SeriesRounds) : 0);
         var isRelieved = OwesRelief && NormalInRow >= needed;
         OwesRelief = OwesRelief && !isRelieved;
         if (NormalInRow > HarmRules.SeriesRounds)

@@ -60,8 +60,11 @@ internal static class HarmRules
     /// <summary>Times the second longest gap of the last week. The longest may have been an incident itself.</summary>
     public const double OverUsualGap = 1.5;
 
-    /// <summary>A source is silent when this share of its pairs is overdue. The rest may be measured far less often.</summary>
+    /// <summary>If this share of the other sources' pairs is overdue too, the feed has stopped and not the source.</summary>
     public const double ShareSilent = 0.9;
+
+    /// <summary>This many sources that stop in the same round are one incident. Two can be chance.</summary>
+    public const int ManySources = 3;
 
     /// <summary>A pair is forgotten after this many rounds without a traceroute, but not within <see cref="AnalysisOptions.MaxGap"/>.</summary>
     public const int RoundsUntilGone = 8;

@@ -29,7 +29,7 @@ internal readonly struct HarmTracker(HarmMemory memory, AnalysisOptions options,
         memory.Cadence.Add(gap.Duration, gap.End);
         if (memory.Cadence.IsKnown && !wasKnown)
         {
-            output.Transitions.Add(Census.Entry(memory.UsualPair!, gap.End));
+            output.Transitions.Add(Census.Entry(memory.UsualPair!, memory.Cadence.FirstRound, gap.End));
         }
     }
 
@@ -40,7 +40,7 @@ internal readonly struct HarmTracker(HarmMemory memory, AnalysisOptions options,
         if (memory.GapEpisode(new Window(lastTime, goneAt), options) is { } overdue)
         {
             output.Episodes.Add(overdue with { Until = goneAt });
-            output.Transitions.Add(Census.Exit(memory.UsualPair!, goneAt));
+            output.Transitions.Add(Census.Exit(memory.UsualPair!, memory.Cadence.FirstRound, goneAt));
         }
 
         output.Reliefs.Add(Relief.Gone(goneAt));

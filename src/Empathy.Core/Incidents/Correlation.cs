@@ -164,7 +164,7 @@ internal sealed class Correlation
     /// <summary>Groups the harm once without counts, to see which it will ask for.</summary>
     private List<CrossingQuestion> QuestionsOfHarm()
     {
-        List<CrossingQuestion> asked = [];
+        List<CrossingQuestion> asked = [.. Silences.QuestionsOf(_open.Select(open => open.Episode!).Where(episode => episode?.Signal == Signal.Silence))];
         var grouping = new HarmGrouping(_state.Harm, question =>
         {
             asked.Add(question);
@@ -172,11 +172,7 @@ internal sealed class Correlation
         });
         foreach (var (time, change, episode) in _open)
         {
-            if (episode is { Signal: Signal.Silence })
-            {
-                asked.AddRange(Silences.QuestionsOf(episode));
-            }
-            else if ((episode is null ? change!.Harm : Occurrence.Of(episode)) is { } harm)
+            if (episode?.Signal != Signal.Silence && (episode is null ? change!.Harm : Occurrence.Of(episode)) is { } harm)
             {
                 _ = grouping.Close(time).Count();
                 grouping.Add(harm);

@@ -84,7 +84,7 @@ internal sealed class HarmDescriber(HarmGroup group)
 
     private bool IsMajor() => group.Signal switch
     {
-        Signal.Silence => group.IsCutOff || PairsAt(Census.OfSource(_members[0].Pair)) >= HarmRules.ShareOfFewSources * PairsAt(Census.Mesh),
+        Signal.Silence => group.IsCutOff || _members.Length >= HarmRules.ShareOfFewSources * PairsAt(Census.Mesh),
         Signal.Loss => SeverityRule.IsMajor([.. _members.Where(member => member.Degradation!.LossDuring >= HarmRules.LeastLoss)], PairsAt),
         Signal.Delay => SeverityRule.IsMajor([.. _members.Where(SeverityRule.IsMuchSlower)], PairsAt),
         _ => SeverityRule.IsMajor(_members, PairsAt),
@@ -114,7 +114,7 @@ internal sealed class HarmDescriber(HarmGroup group)
     {
         var suspects = group.Signal switch
         {
-            Signal.Silence => [new Suspect(_members[0].Pair.Origin, SuspectRole.Silent, 0, 0, 0) { Affected = _members.Length }],
+            Signal.Silence => [.. Votes(_members, member => [member.Pair.Origin]).Select(vote => SuspectOf(vote, SuspectRole.Silent))],
             Signal.Reach => LostAddresses(),
             _ => Onsets(),
         };

@@ -82,6 +82,12 @@ internal sealed class HarmGroup
             return false;
         }
 
+        if (Signal == Signal.Silence)
+        {
+            // A source that falls silent again is another incident, since it has reported in between.
+            return (next.IsOneOfMany || _keys.ContainsKey(next.Place)) && BeganWithin(next.Window, rounds: 1, next.Round);
+        }
+
         var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count);
         return BeganWith(next) ? isSamePlace || HasMostPairsOf(next) : ComesAgainAs(next);
     }
@@ -163,13 +169,20 @@ internal sealed class HarmGroup
 
     private bool HasMostPairsOf(Occurrence next) => 2 * next.Transitions.Count(t => _members.ContainsKey(t.Pair.Tracked)) > next.Transitions.Count;
 
-    /// <summary>A source that falls silent again is another incident, since it has reported in between.</summary>
     private bool ComesAgainAs(Occurrence next)
     {
         var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.SeriesRounds, next.Round);
         var isSamePlace = 2 * _keys.GetValueOrDefault(next.Place) > _members.Count;
-        var isOfSamePairs = Signal != Signal.Reach || HasMostPairsOf(next);
-        return Signal != Signal.Silence && isSamePlace && isOfSamePairs && (isSoon || IsAtSameTimeOfDay(next));
+        return Signal == Signal.Reach
+            ? isSoon && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next))
+            : isSamePlace && (isSoon || IsAtSameTimeOfDay(next));
+    }
+
+    /// <summary>A line that drops can get another gateway each time. It is known by its many pairs, or by where they end.</summary>
+    private bool IsCutAlike(Occurrence next)
+    {
+        var end = Occurrence.LastHopOf(next.Transitions[0]) ?? next.Transitions[0].Pair.Origin;
+        return 2 * next.Transitions.Count > _members.Count && (next.Transitions.Count > HarmRules.ManyPairs || _keys.GetValueOrDefault(end) == _members.Count);
     }
 
     /// <summary>True if the pairs were normal in between. Delay and loss come and go within one occurrence, so they need a longer pause.</summary>

@@ -72,22 +72,19 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
         {
             Add(Occurrence.Of(episode), summary: null);
         }
-        else if (!_moves.HasSilence(pair.Origin, episode.Transition.Window.Start) && silences.Find(episode, count) is var (silence, census))
+        else if (!_moves.HasSilence(pair.Origin, episode.Transition.Window.Start) && silences.Find(episode, count) is var (silence, pairsInMesh))
         {
-            var group = Add(silence, summary: null);
-            foreach (var (address, pairs) in census)
-            {
-                group.Counts.TryAdd(address, pairs);
-            }
+            Add(silence, summary: null).Counts.TryAdd(Census.Mesh, new Crossings(0, 0, pairsInMesh));
         }
     }
 
     private HarmGroup Add(Occurrence occurrence, PastChange? summary)
     {
         var group = _harm.Add(occurrence);
-        if (group.Repeats is null && HarmDescriber.IsReported(group, options))
+        if (group.Repeats is null ? HarmDescriber.IsReported(group, options) : group.Signal == Signal.Silence)
         {
-            group.Repeats = _moves.AddHarm(PastChange.Of(occurrence, group, summary));
+            var repeats = _moves.AddHarm(PastChange.Of(occurrence, group, summary));
+            group.Repeats ??= repeats;
         }
 
         return group;

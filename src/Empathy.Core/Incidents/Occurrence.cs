@@ -12,6 +12,9 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     /// <summary>Null if it is what a crowd shows.</summary>
     public Episode? Proof { get; init; }
 
+    /// <summary>For a silence: true if <see cref="HarmRules.ManySources"/> stopped in its round.</summary>
+    public bool IsOneOfMany { get; init; }
+
     /// <summary>The events that are reported for it apart from its incident.</summary>
     public IReadOnlyList<string> Events { get; init; } = [];
 
@@ -51,7 +54,7 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     {
         IEnumerable<Address> keys = signal switch
         {
-            Signal.Silence => [transition.Pair.Origin],
+            Signal.Silence => [transition.Pair.Origin, Census.Mesh],
             Signal.Reach => [.. transition.Pre, LastHopOf(transition) ?? transition.Pair.Origin, transition.Pair.Tracked.Target],
             _ => [.. transition.Post, transition.Pair.Tracked.Target],
         };

@@ -22,25 +22,28 @@ internal sealed class Silences
     /// <summary>True if the outage's pairs lead to the silent source: to its name or address, or through the first hop that it has.</summary>
     public static bool LeadsTo(HarmGroup outage, HarmGroup silence)
     {
-        var source = silence.Members.First().Pair.Source;
+        var sources = silence.Members.Select(member => member.Pair.Source).ToHashSet();
         var firstHops = silence.Members.Select(member => member.Before.Addresses().FirstOrDefault(address => address.Owner is null)).ToHashSet();
-        bool IsSource(string destination) => destination == source || (!source.All(char.IsAsciiDigit) && destination.Split('.', '-').Contains(source));
+        bool IsSource(string destination) =>
+            sources.Contains(destination) || destination.Split('.', '-').Any(label => sources.Contains(label) && !label.All(char.IsAsciiDigit));
         return outage.Members.Any(cut => IsSource(cut.Pair.Destination) || IsSource(cut.Pair.Tracked.Destination) || cut.Pre.Any(firstHops.Contains));
     }
 
-    public static IEnumerable<CrossingQuestion> QuestionsOf(Episode gap) =>
-        [new(Census.OfSource(gap.Transition.Pair), CountingTime(gap)), new(Census.Mesh, CountingTime(gap))];
+    /// <summary>The counts that <see cref="Find"/> needs for these proven gaps.</summary>
+    public static IEnumerable<CrossingQuestion> QuestionsOf(IEnumerable<Episode> gaps) =>
+        gaps.DistinctBy(gap => (gap.Transition.Pair.Origin, CountingTime(gap), gap.Round)).SelectMany(QuestionsOf);
 
     /// <summary>The silence that this gap proves, with all of the source's pairs that stopped with it. Null if there is none.</summary>
-    public (Occurrence Silence, Dictionary<Address, Crossings> Census)? Find(Episode gap, Func<CrossingQuestion, Crossings> count)
+    public (Occurrence Silence, int PairsInMesh)? Find(Episode gap, Func<CrossingQuestion, Crossings> count)
     {
         var (pair, time) = (gap.Transition.Pair, gap.ProvenAt);
+        int PairsAt(Address address) => count(new CrossingQuestion(address, CountingTime(gap))).Still;
+
+        // Pairs that are measured far less often cannot be overdue yet. They are not waited for, unless they are the majority.
         var source = _bySource[pair.Origin];
-        var census = QuestionsOf(gap).ToDictionary(question => question.Address, count);
-        var ownPairs = census[Census.OfSource(pair)].Still;
-        var otherPairs = census[Census.Mesh].Still - ownPairs;
-        var ownOverdue = source.CountAt(time);
-        if (ownOverdue < HarmRules.ShareSilent * ownPairs || _ofMesh.CountAt(time) - ownOverdue >= HarmRules.ShareSilent * otherPairs)
+        var (ownPairs, ownOverdue) = (PairsAt(Census.OfSource(pair)), source.CountAt(time));
+        var hasStopped = 2 * ownOverdue >= ownPairs && ownOverdue + Census.OfSlowerPairs(pair, gap.Round).Sum(PairsAt) >= ownPairs;
+        if (!hasStopped || _ofMesh.CountAt(time) - ownOverdue >= HarmRules.ShareSilent * (PairsAt(Census.Mesh) - ownPairs))
         {
             return null;
         }
@@ -51,20 +54,39 @@ internal sealed class Silences
         var began = last.Transition.Window;
         var stopped = overdue.Where(one => began.Start - one.Transition.Window.Start <= one.Round * HarmRules.RoundsUntilOverdue);
         var transitions = Report.OnePerPair(stopped.Select(one => one.Transition));
-        return (new Occurrence(Occurrence.IdOf(pair.Origin.Hash, began, Signal.Silence), Signal.Silence, time, began, last.Round, transitions) { Proof = gap }, census);
+        var silence = new Occurrence(Occurrence.IdOf(pair.Origin.Hash, began, Signal.Silence), Signal.Silence, time, began, last.Round, transitions)
+        {
+            Proof = gap,
+            IsOneOfMany = _ofMesh.SourcesStoppedWith(last, time).Skip(HarmRules.ManySources - 1).Any(),
+        };
+        return (silence, PairsAt(Census.Mesh));
     }
+
+    private static IEnumerable<CrossingQuestion> QuestionsOf(Episode gap) =>
+        new[] { Census.OfSource(gap.Transition.Pair), Census.Mesh }.Concat(Census.OfSlowerPairs(gap.Transition.Pair, gap.Round))
+            .Select(address => new CrossingQuestion(address, CountingTime(gap)));
 
     private static DateTime CountingTime(Episode gap) => gap.ProvenAt.AddTicks(-(gap.ProvenAt.Ticks % Sequences.Min(CountingStep, gap.Round).Ticks));
 
     /// <summary>Some gaps, each from when its pair was overdue.</summary>
     private sealed class Overdue(Episode[] gaps)
     {
+        private readonly Episode[] _byLastTraceroute = [.. gaps.OrderBy(gap => gap.Transition.Window.Start)];
         private readonly DateTime[] _starts = [.. gaps.Select(StartOf).Order()];
         private readonly DateTime[] _ends = [.. gaps.Select(gap => gap.Until).Order()];
 
         public int CountAt(DateTime time) => _starts.FirstWhere(start => start >= time) - _ends.FirstWhere(end => end > time);
 
         public IEnumerable<Episode> At(DateTime time) => gaps.Where(gap => StartOf(gap) < time && time < gap.Until);
+
+        /// <summary>The sources of the gaps that began within a round of this one, and that last at this time.</summary>
+        public IEnumerable<Address> SourcesStoppedWith(Episode gap, DateTime time)
+        {
+            var around = new Window(gap.Transition.Window.Start - gap.Round, gap.Transition.Window.End);
+            return _byLastTraceroute.Skip(_byLastTraceroute.FirstWhere(other => other.Transition.Window.Start >= around.Start))
+                .TakeWhile(other => other.Transition.Window.Start <= around.End)
+                .Where(other => StartOf(other) < time && time < other.Until).Select(other => other.Transition.Pair.Origin).Distinct();
+        }
 
         private static DateTime StartOf(Episode gap) => gap.Transition.Window.Start + (gap.Round * HarmRules.RoundsUntilOverdue);
     }

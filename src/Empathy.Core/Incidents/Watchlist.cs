@@ -129,14 +129,16 @@ internal sealed class Watchlist
     /// <summary>It is over when its last pair is back. Pairs that are no longer measured do not hold that up, and do not bring it about.</summary>
     private static Standing StandingOf(Watch watch, Relief?[] reliefs, DateTime? undoneAt)
     {
-        DateTime[] back = [.. reliefs.Where(relief => relief is { IsUnseen: false }).Select(relief => relief!.Value.At)];
-        var waiting = reliefs.Count(relief => relief is null);
-        if (watch.Pairs is [{ Question.Signal: Signal.Silence }, ..] && back.Length > 0)
+        if (watch.Pairs is [{ Question.Signal: Signal.Silence }, ..])
         {
-            // The source is back with its first traceroute, whichever of its pairs it goes on to measure.
-            return new Standing(back.Min(), null);
+            // A source is back with its first traceroute, whichever of its pairs it goes on to measure.
+            var firstOfSource = watch.Pairs.Zip(reliefs, (pair, relief) => (pair.Question.Pair.Origin, Relief: relief)).GroupBy(pair => pair.Origin, pair => pair.Relief)
+                .ToDictionary(source => source.Key, Relief.First);
+            reliefs = [.. watch.Pairs.Select(pair => firstOfSource[pair.Question.Pair.Origin])];
         }
 
+        DateTime[] back = [.. reliefs.Where(relief => relief is { IsUnseen: false }).Select(relief => relief!.Value.At)];
+        var waiting = reliefs.Count(relief => relief is null);
         var over = new DateTime?[] { waiting == 0 && back.Length > 0 ? back.Max() : null, undoneAt }.Min();
         return new Standing(over, over is null && reliefs.Length > 0 ? waiting : null);
     }
