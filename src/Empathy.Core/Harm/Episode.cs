@@ -19,6 +19,9 @@ internal sealed record Episode(Signal Signal, Transition Transition, DateTime Pr
     /// <summary>When the first of several <see cref="Bounces"/> began.</summary>
     public Window? FirstBegan { get; init; }
 
+    /// <summary>True if it is proven only if another pair has it too. The pair's own proof comes as another episode.</summary>
+    public bool NeedsCompany { get; init; }
+
     /// <summary>True if the pair had the same harm until a few rounds earlier.</summary>
     public bool IsRelapse { get; init; }
 
@@ -28,7 +31,7 @@ internal sealed record Episode(Signal Signal, Transition Transition, DateTime Pr
     /// <summary>For a gap: the pair's next traceroute, or when it was forgotten. <see cref="DateTime.MaxValue"/> while it lasts.</summary>
     public DateTime Until { get; init; }
 
-    public (Signal, DateTime) Key => (Signal, Transition.Window.End);
+    public (Signal, DateTime, bool) Key => (Signal, Transition.Window.End, NeedsCompany);
 
     public bool IsProven => ProvenAt != DateTime.MaxValue;
 

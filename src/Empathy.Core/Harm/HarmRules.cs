@@ -9,6 +9,9 @@ internal static class HarmRules
     /// </summary>
     public const float Proof = 17;
 
+    /// <summary>Two misses in a row with this much surprise are an outage if another pair has them too.</summary>
+    public const float ProofInCompany = 10;
+
     /// <summary>The most surprise of one traceroute, so that even a pair with a clean record needs three.</summary>
     public const float MostSurprise = 5.7f;
 

@@ -63,6 +63,10 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         {
             output.Episodes.Add(Episodes.ToEpisode(Describe(path), memory.Cadence.Round));
         }
+        else if (Episodes.Open is { IsProven: false, BadCount: 2, Surprise: >= HarmRules.ProofInCompany })
+        {
+            output.Episodes.Add(new Episode(Signal.Reach, Describe(path), time, memory.Cadence.Round) { NeedsCompany = true });
+        }
 
         return wasShort ? ReachChange.StillLost : ReachChange.Lost;
     }

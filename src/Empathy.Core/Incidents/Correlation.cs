@@ -148,7 +148,7 @@ internal sealed class Correlation
             .Select(pair => (pair.Question.Pair, pair.Question.Signal, pair.Question.Since)).ToHashSet();
         return episodes.Where(episode => episode.IsProven && episode.ProvenAt >= state.FinalBefore && episode.ProvenAt > state.FlushedAt)
             .Where(episode => !flushed.Contains((episode.Transition.Pair.Tracked, episode.Signal, episode.Transition.Window.End)))
-            .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Signal).ThenBy(episode => episode.Transition.Window.End);
+            .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Key);
     }
 
     /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>

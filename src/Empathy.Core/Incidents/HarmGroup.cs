@@ -108,7 +108,7 @@ internal sealed class HarmGroup
         }
 
         Changes = Math.Max(Changes, next.Proof?.Bounces ?? 1);
-        IsProven = IsProven || next.Proof is not null;
+        IsProven = IsProven || next.Proof is { NeedsCompany: false };
         Events.AddRange(next.Events);
         var wait = Sequences.Max(Round * (2 * HarmRules.SeriesRounds), Signal is Signal.Delay or Signal.Loss ? TimeSpan.FromDays(MostDaysApart) + HarmRules.SameTimeOfDay : default);
         OpenUntil = Sequences.Max(OpenUntil, next.Time + wait);

@@ -33,6 +33,7 @@ internal static class EvidenceCodec
             PairCodec.WritePast(ref writer, episode.IsProven ? episode.ProvenAt : default, time);
             writer.Ticks(episode.Round.Ticks);
             writer.Number(episode.Bounces);
+            writer.Number(episode.NeedsCompany ? 1 : 0);
             writer.Number(episode.IsRelapse ? 1 : 0);
             writer.Number(episode.IsOnNewPath ? 1 : 0);
             PairCodec.WritePast(ref writer, episode.Until, time);
@@ -74,6 +75,7 @@ internal static class EvidenceCodec
             var episode = new Episode(signal, transition, provenAt == default ? DateTime.MaxValue : provenAt, new TimeSpan(reader.Ticks()))
             {
                 Bounces = reader.Count(),
+                NeedsCompany = reader.Count() != 0,
                 IsRelapse = reader.Count() != 0,
                 IsOnNewPath = reader.Count() != 0,
                 Until = PairCodec.ReadPast(ref reader, time),

@@ -70,6 +70,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
     private static Episode ReadEpisode(PackReader reader) => new((Signal)reader.Number(), reader.Transition(), reader.Time(), new TimeSpan(reader.Number()))
     {
         Bounces = reader.Count(),
+        NeedsCompany = reader.Flag(),
         IsRelapse = reader.Flag(),
         IsOnNewPath = reader.Flag(),
         Until = reader.Time(),
@@ -83,6 +84,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         writer.Time(episode.ProvenAt);
         writer.Number(episode.Round.Ticks);
         writer.Number(episode.Bounces);
+        writer.Flag(episode.NeedsCompany);
         writer.Flag(episode.IsRelapse);
         writer.Flag(episode.IsOnNewPath);
         writer.Time(episode.Until);
