@@ -62,6 +62,8 @@ internal sealed class HarmGroup
 
     private Window Onset => LastBegan ?? Window;
 
+    public bool HasKey(Address key) => _keys.ContainsKey(key);
+
     public HarmGroup Copy()
     {
         var copy = (HarmGroup)MemberwiseClone();

@@ -40,7 +40,7 @@ internal sealed class HarmGrouping
         var isFirst = group.Members.Count == 0;
         var isFew = group.Members.Count < HarmRules.ManyPairs;
         group.Add(next);
-        Index(group, keys);
+        Index(group, keys.Where(group.HasKey));
         foreach (var address in HarmDescriber.AddressesToCount(next, withSuspects: isFirst, withCensus: isFew))
         {
             if (!group.Counts.ContainsKey(address))
