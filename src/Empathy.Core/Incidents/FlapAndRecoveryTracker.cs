@@ -89,20 +89,15 @@ internal sealed class FlapAndRecoveryTracker
         }
     }
 
-    /// <summary>
-    /// For each incident that a remembered recovery undid, when the last of that recovery's pairs was back. An outage is left out, since it
-    /// lasts for as long as any of its pairs is down.
-    /// </summary>
+    /// <summary>For each incident that a remembered recovery undid, when the last of that recovery's pairs was back.</summary>
     public Dictionary<string, DateTime> UndoneAt()
     {
-        var outages = _past.Where(past => past.Kind == IncidentKind.Outage).Select(past => past.Id).ToHashSet();
         var ended =
             from recovery in _past
             where recovery.Kind == IncidentKind.Recovery
             from id in recovery.Undoes
-            where !outages.Contains(id)
             select (id, recovery.Took.End);
-        return ended.ToDictionary();
+        return ended.DistinctBy(one => one.id).ToDictionary();
     }
 
     /// <summary>The state to keep for the changes at or after this time.</summary>

@@ -30,7 +30,11 @@ internal readonly record struct ReturnQuestion(Pair Pair, Signal Signal, Address
 /// <param name="Began">When its latest occurrence began.</param>
 /// <param name="IsFinal">True once the incident has been reported as final.</param>
 /// <param name="Pairs">Its pairs, each with its return to normal once that is final.</param>
-internal sealed record Watch(string Id, DateTime Began, bool IsFinal, ImmutableArray<(ReturnQuestion Question, Relief? Return)> Pairs);
+internal sealed record Watch(string Id, DateTime Began, bool IsFinal, ImmutableArray<(ReturnQuestion Question, Relief? Return)> Pairs)
+{
+    /// <summary>False for harm, which lasts for as long as any of its pairs is hurt.</summary>
+    public bool EndsByRecovery => Pairs is [] or [{ Question.Signal: Signal.Move }, ..];
+}
 
 /// <summary>How an incident stands: the one fact behind being over, being open, and the end of its alert.</summary>
 /// <param name="Over">As <see cref="Incident.Over"/>.</param>
@@ -101,11 +105,13 @@ internal sealed class Watchlist
         foreach (var watch in _reported)
         {
             var reliefs = ReturnsOf(watch);
-            var undoneAt = _result.UndoneAt.TryGetValue(watch.Id, out var time) ? time : (DateTime?)null;
+            var undoneAt = watch.EndsByRecovery && _result.UndoneAt.TryGetValue(watch.Id, out var time) ? time : (DateTime?)null;
             var standing = StandingOf(watch, reliefs, undoneAt);
             standings[watch.Id] = now > WatchedUntil(watch) && standing.StillAffected > 0 ? standing with { StillAffected = null } : standing;
 
-            var isSettled = finalBefore > WatchedUntil(watch) || undoneAt < finalBefore || Array.TrueForAll(reliefs, relief => relief?.KnownAt < finalBefore);
+            var awaitsRecovery = watch.EndsByRecovery && standing.Over is null;
+            var hasAllReturns = Array.TrueForAll(reliefs, relief => relief?.KnownAt < finalBefore);
+            var isSettled = finalBefore > WatchedUntil(watch) || undoneAt < finalBefore || (hasAllReturns && !awaitsRecovery);
             if (watch.IsFinal && !isSettled)
             {
                 kept.Add(watch);
