@@ -14,12 +14,21 @@ internal sealed record CorrelationState(
     /// <summary>Harm that can still grow, or come again.</summary>
     public ImmutableArray<HarmGroup> Harm { get; init; } = [];
 
+    /// <summary>The recent final changes that hurt nobody. Delay that one of them explains can be proven much later.</summary>
+    public ImmutableArray<Detour> Detours { get; init; } = [];
+
+    /// <summary>The harm that began before this time was judged by a release that had no episodes.</summary>
+    public DateTime JudgedBefore { get; init; } = Traceroute.EarliestTime;
+
     /// <summary>The incidents that are still watched, because their end is not final yet.</summary>
     public ImmutableArray<Watch> Watches { get; init; } = [];
 
     public static CorrelationState Initial { get; } =
         new(Traceroute.EarliestTime, Traceroute.EarliestTime, Traceroute.EarliestTime, [], []);
 }
+
+/// <summary>When a change moved pairs, and the main addresses that they joined.</summary>
+internal readonly record struct Detour(DateTime Time, ImmutableArray<Address> Joined);
 
 /// <summary>The outcome of a <see cref="Correlation"/>. Each list is in output order.</summary>
 /// <param name="Next">The state for the next correlation. Store it together with the final reports, which are returned only once.</param>
@@ -52,6 +61,7 @@ internal sealed class Correlation
     private readonly AnalysisOptions _options;
     private readonly Candidate[] _candidates;
     private readonly List<Change> _changes;
+    private readonly Detour[] _detours;
     private readonly Evidence[] _open;
     private readonly Silences _silences;
     private readonly ChangeDescriber[] _toCount;
@@ -76,11 +86,12 @@ internal sealed class Correlation
         var changes = _changes.Where(change => change.Events.Count > 0 && change.Window.Middle >= state.FinalBefore)
             .OrderBy(change => change.Id, StringComparer.Ordinal)
             .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, options));
+        _detours = [.. changes.Where(change => change.Harm is null).Select(change => new Detour(change.Change.Summary.Time, change.Change.Summary.Joined))];
         _silences = new Silences([.. episodes.Where(episode => episode.Signal == Signal.Silence)]);
         _open =
         [
             .. changes.Select(change => new Evidence(change.Change.Window.Middle, change, null))
-                .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode, changes)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
+                .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
                 .OrderBy(evidence => evidence.Time),
         ];
         _toCount = Array.FindAll(changes, change => !reusesCounts || !change.HasCounts);
@@ -121,7 +132,8 @@ internal sealed class Correlation
         Array.ForEach(_toCount, open => open.SetCounts(crossingsAt));
         var builder = new IncidentBuilder(_state, _silences, _options, question => crossingsAt[question]);
         var final = builder.Add(_open.AsSpan(..finalCount), calmUntil);
-        next = builder.Save(next);
+        var detours = _state.Detours.Concat(_detours.Where(detour => detour.Time < calmUntil));
+        next = builder.Save(next with { Detours = [.. detours.Where(detour => next.FinalBefore - detour.Time <= Robust.Memory)] });
         var provisional = builder.Add(_open.AsSpan(finalCount..), DateTime.MaxValue);
         return new CorrelationResult(
             next,
@@ -147,18 +159,17 @@ internal sealed class Correlation
         var flushed = state.Watches.Where(watch => watch.IsFinal && watch.Began <= state.FlushedAt).SelectMany(watch => watch.Pairs)
             .Select(pair => (pair.Question.Pair, pair.Question.Signal, pair.Question.Since)).ToHashSet();
         return episodes.Where(episode => episode.IsProven && episode.ProvenAt >= state.FinalBefore && episode.ProvenAt > state.FlushedAt)
+            .Where(episode => episode.Signal == Signal.Silence || episode.Transition.Window.End >= state.JudgedBefore)
             .Where(episode => !flushed.Contains((episode.Transition.Pair.Tracked, episode.Signal, episode.Transition.Window.End)))
             .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Key);
     }
 
     /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
-    private bool IsPartOfReroute(Episode episode, ChangeDescriber[] changes)
+    private bool IsPartOfReroute(Episode episode)
     {
         var transition = episode.Transition;
         var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether);
-        return episode.IsOnNewPath
-            && _state.Past.Concat(changes.Where(change => change.Harm is null).Select(change => change.Change.Summary))
-                .Any(past => around.Contains(past.Time) && past.Joined.Any(transition.After.Contains));
+        return episode.IsOnNewPath && _state.Detours.Concat(_detours).Any(detour => around.Contains(detour.Time) && detour.Joined.Any(transition.After.Contains));
     }
 
     /// <summary>Groups the harm once without counts, to see which it will ask for.</summary>

@@ -106,7 +106,11 @@ internal sealed class AnalysisCycles(Epoch epoch, AnalysisOptions options, Archi
         var counts = await epoch.Count(correlation.Questions, asIfFinished: true);
         _returns.Clear();
         var result = await WithStandings(await Task.Run(() => correlation.Flush(counts, latest)));
-        var next = result.Next with { Past = result.Next.Past.RemoveAll(past => past.Time > latest) };
+        var next = result.Next with
+        {
+            Past = result.Next.Past.RemoveAll(past => past.Time > latest),
+            Detours = result.Next.Detours.RemoveAll(detour => detour.Time > latest),
+        };
         await Report(result, new Progress(next, lateBefore, ahead));
         _hasUnreportedEvidence = true;
     }

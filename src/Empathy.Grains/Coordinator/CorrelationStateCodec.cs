@@ -2,30 +2,76 @@ using System.Collections.Immutable;
 
 namespace Empathy.Grains;
 
-/// <summary>The stored form of a <see cref="CorrelationState"/>.</summary>
+/// <summary>
+/// The stored form of a <see cref="CorrelationState"/>. A group of harm or a watch can hold every pair of the mesh for days. So a state is
+/// written against an earlier one, and only points to those that have not changed.
+/// </summary>
 internal static class CorrelationStateCodec
 {
-    public static CorrelationState Read(PackReader reader)
+    public static CorrelationState Read(PackReader reader, CorrelationState earlier)
     {
         var state = new CorrelationState(reader.Time(), reader.Time(), reader.Time(), reader.Immutable(() => ReadChange(reader)), ReadFlaps(reader));
         return reader.Version switch
         {
-            1 => state with { Watches = WatchesOfVersion1(state) },
-            2 => state with { Harm = [.. ReadFlaps(reader).Select(HarmGroupCodec.OfVersion2)], Watches = ReadWatches(reader) },
-            _ => state with { Harm = reader.Immutable(() => HarmGroupCodec.Read(reader)), Watches = ReadWatches(reader) },
+            1 => Upgraded(state) with { Watches = WatchesOfVersion1(state) },
+            2 => Upgraded(state) with
+            {
+                Harm = [.. ReadFlaps(reader).Select(HarmGroupCodec.OfVersion2)],
+                Watches = reader.Immutable(() => WatchCodec.Read(reader)),
+            },
+            _ => state with
+            {
+                JudgedBefore = reader.Time(),
+                Detours = reader.Immutable(() => new Detour(reader.Time(), reader.Addresses())),
+                Harm = ReadAgainst(reader, earlier.Harm, HarmGroupCodec.Read),
+                Watches = ReadAgainst(reader, earlier.Watches, WatchCodec.Read),
+            },
         };
     }
 
-    public static void Write(PackWriter writer, CorrelationState state)
+    public static void Write(PackWriter writer, CorrelationState state, CorrelationState earlier)
     {
         writer.Time(state.FinalBefore);
         writer.Time(state.KeepFrom);
         writer.Time(state.FlushedAt);
         writer.List(state.Past, change => Write(writer, change));
         writer.List(state.Flaps, flap => Write(writer, flap));
-        writer.List(state.Harm, group => HarmGroupCodec.Write(writer, group));
-        writer.List(state.Watches, watch => Write(writer, watch));
+        writer.Time(state.JudgedBefore);
+        writer.List(state.Detours, detour =>
+        {
+            writer.Time(detour.Time);
+            writer.Addresses(detour.Joined.AsSpan());
+        });
+
+        // A group that is part of a state is frozen, so the same object is the same group.
+        WriteAgainst(writer, state.Harm, earlier.Harm, group => group.Id, ReferenceEquals, HarmGroupCodec.Write);
+        WriteAgainst(writer, state.Watches, earlier.Watches, watch => watch.Id, WatchCodec.AreEqual, WatchCodec.Write);
     }
+
+    private static ImmutableArray<T> ReadAgainst<T>(PackReader reader, ImmutableArray<T> earlier, Func<PackReader, T> read) =>
+        reader.Immutable(() => reader.Optional() is { } index ? earlier[(int)index] : read(reader));
+
+    private static void WriteAgainst<T>(
+        PackWriter writer, ImmutableArray<T> items, ImmutableArray<T> earlier, Func<T, string> idOf, Func<T, T, bool> areEqual, Action<PackWriter, T> write)
+    {
+        var indexOf = earlier.Index().ToDictionary(known => idOf(known.Item), known => known.Index);
+        writer.List(items, item =>
+        {
+            var isKnown = indexOf.TryGetValue(idOf(item), out var index) && areEqual(item, earlier[index]);
+            writer.Optional(isKnown ? index : null);
+            if (!isKnown)
+            {
+                write(writer, item);
+            }
+        });
+    }
+
+    /// <summary>The pairs of a final report can prove their harm only after it, and would then report it again.</summary>
+    private static CorrelationState Upgraded(CorrelationState state) => state with
+    {
+        JudgedBefore = Sequences.Max(state.FinalBefore, state.FlushedAt.AddTicks(1)),
+        Detours = [.. state.Past.Where(past => !past.Kind.IsHarm()).Select(past => new Detour(past.Time, past.Joined))],
+    };
 
     /// <summary>Format version 1 stored no pairs to watch, so only a recovery incident can end its final incidents.</summary>
     private static ImmutableArray<Watch> WatchesOfVersion1(CorrelationState state)
@@ -47,29 +93,6 @@ internal static class CorrelationStateCodec
         writer.Text(flap.Run);
         writer.Report(flap.Incident);
         writer.Time(flap.OpenUntil);
-    }
-
-    private static ImmutableArray<Watch> ReadWatches(PackReader reader) =>
-        reader.Immutable(() => new Watch(reader.Text(), reader.Time(), reader.Flag(), reader.Immutable(() => ReadWatchedPair(reader))));
-
-    private static (ReturnQuestion, Relief?) ReadWatchedPair(PackReader reader)
-    {
-        var question = ReturnQuestions.ReadQuestion(reader);
-        return reader.Version >= 3
-            ? (question, ReturnAnswers.ReadAnswer(reader))
-            : (question, reader.Flag() && reader.Time() is var back ? new Relief(question.Signal, back, back) : null);
-    }
-
-    private static void Write(PackWriter writer, Watch watch)
-    {
-        writer.Text(watch.Id);
-        writer.Time(watch.Began);
-        writer.Flag(watch.IsFinal);
-        writer.List(watch.Pairs, pair =>
-        {
-            ReturnQuestions.Write(writer, pair.Question);
-            ReturnAnswers.Write(writer, pair.Return);
-        });
     }
 
     private static PastChange ReadChange(PackReader reader)

@@ -18,14 +18,15 @@ internal sealed record Progress(CorrelationState State, DateTime LateBefore, Sou
         return (pair, time) => bySource[pair.Source].Any(span => span.First <= time && time <= span.Last);
     }
 
-    public static Progress Read(PackReader reader) => new(
-        CorrelationStateCodec.Read(reader),
+    /// <summary>Needs the same <paramref name="earlier"/> progress as <see cref="Write"/> had.</summary>
+    public static Progress Read(PackReader reader, Progress earlier) => new(
+        CorrelationStateCodec.Read(reader, earlier.State),
         reader.Time(),
         reader.List(() => new SourceSpan(reader.Text(), reader.Time(), reader.Time())));
 
-    public void Write(PackWriter writer)
+    public void Write(PackWriter writer, Progress earlier)
     {
-        CorrelationStateCodec.Write(writer, State);
+        CorrelationStateCodec.Write(writer, State, earlier.State);
         writer.Time(LateBefore);
         writer.List(FlushedAhead, span =>
         {

@@ -117,7 +117,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         if (reports.Length + records.Length > 0)
         {
             var entry = new Entry(null, reports, records);
-            await journal.Append(Document.Pack(entry.Write));
+            await journal.Append(Pack(entry));
             Apply(entry);
             Incidents.NotifyChanged();
         }
@@ -173,7 +173,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
             var entry = new Entry(progress, [.. result.FinalEvents.Concat<Report>(result.FinalIncidents).Where(IsNew)], records);
             var events = result.ProvisionalEvents.Where(IsNew).ToDictionary(e => e.Id, ProvisionalSummary);
             var hasNothingToLog = progress is null && entry.Records.Count == 0;
-            return (entry, hasNothingToLog ? null : Document.Pack(entry.Write), events);
+            return (entry, hasNothingToLog ? null : Pack(entry), events);
         });
         if (document is not null)
         {
@@ -281,9 +281,11 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         }
     }
 
+    private Document Pack(Entry entry) => Document.Pack(writer => entry.Write(writer, Progress));
+
     private void Replay(PackReader reader)
     {
-        var entry = Entry.Read(reader);
+        var entry = Entry.Read(reader, Progress);
         Apply(entry);
         NoteVersion(reader, entry.Records);
     }
@@ -352,7 +354,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
         [
             .. CheckpointPlan.Lists((int)Part.Progress, [Progress], (writer, progress) =>
             {
-                progress.Write(writer);
+                progress.Write(writer, Progress.Initial);
                 writer.Number(Incidents.Revision);
             }),
             .. CheckpointPlan.Lists((int)Part.Incidents, incidents, (writer, record) => record.Write(writer)),
@@ -373,7 +375,7 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
             switch (part)
             {
                 case Part.Progress:
-                    Progress = Progress.Read(reader);
+                    Progress = Progress.Read(reader, Progress.Initial);
                     Incidents.Revision = reader.Number();
                     break;
                 case Part.Incidents:
@@ -401,13 +403,13 @@ internal sealed class Archive(Journal journal, ClusterSettings settings, Instrum
     /// <summary>One write to the log. The final reports and the progress past them become durable together.</summary>
     private sealed record Entry(Progress? Progress, Report[] Final, IReadOnlyList<IncidentRecord> Records)
     {
-        public static Entry Read(PackReader reader) =>
-            new(reader.Flag() ? Progress.Read(reader) : null, reader.List(reader.Report), reader.List(() => IncidentRecord.Read(reader)));
+        public static Entry Read(PackReader reader, Progress earlier) =>
+            new(reader.Flag() ? Progress.Read(reader, earlier) : null, reader.List(reader.Report), reader.List(() => IncidentRecord.Read(reader)));
 
-        public void Write(PackWriter writer)
+        public void Write(PackWriter writer, Progress earlier)
         {
             writer.Flag(Progress is not null);
-            Progress?.Write(writer);
+            Progress?.Write(writer, earlier);
             writer.List(Final, writer.Report);
             writer.List(Records, record => record.Write(writer));
         }
