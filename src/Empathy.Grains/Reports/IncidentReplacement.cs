@@ -7,6 +7,9 @@ internal static class IncidentReplacement
 {
     private const int SampleSize = 32;
 
+    /// <summary>A source's last normal traceroutes can be held up together with those that show its outage.</summary>
+    private const int RoundsAroundSilence = 3;
+
     /// <summary>Returns the records to add to the ledger. New and changed incidents come before the ones that they replace.</summary>
     /// <param name="ledger">The records so far.</param>
     /// <param name="incidents">The provisional incidents, and those that have just become final.</param>
@@ -65,23 +68,41 @@ internal static class IncidentReplacement
 
         var wanted = gone.SelectMany(record => record.Sample).ToHashSet();
         var eventsById = events.ToLookup(e => e.Id);
-        var holders = incidents
-            .SelectMany(incident => incident.Transitions.Concat(incident.Events.SelectMany(id => eventsById[id]).SelectMany(e => e.Transitions))
-                .Select(t => Hash(incident, t)).Where(wanted.Contains).Distinct().Select(hash => (Hash: hash, incident.Id)))
-            .ToLookup(holder => holder.Hash, holder => holder.Id);
-        return Array.ConvertAll(gone, record => (string?)record.Sample.SelectMany(hash => holders[hash]).CountBy(id => id)
+        var holders = incidents.SelectMany(incident => ClaimsOf(incident, eventsById)).Where(claim => wanted.Contains(claim.Hash))
+            .Distinct().ToLookup(claim => claim.Hash);
+        return Array.ConvertAll(gone, record => (string?)record.Sample.SelectMany(hash => holders[hash])
+            .Where(claim => claim.Around?.Contains(record.End) ?? true).CountBy(claim => claim.Id)
             .OrderByDescending(count => count.Value).ThenBy(count => count.Key, StringComparer.Ordinal).FirstOrDefault().Key);
     }
 
+    /// <summary>A silence has no traceroutes. It leads to the silence or outage that its pairs turn out to have had at about its time.</summary>
+    private static IEnumerable<Claim> ClaimsOf(Incident incident, ILookup<string, InferredEvent> events)
+    {
+        foreach (var transition in incident.Transitions.Concat(incident.Events.SelectMany(id => events[id]).SelectMany(e => e.Transitions)))
+        {
+            if (incident.Kind != IncidentKind.Silence)
+            {
+                yield return new Claim(Hash(incident, transition), incident.Id, Around: null);
+            }
+
+            if (incident.Kind is IncidentKind.Silence or IncidentKind.Outage)
+            {
+                yield return new Claim(HashOfSilence(transition), incident.Id, transition.Window.Widen(transition.Window.Duration * RoundsAroundSilence));
+            }
+        }
+    }
+
     /// <summary>
-    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other. A silence
-    /// and the outage that its late traceroutes show start with the same traceroute, so the hash takes the start.
+    /// Transitions hash differently in a slowdown or loss than in a change of path, so that one kind never replaces the other. Samples are
+    /// stored, so this must not change.
     /// </summary>
     private static ulong Hash(Incident holder, Transition transition)
     {
-        var hash = StableHash.Combine(transition.Pair.Tracked.Hash, (ulong)(holder.Kind is IncidentKind.Silence or IncidentKind.Outage ? transition.Window.Start : transition.Window.End).Ticks);
-        return holder.IsDegradation() ? ~hash : hash;
+        var hash = StableHash.Combine(transition.Pair.Tracked.Hash, (ulong)transition.Window.End.Ticks);
+        return holder.Kind == IncidentKind.Silence ? HashOfSilence(transition) : holder.IsDegradation() ? ~hash : hash;
     }
+
+    private static ulong HashOfSilence(Transition transition) => transition.Pair.Tracked.Hash;
 
     private static bool AreEqual(ReportSummary? known, ReportSummary summary)
     {
@@ -90,4 +111,7 @@ internal static class IncidentReplacement
         summary.Write(after);
         return before.Written.SequenceEqual(after.Written);
     }
+
+    /// <summary>An incident's claim to succeed those whose sample has the hash and, if a time is given, that began then.</summary>
+    private readonly record struct Claim(ulong Hash, string Id, Window? Around);
 }
