@@ -148,10 +148,19 @@ internal sealed class Epoch
     /// <inheritdoc cref="IPartitionGrain.FindReturns"/>
     public async Task<Relief?[]> FindReturns(IReadOnlyList<ReturnQuestion> questions)
     {
-        var shares = questions.GroupBy(question => Sender.PartitionOf(question.Pair, _settings.Partitions)).ToArray();
-        var answers = await All(shares.Select(share => _partitions[share.Key].FindReturns(_id, new ReturnQuestions([.. share]))));
-        var byQuestion = shares.SelectMany(share => share).Zip(answers.SelectMany(answer => answer.Items)).ToDictionary();
-        return [.. questions.Select(question => byQuestion[question])];
+        var returns = new Relief?[questions.Count];
+        foreach (var some in Enumerable.Range(0, questions.Count).Chunk(TransitionsPerFetch))
+        {
+            var shares = some.GroupBy(index => Sender.PartitionOf(questions[index].Pair, _settings.Partitions)).ToArray();
+            var answers = await All(shares.Select(share =>
+                _partitions[share.Key].FindReturns(_id, new ReturnQuestions([.. share.Select(index => questions[index])]))));
+            foreach (var (index, answer) in shares.SelectMany(share => share).Zip(answers.SelectMany(answer => answer.Items)))
+            {
+                returns[index] = answer;
+            }
+        }
+
+        return returns;
     }
 
     /// <inheritdoc cref="IPartitionGrain.Spans"/>

@@ -151,9 +151,14 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         {
             var tracker = LatestTracker(options);
             var gap = tracker.OpenGap(now);
-            Episode[] episodes = [.. Episode.LastVersions(EvidenceFrom(DateTime.MinValue).Episodes), .. gap is null ? [] : new[] { gap }];
+            var stored = Episode.LastVersions(EvidenceFrom(DateTime.MinValue).Episodes);
+
+            // When a whole feed resumes, the first source must not be found silent before the others are known to have paused too.
+            bool IsAhead(Episode episode) => episode is { Signal: Signal.Silence, IsProven: true } && episode.ProvenAt >= now;
+            Episode[] episodes = [.. stored.Select(one => IsAhead(one) ? one with { ProvenAt = DateTime.MaxValue } : one), .. gap is null ? [] : new[] { gap }];
             var isNews = episodes.Length > 0 || _hasToldEpisodes;
-            _newsAfter = gap is null ? tracker.OverdueAt : gap.IsProven ? DateTime.MaxValue : tracker.SilentAt;
+            var gapChangesAt = gap is null ? tracker.OverdueAt : gap.IsProven ? DateTime.MaxValue : tracker.SilentAt;
+            _newsAfter = stored.Where(IsAhead).Select(one => one.ProvenAt).Append(gapChangesAt).Min();
             (_hasToldEpisodes, _hasToldGap) = (episodes.Length > 0, gap is not null);
             return isNews ? episodes : null;
         }
@@ -246,7 +251,7 @@ internal sealed class TrackedPair(long id, PackedPair packed)
     {
         var undoneEvidence = new Findings();
         var undone = _packed.Rewind(traceroutes[0].Time, undoneEvidence);
-        _newsAfter = undoneEvidence.Episodes.Count > 0 ? DateTime.MinValue : _newsAfter;
+        _newsAfter = DateTime.MinValue;
         var before = TransitionsOf(undone, sink.Options);
         var all = InOrder((Traceroute[])[.. undone, .. traceroutes]);
         var streaks = Track(all, sink, Found);
@@ -284,7 +289,9 @@ internal sealed class TrackedPair(long id, PackedPair packed)
         }
 
         var tracker = LatestTracker(sink.Options);
-        var hasNews = _hasToldGap || _newsAfter == DateTime.MinValue;
+
+        // Its last news was due when it would be overdue, unless a gap or some other change was still to be told.
+        var hasNews = _hasToldGap || _newsAfter != tracker.OverdueAt;
         foreach (var traceroute in traceroutes)
         {
             tracker.Add(traceroute, findings);

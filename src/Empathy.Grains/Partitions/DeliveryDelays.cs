@@ -4,7 +4,7 @@ namespace Empathy.Grains;
 
 /// <summary>
 /// How far behind the other sources each source's traceroutes have lately come in. One that uploads every hour is not silent in between.
-/// This only delays provisional reports, so it is not stored.
+/// This only delays provisional reports, so a recovery need not restore it exactly.
 /// </summary>
 internal sealed class DeliveryDelays
 {
@@ -15,11 +15,23 @@ internal sealed class DeliveryDelays
 
     public TimeSpan this[Address source] => _longest.GetValueOrDefault(source).Delay;
 
-    /// <summary>Takes the time that the traceroutes of the whole cluster have reached.</summary>
-    public void MoveTo(DateTime now)
+    public IEnumerable<KeyValuePair<Address, (TimeSpan Delay, DateTime SeenAt)>> All => _longest.ToArray();
+
+    public static void Write(PackWriter writer, KeyValuePair<Address, (TimeSpan Delay, DateTime SeenAt)> source)
     {
-        _now = now;
-        foreach (var old in _longest.Where(source => now - source.Value.SeenAt > Memory))
+        writer.Address(source.Key);
+        writer.Number(source.Value.Delay.Ticks);
+        writer.Time(source.Value.SeenAt);
+    }
+
+    public void Restore(PackReader reader) => _longest[reader.Address()] = (new TimeSpan(reader.Number()), reader.Time());
+
+    /// <summary>Takes the time that the traceroutes of the whole cluster have reached.</summary>
+    public void MoveTo(DateTime now) => _now = now;
+
+    public void ForgetOld()
+    {
+        foreach (var old in _longest.Where(source => _now - source.Value.SeenAt > Memory))
         {
             _longest.TryRemove(old);
         }

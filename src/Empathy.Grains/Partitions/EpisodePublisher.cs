@@ -21,6 +21,7 @@ internal sealed class EpisodePublisher(PartitionState state, AnalysisOptions opt
             _pass = Pass(state.AllPairs(), now, takesAll: isExact || _lastPass is null, isExact).GetEnumerator();
             _lastPass = (state.Position, now);
             state.Delays.MoveTo(now);
+            state.Delays.ForgetOld();
         }
 
         List<PairEpisodes> pairs = [];

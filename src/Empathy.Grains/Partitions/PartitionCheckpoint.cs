@@ -24,6 +24,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
         CrossingLedgers = 7,
         PairCounts = 8,
         MethodVersion = 9,
+        DeliveryDelays = 10,
     }
 
     /// <summary>True once it has read a checkpoint whose pairs it had to leave out.</summary>
@@ -45,6 +46,7 @@ internal sealed class PartitionCheckpoint(PartitionState state)
             .. CheckpointPlan.Lists((int)Part.IdsGiven, [state.IdsGiven], (writer, given) => writer.Number(given)),
             .. CheckpointPlan.Lists((int)Part.Pairs, state.AllPairs(), (writer, pair) => pair.Write(writer), PairsPerPart),
             .. CheckpointPlan.Lists((int)Part.PairCounts, state.Sink.PairCountSteps(), PairCountSteps.Write),
+            .. CheckpointPlan.Lists((int)Part.DeliveryDelays, state.Delays.All, DeliveryDelays.Write),
         ];
         return [.. PackNow(parts, buffer), .. state.Sink.WithCrossings(counter => PackNow(CrossingParts(counter), buffer))];
     }
@@ -134,6 +136,9 @@ internal sealed class PartitionCheckpoint(PartitionState state)
                 break;
             case Part.PairCounts:
                 state.Sink.RestorePairCountStep(reader.Time(), reader.Count());
+                break;
+            case Part.DeliveryDelays:
+                state.Delays.Restore(reader);
                 break;
             case Part.Blocks:
                 state.History.Restore(Block.Read(reader));

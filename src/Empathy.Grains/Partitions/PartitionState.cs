@@ -104,6 +104,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     /// <summary>Applies an entry during recovery. It calls the pairs directly, since activating a grain for each would be slow.</summary>
     public void Replay(LogEntry entry, Document stored)
     {
+        Delays.MoveTo(entry.LateBefore + settings.Lateness);
         foreach (var work in StartEntry(entry, stored))
         {
             Traceroutes += work.Pair.Observe(work.Traceroutes, work.LateBefore, Sink);
