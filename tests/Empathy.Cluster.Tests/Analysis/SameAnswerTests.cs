@@ -1,3 +1,4 @@
+using Empathy.Tests.Method;
 using Microsoft.Extensions.DependencyInjection;
 
 namespace Empathy.Cluster.Tests;
@@ -74,6 +75,44 @@ public class SameAnswerTests
         }
 
         Assert.Superset(new HashSet<IncidentKind> { IncidentKind.Reroute, IncidentKind.Slowdown, IncidentKind.Loss }, kinds);
+    }
+
+    [Fact]
+    public async Task So_does_every_kind_of_harm()
+    {
+        List<Incident> finalEarly = [];
+        HashSet<IncidentKind> kinds = [];
+        for (var seed = 300; seed < 300 + Seeds(3); seed++)
+        {
+            var random = new Random(seed);
+            await using var server = await LocalServer.Start("Threshold=auto", "MaxGap=2h", "Lateness=10m", $"Partitions={random.Next(1, 6)}");
+
+            // Delay and loss can come again for three days, so only a long feed makes them final.
+            var traceroutes = new HurtMesh(random, rounds: seed == 300 ? 1200 : 300).Traceroutes;
+            await Send(server, traceroutes, random, () => random.Next(15) == 0 ? server.Restart() : server.CaughtUp());
+
+            finalEarly.AddRange((await server.List()).Where(one => one.State == IncidentState.Final).Select(one => (Incident)one.Head));
+            kinds.UnionWith((await server.AssertEqualsAnalyze(traceroutes)).Incidents.Select(incident => incident.Kind));
+        }
+
+        Assert.Superset(new HashSet<IncidentKind> { IncidentKind.Outage, IncidentKind.Silence, IncidentKind.Slowdown, IncidentKind.Loss }, kinds);
+        Assert.Contains(finalEarly, incident => incident.Kind == IncidentKind.Silence);
+        Assert.Contains(finalEarly, incident => incident.StillAffected > 0);
+    }
+
+    [Fact]
+    public async Task Without_a_flush_the_provisional_incidents_come_to_equal_it_too()
+    {
+        for (var seed = 400; seed < 400 + Seeds(3); seed++)
+        {
+            var random = new Random(seed);
+            await using var server = await LocalServer.Start("Threshold=auto", "MaxGap=2h", "Lateness=10m");
+            var traceroutes = new HurtMesh(random, rounds: 160).Traceroutes;
+
+            await Send(server, traceroutes, random, server.CaughtUp);
+
+            await server.AssertComesToEqualAnalyze(traceroutes);
+        }
     }
 
     [Fact]

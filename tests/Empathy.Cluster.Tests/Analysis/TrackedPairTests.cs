@@ -1,3 +1,5 @@
+using Empathy.Tests.Method;
+
 namespace Empathy.Cluster.Tests;
 
 public class TrackedPairTests
@@ -58,6 +60,41 @@ public class TrackedPairTests
         }
 
         Assert.Equal([Signal.Lasting, Signal.Delay, Signal.Loss], signals.Order());
+    }
+
+    [Fact]
+    public void And_its_episodes_and_their_ends()
+    {
+        var random = new Random(2);
+        var options = new AnalysisOptions { MaxGap = HurtMesh.MaxGap };
+        var traceroutes = new HurtMesh(random, rounds: 400).Traceroutes;
+        var now = traceroutes[^1].Time;
+        var signals = new HashSet<Signal>();
+        foreach (var own in traceroutes.GroupBy(traceroute => traceroute.Pair.Tracked))
+        {
+            var sink = new TransitionSink(new ClusterSettings { Analysis = options });
+            var pair = new TrackedPair(0, new PackedPair(own.Key));
+            Core.Episode[] told = [];
+            foreach (var batch in own.OrderBy(t => t.Time.AddMinutes(random.Next(30))).Chunk(2))
+            {
+                pair.Observe(batch, lateBefore: batch.Min(t => t.Time).AddMinutes(-30), sink);
+                told = pair.NewsAfter < batch[0].Time ? pair.TakeEpisodes(batch[0].Time, options) ?? told : told;
+                (pair, told) = random.Next(20) == 0 ? (ThroughCheckpoint(pair), []) : (pair, told);
+            }
+
+            told = pair.NewsAfter < now ? pair.TakeEpisodes(now, options) ?? told : told;
+
+            var expected = new Findings();
+            var tracker = new PairTracker(own.Key, options, new PairMemory());
+            own.ToList().ForEach(traceroute => tracker.Add(traceroute, expected));
+            Assert.Equal([.. Core.Episode.LastVersions(expected.Episodes), .. tracker.OpenGap(now) is { } gap ? new[] { gap } : []], told);
+            Assert.All(
+                told.Select(episode => new ReturnQuestion(own.Key, episode.Signal, own.Key.Target, episode.Transition.Window.End)),
+                question => Assert.Equal(question.FirstAnswer(expected.Reliefs), pair.Answer(question)));
+            signals.UnionWith(told.Select(episode => episode.Signal));
+        }
+
+        Assert.Equal([Signal.Delay, Signal.Loss, Signal.Reach, Signal.Silence], signals.OrderBy(signal => $"{signal}", StringComparer.Ordinal));
     }
 
     [Fact]

@@ -93,6 +93,13 @@ internal sealed class LocalServer : IAsyncDisposable
     /// <summary>Waits until a round has sealed all that the clock allows.</summary>
     public Task Settled(DateTime finalBefore) => Wait.Until(async () => (await Status()).FinalBefore >= finalBefore);
 
+    /// <summary>Waits until the reports reflect all that has been sent: until a scan that began after this call has ended.</summary>
+    public Task CaughtUp()
+    {
+        var called = TimeProvider.System.GetTimestamp();
+        return Wait.Until(async () => TimeProvider.System.GetElapsedTime(called) is var waited && (await Status()).LagSeconds < waited.TotalSeconds);
+    }
+
     public async Task<List<ReportSummary>> List(bool events = false)
     {
         List<ReportSummary> all = [];
@@ -112,11 +119,26 @@ internal sealed class LocalServer : IAsyncDisposable
         await Flush();
         var set = new TracerouteSet(traceroutes);
         var expected = Core.Analysis.Run(set, Options);
-        Assert.Equal(expected.Incidents.Select(Describe), await Whole(await List()));
-        Assert.Equal(expected.Events.Select(Describe), await Whole(await List(events: true)));
+        Assert.Equal(expected.Incidents.Select(Spelled.Out), await Whole(await List()));
+        Assert.Equal(expected.Events.Select(Spelled.Out), await Whole(await List(events: true)));
         var status = await Status();
         Assert.Equal((set.Count, expected.TransitionCount, 0), (status.Traceroutes, (int)status.Transitions, status.ProvisionalIncidents));
         return expected;
+    }
+
+    /// <summary>Holds every incident against the batch analysis, whether or not it is final.</summary>
+    public async Task AssertComesToEqualAnalyze(IEnumerable<Traceroute> traceroutes)
+    {
+        await CaughtUp();
+        var expected = Core.Analysis.Run(new TracerouteSet(traceroutes), Options).Incidents.Select(Spelled.Out).ToList();
+        List<string> actual = [];
+        await Record.ExceptionAsync(() => Wait.Until(async () =>
+        {
+            var incidents = await Task.WhenAll((await List()).Select(one => Wait.Retrying(() => Client.GetIncidentAsync(one.Id, Wait.Cancellation))));
+            actual = [.. incidents.OfType<Incident>().Select(incident => Spelled.Out(incident with { State = IncidentState.Final }))];
+            return actual.SequenceEqual(expected);
+        }));
+        Assert.Equal(expected, actual);
     }
 
     public async ValueTask DisposeAsync()
@@ -125,20 +147,9 @@ internal sealed class LocalServer : IAsyncDisposable
         _folder.Dispose();
     }
 
-    /// <summary>Spelled out without the cluster's own codec, so that a field which that forgets shows as a difference.</summary>
-    private static string Describe(Report report) =>
-        $"{report.Id} {report.Window.Start:o} {report.Window.End:o} {report.Type} {string.Join(',', report.Addresses.Select(a => $"{a}@{a.Owner}"))} "
-        + string.Join(',', report.Transitions.Select(t =>
-            $"{t.Pair} {t.Window.Start:o} {t.Window.End:o} {t.Before}>{t.After} {string.Join(' ', t.ChangedSet)} {t.RttBefore} {t.RttAfter} "
-            + $"{t.Degradation}"))
-        + (report is Incident i
-            ? $" {i.Kind} {i.State} {i.Recovers} {i.Duration} {i.Changes} {string.Join(',', i.Suspects)} {string.Join(',', i.Events)}"
-                + $" {i.Severity} {i.Over:o} {string.Join(',', i.AlsoRecovers)} {i.LastBegan} {i.IsDaily}"
-            : $" {((InferredEvent)report).Degradation}");
-
     private async Task<IEnumerable<string>> Whole(List<ReportSummary> summaries) =>
         await Task.WhenAll(
-            summaries.Select(async summary => Describe((await Wait.Retrying(() => Client.GetReportAsync(summary.Id)))!.Report)));
+            summaries.Select(async summary => Spelled.Out((await Wait.Retrying(() => Client.GetReportAsync(summary.Id)))!.Report)));
 
     private void Set(IEnumerable<string> settings)
     {

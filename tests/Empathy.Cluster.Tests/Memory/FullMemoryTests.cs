@@ -26,7 +26,7 @@ public class FullMemoryTests
 
         await Wait.Until(async () => await server.Status() is { RefusesNewPairs: true, RefusesAllTraceroutes: false, Sources: 12 });
         Assert.Contains("new pairs are refused", await server.Http.GetStringAsync("status", Wait.Cancellation));
-        await Wait.Until(async () => await Metric(server, "empathy_memory_pressure") == "1");
+        await Wait.Until(() => server.Gauge("empathy.memory.pressure") == 1);
         Assert.Equal("ok\n", await server.Http.GetStringAsync("readyz", Wait.Cancellation));
 
         _heap.Live = 0.3;
@@ -98,10 +98,6 @@ public class FullMemoryTests
         Assert.Equal(expected, response.StatusCode);
         return await response.Content.ReadFromJsonAsync<JsonElement>();
     }
-
-    private static async Task<string?> Metric(LocalServer server, string name) =>
-        (await server.Http.GetStringAsync("metrics")).Split('\n')
-            .FirstOrDefault(line => line.StartsWith(name, StringComparison.Ordinal))?.Split(' ')[1];
 
     private Task<LocalServer> StartWithFakeHeap() => LocalServer.Start(services => services.AddSingleton<IHeap>(_heap));
 }

@@ -42,6 +42,21 @@ public class OnlineEqualsBatchTests
         Assert.True(finalEarly.Count(incident => incident.Over is not null) > 20, "Few incidents were over before the flush.");
     }
 
+    [Fact]
+    public void So_do_those_of_every_kind_of_harm()
+    {
+        List<Incident> finalEarly = [];
+        for (var seed = 0; seed < 6; seed++)
+        {
+            var random = new Random(seed);
+            var traceroutes = new HurtMesh(random, rounds: 240).Traceroutes;
+            finalEarly.AddRange(AssertEqualsBatch(traceroutes, new AnalysisOptions { MaxGap = HurtMesh.MaxGap }, random, batchScale: 8));
+        }
+
+        Assert.Contains(finalEarly, incident => incident.Kind == IncidentKind.Silence);
+        Assert.Contains(finalEarly, incident => incident is { Kind: IncidentKind.Outage, Over: not null });
+    }
+
     [Theory]
     [InlineData(Core.Method.Paper)]
     [InlineData(Core.Method.Robust)]
@@ -76,10 +91,10 @@ public class OnlineEqualsBatchTests
     }
 
     /// <summary>Returns the incidents that were final before the flush.</summary>
-    private static List<Incident> AssertEqualsBatch(List<Traceroute> traceroutes, AnalysisOptions options, Random random)
+    private static List<Incident> AssertEqualsBatch(List<Traceroute> traceroutes, AnalysisOptions options, Random random, int batchScale = 1)
     {
         var online = new OnlineRun(options, TimeSpan.FromMinutes(10));
-        foreach (var batch in traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600))).Chunk(random.Next(10, 80)))
+        foreach (var batch in traceroutes.OrderBy(t => t.Time.AddSeconds(random.Next(600))).Chunk(batchScale * random.Next(10, 80)))
         {
             online.Add(batch);
             if (random.Next(10) == 0)
@@ -92,16 +107,8 @@ public class OnlineEqualsBatchTests
         online.Flush();
 
         var expected = Analysis.Run(new TracerouteSet(traceroutes), options);
-        Assert.Equal(expected.Events.Select(Describe), Report.InOrder(online.FinalEvents).Select(Describe));
-        Assert.Equal(expected.Incidents.Select(Describe), Report.InOrder(online.FinalIncidents).Select(Describe));
+        Assert.Equal(expected.Events.Select(Spelled.Out), Report.InOrder(online.FinalEvents).Select(Spelled.Out));
+        Assert.Equal(expected.Incidents.Select(Spelled.Out), Report.InOrder(online.FinalIncidents).Select(Spelled.Out));
         return finalEarly;
     }
-
-    private static string Describe(Report report) =>
-        $"{report.Id} {report.Window} {report.Type} {string.Join(',', report.Addresses)} "
-            + $"{string.Join(',', report.Transitions.Select(t => t.Key))}"
-        + (report is Incident i
-            ? $" {i.Kind} {i.Recovers} {string.Join(',', i.AlsoRecovers)} {i.Duration} {i.Over} {i.Severity} {i.Changes} "
-                + $"{string.Join(',', i.Suspects)} {string.Join(',', i.Events)}"
-            : "");
 }

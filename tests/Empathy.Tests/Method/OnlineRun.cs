@@ -200,7 +200,7 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         }
 
         Provisional = result.ProvisionalIncidents;
-        _crossings.Forget(_state.KeepFrom);
+        _crossings.Forget(AddressTimeline.NeededFrom(_state.KeepFrom, options));
         foreach (var timeline in _timelines.Values)
         {
             timeline.Forget(_state.KeepFrom);
