@@ -4,7 +4,7 @@ namespace Empathy.Core;
 /// <param name="Kind"><see cref="IncidentKind.Slowdown"/> or <see cref="IncidentKind.Loss"/>.</param>
 /// <param name="Onset">
 /// The first address from which the delay or loss shows all the way to the end of the path. Null when only the end-to-end
-/// round-trip time is known.
+/// round-trip time is known, or when whole traceroutes were lost.
 /// </param>
 /// <param name="Before">
 /// The usual timings of each hop of the transition's path. Empty when only the end-to-end round-trip time is known.

@@ -42,18 +42,44 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
             return;
         }
 
-        var usualRtt = memory.DelayBaseline.IsKnown ? memory.DelayBaseline.Usual : float.NaN;
-        Profile ??= new Profile(sample.Pair, sample.Path, new ProfileHop[sample.Path.Length]) { End = new() { UsualRtt = usualRtt }, IsOnNewPath = isOnNewPath };
+        Profile ??= NewProfile(sample, isOnNewPath);
         Profile.Avoided = 0;
         var isNews = !Profile.IsFull || Episodes.Open.ProvenAt == sample.Time;
         if (!Profile.IsFull)
         {
-            Profile.Add(sample);
+            Profile.Add(sample, canLocate: !sample.IsWhole);
         }
 
         if (isNews)
         {
             Report(sample.Time);
+        }
+    }
+
+    /// <summary>Takes the misses before a traceroute that has arrived. They are evidence only in company, since alone they add up to an outage.</summary>
+    public void AddMisses(in TimedPath sample, in OpenEpisode missed)
+    {
+        var isNew = Profile is null;
+        for (var miss = 0; miss < missed.BadCount && Episodes.AddBad(Grade.Worse, missed.Began, provesAlone: false); miss++)
+        {
+            Profile ??= NewProfile(sample, isOnNewPath: false);
+            if (isNew)
+            {
+                Profile.AddMiss();
+            }
+        }
+    }
+
+    /// <summary>Takes a traceroute that got through a lossy path. It counts toward the figures, or the loss would be overstated.</summary>
+    public void AddToFigures(in TimedPath sample, bool isNews)
+    {
+        if (Profile is { IsFull: false } profile && (profile.Onset < 0 || profile.IsCrossedBy(sample.Path)))
+        {
+            profile.Add(sample, canLocate: profile.Onset >= 0);
+            if (isNews)
+            {
+                Report(sample.Time);
+            }
         }
     }
 
@@ -73,6 +99,12 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
         Profile = Episodes.IsOpen ? Profile : null;
     }
 
+    private Profile NewProfile(in TimedPath sample, bool isOnNewPath) => new(sample.Pair, sample.Path, new ProfileHop[sample.Path.Length])
+    {
+        End = new() { UsualRtt = memory.DelayBaseline.IsKnown ? memory.DelayBaseline.Usual : float.NaN },
+        IsOnNewPath = isOnNewPath,
+    };
+
     /// <summary>Behind a load balancer, the traceroutes just before may not have crossed the trouble.</summary>
     private DateTime LastNormalAtOnset(in TimedPath sample)
     {
@@ -80,9 +112,10 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
         var sinceWell = sample.Time - memory.LastWell;
         var isOffLastPath = !sample.IsWhole && !onset.IsNew && onset.LastNormal != HopBaseline.SecondsOf(memory.LastWell);
         var since = isOffLastPath ? Sequences.Max(sinceWell, Sequences.Min(onset.SinceNormal(sample.Time), Robust.StreakLimit(options))) : sinceWell;
-        return sample.Time - Sequences.Min(since, memory.Cadence.Round * HarmRules.RoundsTogetherIfPartial);
+        return sample.Time - Sequences.Min(since, memory.Cadence.Round * HarmRules.RoundsTogether(signal));
     }
 
+    /// <summary>Outputs the open episode as it stands.</summary>
     private void Report(DateTime time)
     {
         var open = Episodes.Open;
@@ -98,7 +131,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
         var transition = Profile!.ToTransition(signal, open.Began);
         if (isOwnNews)
         {
-            output.Episodes.Add(Episodes.ToEpisode(transition, memory.Cadence.Round) with { IsOnNewPath = Profile.IsOnNewPath });
+            output.Episodes.Add(Episodes.ToEpisode(transition, memory.Cadence.Round) with { IsAccompanied = Profile.IsOnNewPath });
         }
 
         if (seeksCompany)

@@ -9,7 +9,7 @@ internal static class HarmRules
     /// </summary>
     public const float Proof = 17;
 
-    /// <summary>Two misses in a row with this much surprise are an outage if another pair has them too.</summary>
+    /// <summary>Misses with this much surprise are an outage if another pair has them too. A pair with a clean record needs two.</summary>
     public const float ProofInCompany = 10;
 
     /// <summary>The most surprise of one traceroute, so that even a pair with a clean record needs three.</summary>
@@ -38,12 +38,6 @@ internal static class HarmRules
 
     /// <summary>How many traceroutes give an episode's figures and its onset.</summary>
     public const int MostProfiled = 16;
-
-    /// <summary>Episodes that begin within this many rounds can have one cause.</summary>
-    public const int RoundsTogether = 2;
-
-    /// <summary>Replaces <see cref="RoundsTogether"/> for delay and loss, which a balancer or luck can hide for a while.</summary>
-    public const int RoundsTogetherIfPartial = 8;
 
     /// <summary>More pairs than this make harm major, whatever their share of a source or destination.</summary>
     public const int ManyPairs = 10;
@@ -92,6 +86,14 @@ internal static class HarmRules
 
     /// <summary>Delay or loss that comes again on one of the next three days, within this of the same time of day, is one incident.</summary>
     public static TimeSpan SameTimeOfDay { get; } = TimeSpan.FromHours(3);
+
+    /// <summary>Episodes that begin within this many rounds can have one cause. A balancer or luck can hide delay and loss for a while.</summary>
+    public static int RoundsTogether(Signal signal) => signal switch
+    {
+        Signal.Silence => 1,
+        Signal.Reach => 2,
+        _ => 8,
+    };
 
     /// <summary>How many normal traceroutes in a row end an episode. A traceroute can get through a lossy link by luck.</summary>
     public static int NormalToEnd(Signal signal) => signal switch

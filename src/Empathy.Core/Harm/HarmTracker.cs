@@ -50,11 +50,12 @@ internal readonly struct HarmTracker(HarmMemory memory, AnalysisOptions options,
     /// <param name="traceroute">The traceroute.</param>
     /// <param name="known">Its cleaned path, with silent hops filled in.</param>
     /// <param name="timings">The timings of its hops, or an empty span.</param>
-    public void AddTimings(Traceroute traceroute, TracePath known, ReadOnlySpan<CoarseTiming> timings)
+    /// <param name="missed">The pair's episode of reach just before this traceroute, or the default.</param>
+    public void AddTimings(Traceroute traceroute, TracePath known, ReadOnlySpan<CoarseTiming> timings, in OpenEpisode missed)
     {
         if (memory.Reach.IsOpen || known.Length == 0)
         {
-            new LossJudge(memory, options, output).AddMiss(known);
+            new LossJudge(memory, options, output).AddMiss();
             return;
         }
 
@@ -67,7 +68,7 @@ internal readonly struct HarmTracker(HarmMemory memory, AnalysisOptions options,
         }
 
         var hasNormalDelay = !sample.Arrives || float.IsNaN(sample.Rtt) || new DelayJudge(memory, options, output).Add(sample);
-        var hasNormalLoss = !sample.Arrives || float.IsNaN(sample.Hops[^1].Loss) || new LossJudge(memory, options, output).Add(sample);
+        var hasNormalLoss = !sample.Arrives || float.IsNaN(sample.Hops[^1].Loss) || new LossJudge(memory, options, output).Add(sample, missed);
         if (hasNormalDelay && (hasNormalLoss || !memory.Loss.OwesRelief))
         {
             Learn(sample, isWell: hasNormalLoss);

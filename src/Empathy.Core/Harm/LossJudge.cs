@@ -12,10 +12,18 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
     private Degradations Trouble => new(Signal.Loss, memory, options, output);
 
     /// <summary>Takes a traceroute that arrived with a loss figure. Returns true if it is normal.</summary>
-    public bool Add(in TimedPath sample)
+    /// <param name="sample">The traceroute.</param>
+    /// <param name="missed">The misses just before it. If they were too few to prove an outage, they are loss.</param>
+    public bool Add(in TimedPath sample, in OpenEpisode missed)
     {
         var trouble = Trouble;
         trouble.GiveUpIfNormalByNow(sample.Time);
+        var followsMisses = missed is { BadCount: > 0, IsProven: false } && memory.ReachBaseline.ExpectsArrival;
+        if (followsMisses)
+        {
+            trouble.AddMisses(sample, missed);
+        }
+
         var hops = sample.Hops;
         var isLossy = hops[^1].Loss >= HarmRules.LeastLoss;
         if (isLossy || trouble.Profile is not null)
@@ -30,22 +38,17 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
             return false;
         }
 
-        // A traceroute that got through counts too, or the loss would be overstated.
-        if (trouble.Profile is { IsFull: false } profile && profile.IsCrossedBy(sample.Path))
-        {
-            profile.Add(sample);
-        }
-
+        trouble.AddToFigures(sample, isNews: followsMisses);
         trouble.AddNormal(sample);
         return true;
     }
 
-    /// <summary>Takes a traceroute that did not arrive. It adds to the figures of an episode, but is evidence only of reach.</summary>
-    public void AddMiss(TracePath path)
+    /// <summary>Takes a traceroute that did not arrive. It adds to the figures of an episode that is under way.</summary>
+    public void AddMiss()
     {
         if (Trouble.Profile is { IsFull: false } profile)
         {
-            profile.AddMiss(path);
+            profile.AddMiss();
         }
     }
 

@@ -29,7 +29,7 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
     /// <summary>The same for the destination, which is known also where single hops have no times.</summary>
     public ProfileHop End;
 
-    /// <summary>The index of the first affected hop in the path. −1 when only the end-to-end round-trip time is known.</summary>
+    /// <summary>The index of the first affected hop in the path. −1 when only the end-to-end round-trip time is known, or only misses.</summary>
     public int Onset { get; set; } = -1;
 
     /// <summary>The addresses that have been told of the episode.</summary>
@@ -49,7 +49,7 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
     public bool IsCrossedBy(TracePath other) => Onset >= 0 ? other.Contains(path[Onset].Address!) : Shared().All(other.Contains);
 
     /// <summary>Adds a traceroute that arrived. Its hops must have been scored.</summary>
-    public void Add(in TimedPath sample)
+    public void Add(in TimedPath sample, bool canLocate)
     {
         for (var index = 0; index < hops.Length; index++)
         {
@@ -73,18 +73,15 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
         End.Crossings++;
         End.RttSum += float.IsNaN(sample.Rtt) ? 0 : sample.Rtt;
         End.RttCount += float.IsNaN(sample.Rtt) ? 0 : 1;
-        Onset = sample.IsWhole ? Onset : FindOnset();
+        Onset = canLocate ? FindOnset() : Onset;
     }
 
-    /// <summary>Adds a traceroute that did not arrive. It has lost all its probes beyond its end.</summary>
-    public void AddMiss(TracePath shortPath)
+    /// <summary>Adds a traceroute that did not arrive, and so has lost all its probes to the destination.</summary>
+    public void AddMiss()
     {
         End.Crossings++;
-        foreach (ref var hop in hops.AsSpan(Math.Min(shortPath.Length, hops.Length - 1)))
-        {
-            hop.LossSum++;
-            hop.LossCount++;
-        }
+        hops[^1].LossSum++;
+        hops[^1].LossCount++;
     }
 
     /// <summary>
@@ -105,9 +102,9 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
 
     public Transition ToTransition(Signal signal, Window began)
     {
-        var degradation = Onset < 0
+        var degradation = Onset < 0 && signal == Signal.Delay
             ? new Degradation(signal.Kind(), null, default, default)
-            : new Degradation(signal.Kind(), path[Onset].Address, new([.. hops.Select(Usual)]), new([.. hops.Select(During)]));
+            : new Degradation(signal.Kind(), Onset < 0 ? null : path[Onset].Address, new([.. hops.Select(Usual)]), new([.. hops.Select(During)]));
         return new Transition(pair, began, path, path, [], Marks(signal))
         {
             RttBefore = Rounded(End.UsualRtt),

@@ -49,7 +49,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         var arrives = path.Contains(pair.Target);
         GiveUpIfNormalByNow(time);
         var grade = arrives ? Grade.Normal : GradeOfMiss(path);
-        var wasShort = Episodes.IsOpen;
+        var (wasShort, before) = (Episodes.IsOpen, Episodes.Open.Surprise);
         if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time)))
         {
             Learn(pair, path, arrives, time);
@@ -61,11 +61,11 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         memory.FirstShort = wasShort ? memory.FirstShort : path;
         if (Episodes.Open.ProvenAt == time)
         {
-            output.Episodes.Add(Episodes.ToEpisode(Describe(path), memory.Cadence.Round));
+            output.Episodes.Add(Episodes.ToEpisode(Describe(path), memory.Cadence.Round) with { IsAccompanied = memory.Loss.OwesRelief });
         }
-        else if (Episodes.Open is { IsProven: false, BadCount: 2, Surprise: >= HarmRules.ProofInCompany })
+        else if (before < HarmRules.ProofInCompany && Episodes.Open is { IsProven: false, Surprise: >= HarmRules.ProofInCompany })
         {
-            output.Episodes.Add(new Episode(Signal.Reach, Describe(path), time, memory.Cadence.Round) { NeedsCompany = true });
+            output.Episodes.Add(new Episode(Signal.Reach, Describe(path), time, memory.Cadence.Round) { NeedsCompany = true, IsAccompanied = memory.Loss.OwesRelief });
         }
 
         return wasShort ? ReachChange.StillLost : ReachChange.Lost;

@@ -77,9 +77,10 @@ internal sealed class Correlation
             .OrderBy(change => change.Id, StringComparer.Ordinal)
             .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, options));
         _silences = new Silences([.. episodes.Where(episode => episode.Signal == Signal.Silence)]);
+        var outages = new Lazy<HashSet<(Pair, DateTime)>>(() => StartsOfOutages(episodes));
         _open =
         [
-            .. changes.Select(change => new Evidence(change.Change.Window.Middle, change, null))
+            .. changes.Where(change => !IsPartOfOutage(change.Change, outages)).Select(change => new Evidence(change.Change.Window.Middle, change, null))
                 .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode, changes)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
                 .OrderBy(evidence => evidence.Time),
         ];
@@ -151,12 +152,24 @@ internal sealed class Correlation
             .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Key);
     }
 
+    /// <summary>The misses of a short outage count as loss too. It is reported only if most of them are in no outage.</summary>
+    private static bool IsPartOfOutage(Change change, Lazy<HashSet<(Pair, DateTime)>> outages) =>
+        change.Degradation == IncidentKind.Loss
+        && 2 * change.Transitions.Count(lossy => outages.Value.Contains((lossy.Pair.Tracked, lossy.Window.End))) > change.Transitions.Count;
+
+    private HashSet<(Pair, DateTime)> StartsOfOutages(IEnumerable<Episode> episodes) =>
+    [
+        .. _changes.Where(change => change.Events.Count > 0).SelectMany(change => change.Transitions).Where(transition => transition.Reach == ReachChange.Lost)
+            .Concat(episodes.Where(episode => episode.Signal == Signal.Reach).Select(episode => episode.Transition))
+            .Select(transition => (transition.Pair.Tracked, transition.Window.End)),
+    ];
+
     /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
     private bool IsPartOfReroute(Episode episode, ChangeDescriber[] changes)
     {
         var transition = episode.Transition;
-        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether);
-        return episode.IsOnNewPath
+        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether(Signal.Reach));
+        return episode is { Signal: Signal.Delay, IsAccompanied: true }
             && _state.Past.Concat(changes.Where(change => change.Harm is null).Select(change => change.Change.Summary))
                 .Any(past => around.Contains(past.Time) && past.Joined.Any(transition.After.Contains));
     }

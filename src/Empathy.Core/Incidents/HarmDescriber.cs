@@ -137,7 +137,13 @@ internal sealed class HarmDescriber(HarmGroup group)
                orderby Math.Min(one.Score, best * AsGood) descending, one.Depth
                select one.Suspect,
         ];
-        if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..])
+        if (2 * suspects[0].Left < _members.Length && _members.DistinctBy(member => member.Pair.Origin).Count() == 1)
+        {
+            // The paths of a lossy source end anywhere. What they all cross says more.
+            var shared = Votes(_members, member => member.Before.Addresses()).Where(vote => vote.Pairs == _members.Length).Reverse();
+            suspects.InsertRange(0, shared.Select(vote => new Suspect(vote.Address, SuspectRole.Shared, 0, 0, vote.Pairs) { Affected = vote.Pairs }));
+        }
+        else if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..])
         {
             var counts = group.Counts.GetValueOrDefault(end.Address);
             suspects.Insert(1, new Suspect(end.Address, SuspectRole.LastAnswering, 0, 0, Math.Max(counts.Still + counts.Joined, end.Pairs)));

@@ -58,7 +58,9 @@ internal sealed class HarmGroup
     /// <summary>For each pair, the transition with which it was hurt the last time.</summary>
     public IReadOnlyCollection<Transition> Members => _members.Values;
 
-    public IEnumerable<Address> Keys => _keys.Keys;
+    public IEnumerable<Address> Keys => _keys.Keys.Append(Side);
+
+    private Address Side => Occurrence.SideOf(_members.Values.First(), Signal);
 
     private Window Onset => LastBegan ?? Window;
 
@@ -82,17 +84,12 @@ internal sealed class HarmGroup
             return false;
         }
 
-        if (Signal == Signal.Silence)
-        {
-            // A source that falls silent again is another incident, since it has reported in between.
-            return (next.IsOneOfMany || _keys.ContainsKey(next.Place)) && BeganWithin(next.Window, rounds: 1, next.Round);
-        }
-
-        var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count);
+        var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count)
+            || (next.IsOneOfMany && Occurrence.SideOf(next.Transitions[0], Signal) == Side);
         return BeganWith(next) ? isSamePlace || HasMostPairsOf(next) : ComesAgainAs(next);
     }
 
-    public bool BeganWith(Occurrence next) => BeganWithin(next.Window, Signal is Signal.Delay or Signal.Loss ? HarmRules.RoundsTogetherIfPartial : HarmRules.RoundsTogether, next.Round);
+    public bool BeganWith(Occurrence next) => BeganWithin(next.Window, HarmRules.RoundsTogether(Signal), next.Round);
 
     public bool BeganWithin(Window other, int rounds, TimeSpan otherRound) => Onset.Widen(Sequences.Max(Round, otherRound) * rounds).Overlaps(other);
 
@@ -156,7 +153,7 @@ internal sealed class HarmGroup
         }
 
         // Loss can go unseen for a round or two by luck.
-        return Signal == Signal.Loss ? narrowed with { Start = narrowed.Start - (Round * HarmRules.RoundsTogether) } : narrowed;
+        return Signal == Signal.Loss ? narrowed with { Start = narrowed.Start - (Round * HarmRules.RoundsTogether(Signal.Reach)) } : narrowed;
     }
 
     private void Count(Transition transition, int weight)
@@ -173,9 +170,13 @@ internal sealed class HarmGroup
     {
         var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.SeriesRounds, next.Round);
         var isSamePlace = 2 * _keys.GetValueOrDefault(next.Place) > _members.Count;
-        return Signal == Signal.Reach
-            ? isSoon && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next))
-            : isSamePlace && (isSoon || IsAtSameTimeOfDay(next));
+        return Signal switch
+        {
+            // The source has reported in between, and its silences count as repeats.
+            Signal.Silence => false,
+            Signal.Reach => isSoon && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
+            _ => isSamePlace && (isSoon || IsAtSameTimeOfDay(next)),
+        };
     }
 
     /// <summary>A line that drops can get another gateway each time. It is known by its many pairs, or by where they end.</summary>

@@ -32,7 +32,8 @@ internal sealed class HarmGrouping
     public HarmGroup Add(Occurrence next)
     {
         var keys = next.Transitions.SelectMany(transition => Occurrence.KeysOf(transition, next.Signal)).Distinct().ToArray();
-        var best = keys.SelectMany(key => _atKey.GetValueOrDefault((next.Signal, key)) ?? []).Distinct().Select(id => _open[id])
+        var side = Occurrence.SideOf(next.Transitions[0], next.Signal);
+        var best = (next.IsOneOfMany ? keys.Append(side) : keys).SelectMany(key => _atKey.GetValueOrDefault((next.Signal, key)) ?? []).Distinct().Select(id => _open[id])
             .Where(group => group.Takes(next))
             .OrderByDescending(group => group.BeganWith(next)).ThenByDescending(group => group.Members.Count).ThenBy(group => group.Id, StringComparer.Ordinal)
             .FirstOrDefault();
@@ -40,7 +41,7 @@ internal sealed class HarmGrouping
         var isFirst = group.Members.Count == 0;
         var isFew = group.Members.Count < HarmRules.ManyPairs;
         group.Add(next);
-        Index(group, keys);
+        Index(group, isFirst ? group.Keys : keys);
         foreach (var address in HarmDescriber.AddressesToCount(next, withSuspects: isFirst, withCensus: isFew))
         {
             if (!group.Counts.ContainsKey(address))
@@ -130,7 +131,7 @@ internal sealed class HarmGrouping
         foreach (var other in _open.Values.Where(other => other.Signal == counterpart).ToList())
         {
             var (silence, outage) = begun.Signal == Signal.Silence ? (begun, other) : (other, begun);
-            if (!silence.IsCutOff && outage.BeganWithin(silence.Window, HarmRules.RoundsTogetherIfPartial, silence.Round) && Silences.LeadsTo(outage, silence))
+            if (!silence.IsCutOff && outage.BeganWithin(silence.Window, HarmRules.RoundsTogether(Signal.Loss), silence.Round) && Silences.LeadsTo(outage, silence))
             {
                 silence = Editable(silence);
                 silence.IsCutOff = true;

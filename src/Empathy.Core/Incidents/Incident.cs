@@ -31,7 +31,7 @@ public enum SuspectRole
     /// <summary>It is the last hop before a slowdown or loss shows.</summary>
     LastUnaffected,
 
-    /// <summary>The slowed pairs have it in common. This role is used when their traceroutes have no per-hop times.</summary>
+    /// <summary>The hurt pairs have it in common. This role is used when their traceroutes do not show where the trouble begins.</summary>
     Shared,
 
     /// <summary>It is the source that stopped reporting.</summary>

@@ -12,7 +12,10 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     /// <summary>Null if it is what a crowd shows.</summary>
     public Episode? Proof { get; init; }
 
-    /// <summary>For a silence: true if <see cref="HarmRules.ManySources"/> stopped in its round.</summary>
+    /// <summary>
+    /// True if it can share a cause with others that have no address in common with it: for a silence in a round in which
+    /// <see cref="HarmRules.ManySources"/> stopped, and for the outage of a lossy pair, whose paths end anywhere.
+    /// </summary>
     public bool IsOneOfMany { get; init; }
 
     /// <summary>The events that are reported for it apart from its incident.</summary>
@@ -33,6 +36,7 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
         return new Occurrence(IdOf(transition.Pair.Tracked.Hash, transition.Window, episode.Signal), episode.Signal, episode.ProvenAt, transition.Window, episode.Round, [transition])
         {
             Proof = episode,
+            IsOneOfMany = episode is { Signal: Signal.Reach, IsAccompanied: true },
         };
     }
 
@@ -54,12 +58,15 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     {
         IEnumerable<Address> keys = signal switch
         {
-            Signal.Silence => [transition.Pair.Origin, Census.Mesh],
+            Signal.Silence => [transition.Pair.Origin],
             Signal.Reach => [.. transition.Pre, LastHopOf(transition) ?? transition.Pair.Origin, transition.Pair.Tracked.Target],
             _ => [.. transition.Post, transition.Pair.Tracked.Target],
         };
         return keys.Distinct();
     }
+
+    /// <summary>The key at which an occurrence that <see cref="IsOneOfMany"/> finds the others.</summary>
+    public static Address SideOf(Transition transition, Signal signal) => signal == Signal.Silence ? Census.Mesh : Census.OfSource(transition.Pair);
 
     public static Address? LastHopOf(Transition transition) => transition.After.Length > 0 ? transition.After[transition.After.Length - 1].Address : null;
 

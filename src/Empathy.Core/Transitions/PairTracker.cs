@@ -89,6 +89,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         var isRepeat = !hasNewAddress && traceroute.Path.Equals(_measured);
         _cleaned = isRepeat ? _cleaned ?? _cleaner.Clean(traceroute.Path) : _cleaner.Clean(traceroute.Path);
         var path = _cleaned;
+        var missed = memory.Harm.Reach.Open;
         var reach = JudgesHarm ? new ReachJudge(memory.Harm, output).Add(_measuredPair, path, time) : ReachChange.None;
         if (IsEmpty || _isPaused || hasNewAddress)
         {
@@ -103,7 +104,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
 
         if (JudgesHarm)
         {
-            harm.AddTimings(traceroute, _known.Path, timings);
+            harm.AddTimings(traceroute, _known.Path, timings, missed);
         }
 
         memory.CountFlow(traceroute.FlowSlot);

@@ -146,7 +146,7 @@ public sealed record IncidentDocument : ReportDocument
             LossAfter = RoundedShare(incident.LossAfter),
             Suspects = [.. incident.Suspects.Select(s => new SuspectDocument(s.Address.Text, s.Role, s.Left, s.Joined, s.Still)
             {
-                Affected = isDegradation || s.Role == SuspectRole.Silent ? s.Affected : null,
+                Affected = isDegradation || s.Role is SuspectRole.Silent or SuspectRole.Shared ? s.Affected : null,
                 As = asn?.Find(s.Address),
             })],
             AsPaths = asn is null || isDegradation || incident.Kind == IncidentKind.Silence ? null : AsPathDocument.Commonest(incident.Transitions, asn),

@@ -72,7 +72,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         Bounces = reader.Count(),
         NeedsCompany = reader.Flag(),
         IsRelapse = reader.Flag(),
-        IsOnNewPath = reader.Flag(),
+        IsAccompanied = reader.Flag(),
         Until = reader.Time(),
         FirstBegan = reader.OptionalWindow(),
     };
@@ -86,7 +86,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         writer.Number(episode.Bounces);
         writer.Flag(episode.NeedsCompany);
         writer.Flag(episode.IsRelapse);
-        writer.Flag(episode.IsOnNewPath);
+        writer.Flag(episode.IsAccompanied);
         writer.Time(episode.Until);
         writer.OptionalWindow(episode.FirstBegan);
     }
