@@ -88,9 +88,10 @@ internal sealed class Correlation
             .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, options));
         _detours = [.. changes.Where(change => change.Harm is null).Select(change => new Detour(change.Change.Summary.Time, change.Change.Summary.Joined))];
         _silences = new Silences([.. episodes.Where(episode => episode.Signal == Signal.Silence)]);
+        var outages = new Lazy<HashSet<(Pair, DateTime)>>(() => StartsOfOutages(episodes));
         _open =
         [
-            .. changes.Select(change => new Evidence(change.Change.Window.Middle, change, null))
+            .. changes.Where(change => !IsPartOfOutage(change.Change, outages)).Select(change => new Evidence(change.Change.Window.Middle, change, null))
                 .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
                 .OrderBy(evidence => evidence.Time),
         ];
@@ -164,12 +165,25 @@ internal sealed class Correlation
             .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Key);
     }
 
+    /// <summary>The misses of a short outage count as loss too. It is reported only if most of them are in no outage.</summary>
+    private static bool IsPartOfOutage(Change change, Lazy<HashSet<(Pair, DateTime)>> outages) =>
+        change.Degradation == IncidentKind.Loss
+        && 2 * change.Transitions.Count(lossy => outages.Value.Contains((lossy.Pair.Tracked, lossy.Window.End))) > change.Transitions.Count;
+
+    private HashSet<(Pair, DateTime)> StartsOfOutages(IEnumerable<Episode> episodes) =>
+    [
+        .. _changes.Where(change => change.Events.Count > 0).SelectMany(change => change.Transitions).Where(transition => transition.Reach == ReachChange.Lost)
+            .Concat(episodes.Where(episode => episode.Signal == Signal.Reach).Select(episode => episode.Transition))
+            .Select(transition => (transition.Pair.Tracked, transition.Window.End)),
+    ];
+
     /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
     private bool IsPartOfReroute(Episode episode)
     {
         var transition = episode.Transition;
-        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether);
-        return episode.IsOnNewPath && _state.Detours.Concat(_detours).Any(detour => around.Contains(detour.Time) && detour.Joined.Any(transition.After.Contains));
+        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether(Signal.Reach));
+        return episode is { Signal: Signal.Delay, IsAccompanied: true }
+            && _state.Detours.Concat(_detours).Any(detour => around.Contains(detour.Time) && detour.Joined.Any(transition.After.Contains));
     }
 
     /// <summary>Groups the harm once without counts, to see which it will ask for.</summary>
