@@ -120,7 +120,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     {
         var open = Episodes.Open;
         var limit = Robust.StreakLimit(options);
-        var seeksCompany = open.SurpriseInCompany >= Robust.StrongSurprise && open.FollowsNormal && !Profile!.IsOnNewPath
+        var seeksCompany = open.SurpriseInCompany >= Robust.StrongSurprise && open.NormalBefore > 0 && !Profile!.IsOnNewPath
             && time - open.Began.End <= limit && open.Began.Duration <= limit;
         var isOwnNews = open.IsProven && time - open.ProvenAt <= limit;
         if (!seeksCompany && !isOwnNews)

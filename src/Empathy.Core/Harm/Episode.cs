@@ -19,7 +19,7 @@ internal sealed record Episode(Signal Signal, Transition Transition, DateTime Pr
     /// <summary>When the first of several <see cref="Bounces"/> began.</summary>
     public Window? FirstBegan { get; init; }
 
-    /// <summary>True if it is proven only if another pair has it too. The pair's own proof comes as another episode.</summary>
+    /// <summary>True if it is proven only if other pairs have it too. The pair's own proof comes as another episode.</summary>
     public bool NeedsCompany { get; init; }
 
     /// <summary>True if the pair had the same harm until a few rounds earlier.</summary>

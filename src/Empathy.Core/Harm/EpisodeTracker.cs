@@ -18,8 +18,8 @@ internal struct OpenEpisode
 
     public Grade FirstGrade;
 
-    /// <summary>False if it only continues an episode that was given up.</summary>
-    public bool FollowsNormal;
+    /// <summary>The normal traceroutes in a row before it. None if it only continues an episode that was given up.</summary>
+    public int NormalBefore;
 
     /// <summary>The default until it is proven.</summary>
     public DateTime ProvenAt;
@@ -46,6 +46,9 @@ internal struct Series
     public int LongestPause;
 
     public bool HasProof;
+
+    /// <summary>True if its latest proven episode had <see cref="HarmRules.LastingRounds"/> bad traceroutes.</summary>
+    public bool WasLasting;
 
     /// <summary>True if its latest proof needed several episodes. Delay or loss is then over only after a longer pause than any between those.</summary>
     public bool IsBouncing;
@@ -90,7 +93,8 @@ internal sealed class EpisodeTracker(Signal signal)
     /// <param name="grade">How bad it is.</param>
     /// <param name="sinceNormal">From the last normal traceroute to this one.</param>
     /// <param name="provesAlone">False if it is evidence only in company.</param>
-    public bool AddBad(Grade grade, Window sinceNormal, bool provesAlone = true)
+    /// <param name="chance">How likely a bad traceroute is by other evidence than the record.</param>
+    public bool AddBad(Grade grade, Window sinceNormal, bool provesAlone = true, float chance = 0)
     {
         if (Record.Count < Robust.LeastHistory)
         {
@@ -105,7 +109,7 @@ internal sealed class EpisodeTracker(Signal signal)
         }
         else
         {
-            Begin(grade, sinceNormal);
+            Begin(grade, sinceNormal, chance);
         }
 
         NormalInRow = 0;
@@ -159,6 +163,7 @@ internal sealed class EpisodeTracker(Signal signal)
         Series.Began = Series.Unproven == 0 ? Open.Began : Series.Began;
         Series.Unproven = Open.IsProven ? 0 : Series.Unproven + 1;
         Series.HasProof = Series.HasProof || Open.IsProven;
+        Series.WasLasting = Open.IsProven ? Open.BadCount >= HarmRules.LastingRounds : Series.WasLasting;
         Series.IsBouncing = Open.IsProven ? !Open.IsProvenAlone : Series.IsBouncing;
         Open = default;
     }
@@ -175,7 +180,7 @@ internal sealed class EpisodeTracker(Signal signal)
         };
     }
 
-    private void Begin(Grade grade, Window began)
+    private void Begin(Grade grade, Window began, float chance)
     {
         var inherited = Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
         if (inherited <= 0)
@@ -187,14 +192,15 @@ internal sealed class EpisodeTracker(Signal signal)
             Series.LongestPause = Math.Max(Series.LongestPause, NormalInRow);
         }
 
+        var ofBad = Record.SurpriseOf(Grade.Bad, chance);
         Open = new OpenEpisode
         {
             Began = began,
-            SurpriseOfBad = Record.SurpriseOf(Grade.Bad),
-            SurpriseOfWorse = Record.SurpriseOf(Grade.Worse),
+            SurpriseOfBad = ofBad,
+            SurpriseOfWorse = Math.Min(Record.SurpriseOf(Grade.Worse, chance: 0), ofBad + HarmRules.MostGainOfWorse),
             Inherited = Math.Max(0, inherited),
             FirstGrade = grade,
-            FollowsNormal = NormalInRow > 0,
+            NormalBefore = NormalInRow,
         };
     }
 }

@@ -50,8 +50,8 @@ internal sealed class HarmMemory
 
     public DateTime LastReached { get; set; }
 
-    /// <summary>While the pair falls short: the first path that did.</summary>
-    public TracePath FirstShort { get; set; } = TracePath.Empty;
+    /// <summary>While the pair falls short: its latest path.</summary>
+    public TracePath LastShort { get; set; } = TracePath.Empty;
 
     /// <summary>The last traceroute that arrived with no delay or loss.</summary>
     public DateTime LastWell { get; set; }
@@ -91,7 +91,7 @@ internal sealed class HarmMemory
         UsualPath = TracePath.Empty;
         UsualRtt = null;
         LastReached = default;
-        FirstShort = TracePath.Empty;
+        LastShort = TracePath.Empty;
         LastWell = default;
         DelayOverBelow = 0;
         DelayProfile = null;

@@ -9,11 +9,14 @@ internal static class HarmRules
     /// </summary>
     public const float Proof = 17;
 
-    /// <summary>Misses with this much surprise are an outage if another pair has them too. A pair with a clean record needs two.</summary>
+    /// <summary>Misses with this much surprise are an outage if <see cref="Several"/> pairs have them. A pair with a clean record needs two.</summary>
     public const float ProofInCompany = 10;
 
     /// <summary>The most surprise of one traceroute, so that even a pair with a clean record needs three.</summary>
     public const float MostSurprise = 5.7f;
+
+    /// <summary>The most by which a worse traceroute is more surprising than a bad one. There are too few of them to trust their count further.</summary>
+    public const float MostGainOfWorse = 1.4f;
 
     /// <summary>The most that one traceroute adds to a crowd's evidence. A burst of delay or loss often outlasts a round.</summary>
     public const float MostSurpriseInCompany = 4;
@@ -24,14 +27,20 @@ internal static class HarmRules
     /// <summary>A record starts as if it had this many bad traceroutes. A clean one then needs four bad ones after 12, and three after 30.</summary>
     public const float PriorBad = 0.1f;
 
+    /// <summary>The replies that a pair's routers lose count as much as this many traceroutes of its own record.</summary>
+    public const float WeightOfRouters = 40;
+
     /// <summary>
     /// Episodes this many rounds apart belong together: short ones add up, and reported ones are one incident. An episode that has not
     /// become surprising in as many rounds is the pair's normal state.
     /// </summary>
     public const int SeriesRounds = 32;
 
+    /// <summary>An outage of this many rounds is no bounce. The next is an incident of its own, if it comes after a longer pause than this.</summary>
+    public const int LastingRounds = 5;
+
     /// <summary>What the next episode of a series pays, besides the logarithm of the rounds that it waited. It keeps chance from adding up.</summary>
-    public const float CostOfWaiting = 1;
+    public const float CostOfWaiting = 2.5f;
 
     /// <summary>The share of <see cref="Proof"/> that an episode leaves to the next, so that a relapse needs two traceroutes.</summary>
     public const float ShareAfterProof = 0.6f;
@@ -60,8 +69,8 @@ internal static class HarmRules
     /// <summary>If this share of the other sources' pairs is overdue too, the feed has stopped and not the source.</summary>
     public const double ShareSilent = 0.9;
 
-    /// <summary>This many sources that stop in the same round are one incident. Two can be chance.</summary>
-    public const int ManySources = 3;
+    /// <summary>This many pairs are company, and this many sources that stop in one round are one incident. Two can be chance.</summary>
+    public const int Several = 3;
 
     /// <summary>A pair is forgotten after this many rounds without a traceroute, but not within <see cref="AnalysisOptions.MaxGap"/>.</summary>
     public const int RoundsUntilGone = 8;

@@ -11,6 +11,9 @@ internal enum ReachChange : byte
     /// <summary>It is the first that falls short.</summary>
     Lost,
 
+    /// <summary>The same, well after a lasting outage has ended. That is another outage, and no bounce of the last.</summary>
+    LostAnew,
+
     /// <summary>It falls short, as the one before did.</summary>
     StillLost,
 
@@ -27,6 +30,8 @@ internal struct ReachBaseline
     /// <summary>The keys of the addresses at which its normal traceroutes have lately ended, if they do not arrive.</summary>
     public LastHops Ends;
 
+    public LostReplies LostReplies;
+
     public readonly bool ExpectsArrival => Arrivals == Robust.LeastHistory;
 
     [InlineArray(4)]
@@ -41,6 +46,8 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
 {
     private EpisodeTracker Episodes => memory.Reach;
 
+    private ReachChange Onset => Episodes.Series.WasLasting && Episodes.Open.NormalBefore > HarmRules.LastingRounds ? ReachChange.LostAnew : ReachChange.Lost;
+
     /// <param name="pair">The pair, with the address that was traced.</param>
     /// <param name="path">The cleaned path.</param>
     /// <param name="time">The traceroute's time.</param>
@@ -50,7 +57,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         GiveUpIfNormalByNow(time);
         var grade = arrives ? Grade.Normal : GradeOfMiss(path);
         var (wasShort, before) = (Episodes.IsOpen, Episodes.Open.Surprise);
-        if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time)))
+        if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: memory.ReachBaseline.LostReplies.Share))
         {
             Learn(pair, path, arrives, time);
             return wasShort ? ReachChange.Regained : ReachChange.None;
@@ -58,36 +65,41 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
 
         // Even one miss can be part of a crowd's outage.
         Episodes.OwesRelief = true;
-        memory.FirstShort = wasShort ? memory.FirstShort : path;
+
+        // A lost reply can only make a path seem shorter.
+        var shortPath = wasShort && memory.LastShort.Length > path.Length ? memory.LastShort : path;
+        memory.LastShort = path;
         if (Episodes.Open.ProvenAt == time)
         {
-            output.Episodes.Add(Episodes.ToEpisode(Describe(path), memory.Cadence.Round) with { IsAccompanied = memory.Loss.OwesRelief });
+            output.Episodes.Add(Episodes.ToEpisode(Describe(shortPath), memory.Cadence.Round) with { IsAccompanied = memory.Loss.OwesRelief });
         }
         else if (before < HarmRules.ProofInCompany && Episodes.Open is { IsProven: false, Surprise: >= HarmRules.ProofInCompany })
         {
-            output.Episodes.Add(new Episode(Signal.Reach, Describe(path), time, memory.Cadence.Round) { NeedsCompany = true, IsAccompanied = memory.Loss.OwesRelief });
+            output.Episodes.Add(new Episode(Signal.Reach, Describe(shortPath), time, memory.Cadence.Round) { NeedsCompany = true, IsAccompanied = memory.Loss.OwesRelief });
         }
 
-        return wasShort ? ReachChange.StillLost : ReachChange.Lost;
+        return wasShort ? ReachChange.StillLost : Onset;
     }
 
     private static uint KeyOfEnd(TracePath path) => path.Length == 0 ? 0 : TimedHop.KeyOf(path[path.Length - 1].Address!);
 
     private Grade GradeOfMiss(TracePath path)
     {
-        var usualLength = memory.UsualPath.Length;
-        if (memory.ReachBaseline.ExpectsArrival)
-        {
-            return path.Length < usualLength - 1 || path.Length == 0 ? Grade.Worse : Grade.Bad;
-        }
-
-        var endsAsUsual = ((ReadOnlySpan<uint>)memory.ReachBaseline.Ends).Contains(KeyOfEnd(path)) && path.Length > 0;
-        if (endsAsUsual || path.Length >= usualLength || Episodes.Record.Count < Robust.LeastHistory)
+        var usual = memory.UsualPath;
+        var endsAsUsual = path.Length >= usual.Length || (path.Length > 0 && ((ReadOnlySpan<uint>)memory.ReachBaseline.Ends).Contains(KeyOfEnd(path)));
+        if (!memory.ReachBaseline.ExpectsArrival && (endsAsUsual || Episodes.Record.Count < Robust.LeastHistory))
         {
             return Grade.Normal;
         }
 
-        return path.Length < usualLength - 1 ? Grade.Worse : Grade.Bad;
+        // One lost reply can explain only one missing address.
+        var missing = 0;
+        for (var i = path.Length; i < usual.Length; i++)
+        {
+            missing += usual[i].IsSilent ? 0 : 1;
+        }
+
+        return missing > 1 || path.Length == 0 ? Grade.Worse : Grade.Bad;
     }
 
     /// <summary>A pair that used to arrive stays down for as long as it is measured. A usual last hop can just go away.</summary>
@@ -132,20 +144,20 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
             }
         }
 
+        baseline.LostReplies.Add(path, memory.UsualPath);
         memory.UsualPair = pair;
         memory.UsualPath = path;
         memory.LastReached = time;
     }
 
-    /// <summary>Of the first short path and the latest, it takes the longer, since a lost reply can only make a path seem shorter.</summary>
-    private Transition Describe(TracePath latest)
+    private Transition Describe(TracePath after)
     {
-        var (before, after) = (memory.UsualPath, latest.Length > memory.FirstShort.Length ? latest : memory.FirstShort);
+        var before = memory.UsualPath;
 
         // If the path ends at a usual address, what it lacks before that is a balancer's other choice, or a lost reply.
         var endsOnUsualPath = after.Length > 0 && !memory.Hops[KeyOfEnd(after)].IsNew;
         var firstLost = endsOnUsualPath ? Math.Min(after.Length, before.Length - 1) : 0;
         ImmutableArray<Address> lost = [.. before.Addresses().Where(address => before.IndexOf(address) >= firstLost && !after.Contains(address))];
-        return new Transition(memory.UsualPair!, Episodes.Open.Began, before, after, lost, []) { RttBefore = memory.UsualRtt };
+        return new Transition(memory.UsualPair!, Episodes.Open.Began, before, after, lost, []) { RttBefore = memory.UsualRtt, Reach = Onset };
     }
 }

@@ -37,10 +37,14 @@ internal struct TrackRecord
     }
 
     /// <summary>−ln of the chance of a traceroute with this grade or a worse one.</summary>
-    public readonly float SurpriseOf(Grade grade)
+    /// <param name="grade">The grade.</param>
+    /// <param name="chance">What other evidence says of that chance. It counts for less as the record grows.</param>
+    public readonly float SurpriseOf(Grade grade, float chance)
     {
         var seen = grade == Grade.Worse ? _worse.Count() : _bad.Count();
-        return Math.Min(HarmRules.MostSurprise, MathF.Log((Count + 1) / (seen + HarmRules.PriorBad)));
+        var byRecord = (seen + HarmRules.PriorBad) / (Count + 1);
+        var byBoth = (seen + (chance * HarmRules.WeightOfRouters)) / (Count + HarmRules.WeightOfRouters);
+        return Math.Min(HarmRules.MostSurprise, -MathF.Log(Math.Max(byRecord, byBoth)));
     }
 
     public static TrackRecord Read(ref VarintReader reader)

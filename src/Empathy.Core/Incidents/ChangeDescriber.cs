@@ -62,7 +62,7 @@ internal sealed class ChangeDescriber
             return Occurrence.Of(change, kind.ToSignal(), [.. change.Transitions]);
         }
 
-        Transition[] lost = [.. change.Transitions.Where(transition => transition.Reach == ReachChange.Lost)];
+        Transition[] lost = [.. change.Transitions.Where(transition => transition.LosesReach)];
         var isEnough = change.IsLargePart(lost.Length) && (options.IsAuto || lost.Length > options.Threshold);
         return isEnough ? Occurrence.Of(change, Signal.Reach, lost) : null;
     }

@@ -77,13 +77,16 @@ internal sealed class Correlation
             .OrderBy(change => change.Id, StringComparer.Ordinal)
             .MapInParallel(change => change.Describer ??= new ChangeDescriber(change, options));
         _silences = new Silences([.. episodes.Where(episode => episode.Signal == Signal.Silence)]);
-        var outages = new Lazy<HashSet<(Pair, DateTime)>>(() => StartsOfOutages(episodes));
-        _open =
-        [
-            .. changes.Where(change => !IsPartOfOutage(change.Change, outages)).Select(change => new Evidence(change.Change.Window.Middle, change, null))
-                .Concat(Unreported(episodes, state).Where(episode => !IsPartOfReroute(episode, changes)).Select(episode => new Evidence(episode.ProvenAt, null, episode)))
-                .OrderBy(evidence => evidence.Time),
-        ];
+        var overlap = new Overlap(_changes, episodes, state.Past.Concat(changes.Where(change => change.Harm is null).Select(change => change.Change.Summary)), options);
+        var ofChanges =
+            from change in changes
+            where !overlap.IsPartOfOutage(change.Change)
+            select new Evidence(change.Change.Window.Middle, change, change.Harm ?? overlap.OutageIn(change.Change));
+        var ofPairs =
+            from episode in Unreported(episodes, state)
+            where !overlap.IsPartOfReroute(episode)
+            select new Evidence(episode.ProvenAt, null, Occurrence.Of(episode));
+        _open = [.. ofChanges.Concat(ofPairs).OrderBy(evidence => evidence.Time)];
         _toCount = Array.FindAll(changes, change => !reusesCounts || !change.HasCounts);
         Questions = [.. _toCount.SelectMany(change => change.Questions).Concat(QuestionsOfHarm()).Distinct()];
     }
@@ -152,40 +155,18 @@ internal sealed class Correlation
             .OrderBy(episode => episode.Transition.Pair).ThenBy(episode => episode.Key);
     }
 
-    /// <summary>The misses of a short outage count as loss too. It is reported only if most of them are in no outage.</summary>
-    private static bool IsPartOfOutage(Change change, Lazy<HashSet<(Pair, DateTime)>> outages) =>
-        change.Degradation == IncidentKind.Loss
-        && 2 * change.Transitions.Count(lossy => outages.Value.Contains((lossy.Pair.Tracked, lossy.Window.End))) > change.Transitions.Count;
-
-    private HashSet<(Pair, DateTime)> StartsOfOutages(IEnumerable<Episode> episodes) =>
-    [
-        .. _changes.Where(change => change.Events.Count > 0).SelectMany(change => change.Transitions).Where(transition => transition.Reach == ReachChange.Lost)
-            .Concat(episodes.Where(episode => episode.Signal == Signal.Reach).Select(episode => episode.Transition))
-            .Select(transition => (transition.Pair.Tracked, transition.Window.End)),
-    ];
-
-    /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
-    private bool IsPartOfReroute(Episode episode, ChangeDescriber[] changes)
-    {
-        var transition = episode.Transition;
-        var around = transition.Window.Widen(episode.Round * HarmRules.RoundsTogether(Signal.Reach));
-        return episode is { Signal: Signal.Delay, IsAccompanied: true }
-            && _state.Past.Concat(changes.Where(change => change.Harm is null).Select(change => change.Change.Summary))
-                .Any(past => around.Contains(past.Time) && past.Joined.Any(transition.After.Contains));
-    }
-
     /// <summary>Groups the harm once without counts, to see which it will ask for.</summary>
     private List<CrossingQuestion> QuestionsOfHarm()
     {
-        List<CrossingQuestion> asked = [.. Silences.QuestionsOf(_open.Select(open => open.Episode!).Where(episode => episode?.Signal == Signal.Silence))];
+        List<CrossingQuestion> asked = [.. Silences.QuestionsOf(_open.Where(open => open.Harm?.Signal == Signal.Silence).Select(open => open.Harm!.Proof!))];
         var grouping = new HarmGrouping(_state.Harm, question =>
         {
             asked.Add(question);
             return default;
         });
-        foreach (var (time, change, episode) in _open)
+        foreach (var (time, _, harm) in _open)
         {
-            if (episode?.Signal != Signal.Silence && (episode is null ? change!.Harm : Occurrence.Of(episode)) is { } harm)
+            if (harm is { Signal: not Signal.Silence })
             {
                 _ = grouping.Close(time).Count();
                 grouping.Add(harm);

@@ -171,7 +171,7 @@ internal sealed class FlapAndRecoveryTracker
             return [];
         }
 
-        var main = open.Find(past => (past.Kind == IncidentKind.Outage) == (now.Kind == IncidentKind.Recovery) && now.Returns(past));
+        var main = open.Find(past => now.CanUndo(past) && now.Returns(past));
         var transitions = change.Transitions.ToLookup(transition => transition.Pair.Tracked.Hash);
 
         // A pair's return undoes only the latest change that moved it away.

@@ -29,8 +29,7 @@ internal sealed class HarmDescriber(HarmGroup group)
             return false;
         }
 
-        return group.IsProven
-            || (group.Members.Count > 1 && (group.Signal == Signal.Reach || new HarmDescriber(group).HitsEnoughAtFirstSuspect()));
+        return group.IsProven || (group.Signal != Signal.Reach && group.Members.Count > 1 && new HarmDescriber(group).HitsEnoughAtFirstSuspect());
     }
 
     /// <summary>The incident, and its event unless it has those of a crowd.</summary>

@@ -33,7 +33,7 @@ internal sealed class HarmGroup
 
     public bool IsDaily { get; set; }
 
-    /// <summary>True if one of its pairs proves it alone.</summary>
+    /// <summary>True if one of its pairs proves it alone or, for an outage, if enough have it together.</summary>
     public bool IsProven { get; set; }
 
     /// <summary>For a silence: true if paths toward the source fail too.</summary>
@@ -105,7 +105,6 @@ internal sealed class HarmGroup
         }
 
         Changes = Math.Max(Changes, next.Proof?.Bounces ?? 1);
-        IsProven = IsProven || next.Proof is { NeedsCompany: false };
         Events.AddRange(next.Events);
         var wait = Sequences.Max(Round * (2 * HarmRules.SeriesRounds), Signal is Signal.Delay or Signal.Loss ? TimeSpan.FromDays(MostDaysApart) + HarmRules.SameTimeOfDay : default);
         OpenUntil = Sequences.Max(OpenUntil, next.Time + wait);
@@ -113,6 +112,9 @@ internal sealed class HarmGroup
         {
             Add(transition);
         }
+
+        var hasCompany = Signal == Signal.Reach && (next.Proof is null || _members.Count >= HarmRules.Several);
+        IsProven = IsProven || next.Proof is { NeedsCompany: false } || hasCompany;
     }
 
     /// <summary>Adds a pair, or takes its later transition in place of its earlier one.</summary>
@@ -174,16 +176,25 @@ internal sealed class HarmGroup
         {
             // The source has reported in between, and its silences count as repeats.
             Signal.Silence => false,
-            Signal.Reach => isSoon && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
+            Signal.Reach => isSoon && IsProven && !IsSecondLastingOutage(next) && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
             _ => isSamePlace && (isSoon || IsAtSameTimeOfDay(next)),
         };
+    }
+
+    /// <summary>A link that fails twice deserves two reports. Further failures join the second.</summary>
+    private bool IsSecondLastingOutage(Occurrence next)
+    {
+        static bool IsAnew(IReadOnlyCollection<Transition> lost) => 2 * lost.Count(transition => transition.Reach == ReachChange.LostAnew) > lost.Count;
+
+        return Changes == 1 && IsAnew(next.Transitions) && !IsAnew(Members);
     }
 
     /// <summary>A line that drops can get another gateway each time. It is known by its many pairs, or by where they end.</summary>
     private bool IsCutAlike(Occurrence next)
     {
-        var end = Occurrence.LastHopOf(next.Transitions[0]) ?? next.Transitions[0].Pair.Origin;
-        return 2 * next.Transitions.Count > _members.Count && (next.Transitions.Count > HarmRules.ManyPairs || _keys.GetValueOrDefault(end) == _members.Count);
+        var first = next.Transitions[0];
+        var endsAlike = _keys.GetValueOrDefault(Occurrence.LastHopOf(first) ?? first.Pair.Origin) == _members.Count;
+        return 2 * next.Transitions.Count > _members.Count && Report.IsOfOneSource(next.Transitions) && (endsAlike || next.Transitions.Count > HarmRules.ManyPairs);
     }
 
     /// <summary>True if the pairs were normal in between. Delay and loss come and go within one occurrence, so they need a longer pause.</summary>

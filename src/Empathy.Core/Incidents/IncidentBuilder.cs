@@ -1,7 +1,10 @@
 namespace Empathy.Core;
 
 /// <summary>One thing to report on, in the order in which incidents are built: a change that addresses found, or one pair's episode.</summary>
-internal readonly record struct Evidence(DateTime Time, ChangeDescriber? Change, Episode? Episode);
+/// <param name="Time">When it is taken.</param>
+/// <param name="Change">Null for an episode.</param>
+/// <param name="Harm">Null for a change that hurts nobody. For a pair's gap, it is not yet known to be a silence.</param>
+internal readonly record struct Evidence(DateTime Time, ChangeDescriber? Change, Occurrence? Harm);
 
 /// <summary>
 /// Turns changes and episodes into incidents, in time order. What hurts goes to the <see cref="HarmGrouping"/>, and what only moved goes to
@@ -19,14 +22,14 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
     {
         List<InferredEvent> events = [];
         List<Incident> incidents = [];
-        foreach (var (time, change, episode) in evidence)
+        foreach (var (time, change, harm) in evidence)
         {
             CloseHarm(time, events, incidents);
             if (change is null)
             {
-                Add(episode!);
+                Add(harm!);
             }
-            else if (Add(change, incidents))
+            else if (Add(change, harm, incidents))
             {
                 events.AddRange(change.Change.Events);
             }
@@ -45,7 +48,7 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
     }
 
     /// <summary>Returns true if the change's events are reported.</summary>
-    private bool Add(ChangeDescriber describer, List<Incident> incidents)
+    private bool Add(ChangeDescriber describer, Occurrence? harm, List<Incident> incidents)
     {
         var change = describer.Change;
         if (options.Method == Method.Paper)
@@ -54,7 +57,7 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
             return true;
         }
 
-        if (describer.Harm is { } harm)
+        if (harm is not null)
         {
             Add(harm, harm.Signal == Signal.Reach ? change.Summary : null);
             return harm.Events.Count > 0;
@@ -65,14 +68,13 @@ internal sealed class IncidentBuilder(CorrelationState state, Silences silences,
         return !isWithinOutage && _moves.Add(change, describer.Describe, incidents);
     }
 
-    private void Add(Episode episode)
+    private void Add(Occurrence ofPair)
     {
-        var pair = episode.Transition.Pair;
-        if (episode.Signal != Signal.Silence)
+        if (ofPair.Signal != Signal.Silence)
         {
-            Add(Occurrence.Of(episode), summary: null);
+            Add(ofPair, summary: null);
         }
-        else if (!_moves.HasSilence(pair.Origin, episode.Transition.Window.Start) && silences.Find(episode, count) is var (silence, pairsInMesh))
+        else if (!_moves.HasSilence(ofPair.Place, ofPair.Window.Start) && silences.Find(ofPair.Proof!, count) is var (silence, pairsInMesh))
         {
             Add(silence, summary: null).Counts.TryAdd(Census.Mesh, new Crossings(0, 0, pairsInMesh));
         }

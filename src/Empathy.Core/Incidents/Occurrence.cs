@@ -14,7 +14,7 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
 
     /// <summary>
     /// True if it can share a cause with others that have no address in common with it: for a silence in a round in which
-    /// <see cref="HarmRules.ManySources"/> stopped, and for the outage of a lossy pair, whose paths end anywhere.
+    /// <see cref="HarmRules.Several"/> sources stopped, and for the outage of a lossy pair, whose paths end anywhere.
     /// </summary>
     public bool IsOneOfMany { get; init; }
 

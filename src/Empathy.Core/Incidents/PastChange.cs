@@ -58,6 +58,9 @@ internal sealed record PastChange(
         return summary with { Id = group.Id, Run = group.Id, Kind = group.Signal.Kind(), Place = occurrence.Place };
     }
 
+    /// <summary>An outage is undone only by pairs that arrive again, unless it has also rerouted some.</summary>
+    public bool CanUndo(PastChange earlier) => Kind == IncidentKind.Recovery || earlier.Kind != IncidentKind.Outage || !earlier.Joined.IsEmpty;
+
     /// <summary>True when its pairs are back at an address that the earlier change took them off.</summary>
     public bool Returns(PastChange earlier) =>
         (Joined.Any(earlier.Left.Contains) || (earlier.Left.IsEmpty && Left.Any(earlier.Joined.Contains)))
@@ -75,8 +78,7 @@ internal sealed record PastChange(
         var left = leavesDetour ? earlier.Left.AddRange(earlier.AlsoLeft) : earlier.Left;
         bool Rejoins(Transition transition) => left.Any(address => transition.After.Contains(address) && !transition.Before.Contains(address));
 
-        var canUndo = Kind == IncidentKind.Recovery || earlier.Kind != IncidentKind.Outage;
-        return canUndo && 2 * earlier.Pairs.Count(pair => transitions[pair].Any(Rejoins)) >= earlier.Pairs.Length;
+        return CanUndo(earlier) && 2 * earlier.Pairs.Count(pair => transitions[pair].Any(Rejoins)) >= earlier.Pairs.Length;
     }
 
     public double ShareOfPairsIn(HashSet<ulong> hashes) => (double)Pairs.Count(hashes.Contains) / Pairs.Length;

@@ -57,7 +57,7 @@ internal sealed class Silences
         var silence = new Occurrence(Occurrence.IdOf(pair.Origin.Hash, began, Signal.Silence), Signal.Silence, time, began, last.Round, transitions)
         {
             Proof = gap,
-            IsOneOfMany = _ofMesh.SourcesStoppedWith(last, time).Skip(HarmRules.ManySources - 1).Any(),
+            IsOneOfMany = _ofMesh.SourcesStoppedWith(last, time).Skip(HarmRules.Several - 1).Any(),
         };
         return (silence, PairsAt(Census.Mesh));
     }

@@ -37,11 +37,12 @@ internal sealed class SuspectRanking
             : joined > left ? EventType.Up
             : EventType.Unknown;
 
-        // What pairs left outranks what they joined, since a detour is an effect. In a recovery it is the other way round.
+        // What pairs left outranks what they joined, since a detour is an effect. In a recovery it is the other way round. A repair can be
+        // taken for a failure, so from the third place on, much better evidence on the other side counts too.
         var leading = isRecovery ? SuspectRole.Joined : SuspectRole.Left;
-        var least = Math.Max(left, joined) * Robust.LeastShareOfBestScore;
-        var suspects = scored.Where(s => s.Score >= least || s.Score == (isRecovery ? joined : left))
-            .OrderByDescending(s => s.Suspect.Role == leading).ThenByDescending(s => s.Score).Select(s => s.Suspect);
+        var ranked = scored.Select(s => (s.Suspect, Score: s.Suspect.Role == leading ? s.Score : s.Score / 2)).OrderByDescending(s => s.Score).ToArray();
+        var strong = ranked.Where(s => s.Score >= ranked[0].Score * Robust.LeastShareOfBestScore || s.Score == (isRecovery ? joined : left)).Select(s => s.Suspect);
+        var suspects = strong.Where(suspect => suspect.Role == leading).Take(2).Concat(strong);
         return (type, [.. suspects.DistinctBy(s => s.Address.Text).Take(Robust.MaxSuspects)]);
     }
 

@@ -44,6 +44,8 @@ public sealed record Transition(
     /// <summary>For a change of path: how its pair judged its reach.</summary>
     internal ReachChange Reach { get; init; }
 
+    internal bool LosesReach => Reach is ReachChange.Lost or ReachChange.LostAnew;
+
     /// <summary>1 if this marks the pair's first traceroute, −1 if it marks its last, and otherwise 0.</summary>
     internal sbyte PairCountChange { get; init; }
 

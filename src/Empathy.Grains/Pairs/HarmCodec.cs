@@ -11,7 +11,7 @@ internal static class HarmCodec
         None = 0,
         OwesRelief = 1,
         Open = 2,
-        FollowsNormal = 4,
+        WasLasting = 4,
         Series = 8,
         HasProof = 16,
         IsBouncing = 32,
@@ -36,7 +36,7 @@ internal static class HarmCodec
         Write(ref writer, memory.LossProfile, ref paths);
         if (memory.Reach.IsOpen)
         {
-            writer.Number(paths.Add(memory.FirstShort));
+            writer.Number(paths.Add(memory.LastShort));
         }
     }
 
@@ -57,7 +57,7 @@ internal static class HarmCodec
         memory.DelayOverBelow = reader.Float();
         memory.DelayProfile = ReadProfile(ref reader, pair, paths);
         memory.LossProfile = ReadProfile(ref reader, pair, paths);
-        memory.FirstShort = memory.Reach.IsOpen ? paths.PathAt(reader.Count()) : TracePath.Empty;
+        memory.LastShort = memory.Reach.IsOpen ? paths.PathAt(reader.Count()) : TracePath.Empty;
     }
 
     private static void WriteBytesOf<T>(ref VarintWriter writer, in T value)
@@ -69,7 +69,7 @@ internal static class HarmCodec
     {
         ref readonly var open = ref tracker.Open;
         ref readonly var series = ref tracker.Series;
-        var parts = If(tracker.OwesRelief, Parts.OwesRelief) | If(tracker.IsOpen, Parts.Open) | If(open.FollowsNormal, Parts.FollowsNormal)
+        var parts = If(tracker.OwesRelief, Parts.OwesRelief) | If(tracker.IsOpen, Parts.Open) | If(series.WasLasting, Parts.WasLasting)
             | If(series.Began != default, Parts.Series) | If(series.HasProof, Parts.HasProof) | If(series.IsBouncing, Parts.IsBouncing);
         writer.Number((int)parts);
         tracker.Record.Write(ref writer);
@@ -86,6 +86,7 @@ internal static class HarmCodec
             writer.Number(open.NormalCount);
             writer.Number((int)open.FirstGrade);
             PairCodec.WritePast(ref writer, open.ProvenAt, now);
+            writer.Number(open.NormalBefore);
         }
 
         if (parts.HasFlag(Parts.Series))
@@ -115,7 +116,7 @@ internal static class HarmCodec
             NormalCount = reader.Count(),
             FirstGrade = (Grade)reader.Count(),
             ProvenAt = PairCodec.ReadPast(ref reader, now),
-            FollowsNormal = parts.HasFlag(Parts.FollowsNormal),
+            NormalBefore = reader.Count(),
         };
         tracker.Series = !parts.HasFlag(Parts.Series) ? default : new Series
         {
@@ -124,6 +125,7 @@ internal static class HarmCodec
             Unproven = reader.Count(),
             LongestPause = reader.Count(),
             HasProof = parts.HasFlag(Parts.HasProof),
+            WasLasting = parts.HasFlag(Parts.WasLasting),
             IsBouncing = parts.HasFlag(Parts.IsBouncing),
         };
     }

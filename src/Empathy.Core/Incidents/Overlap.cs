@@ -1,0 +1,43 @@
+namespace Empathy.Core;
+
+/// <summary>One cause can show both as a change at some addresses and as episodes of pairs. This decides which incident it becomes.</summary>
+/// <param name="changes">All changes.</param>
+/// <param name="episodes">All episodes.</param>
+/// <param name="reroutes">The reported changes of path, also those that are final.</param>
+/// <param name="options">The options.</param>
+internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> episodes, IEnumerable<PastChange> reroutes, AnalysisOptions options)
+{
+    /// <summary>The first miss of each outage that pairs have proven, soon enough for a change to wait for.</summary>
+    private Dictionary<(Pair, DateTime), bool> IsProvenFrom => field ??= episodes
+        .Where(episode => episode.Signal == Signal.Reach && episode.ProvenAt - episode.Transition.Window.End <= Robust.StreakLimit(options))
+        .GroupBy(episode => StartOf(episode.Transition)).ToDictionary(same => same.Key, same => same.Any(episode => !episode.NeedsCompany));
+
+    private HashSet<(Pair, DateTime)> LostInCrowds => field ??=
+        [.. changes.Where(change => change.Events.Count > 0).SelectMany(change => change.Transitions).Where(t => t.LosesReach).Select(StartOf)];
+
+    private ILookup<Address, DateTime> Joined => field ??=
+        reroutes.SelectMany(past => past.Joined.Select(address => (address, past.Time))).ToLookup(join => join.address, join => join.Time);
+
+    /// <summary>The misses of a short outage count as loss too. That is reported only if most of them are in no outage.</summary>
+    public bool IsPartOfOutage(Change change) =>
+        change.Degradation == IncidentKind.Loss
+        && 2 * change.Transitions.Select(StartOf).Count(start => IsProvenFrom.ContainsKey(start) || LostInCrowds.Contains(start)) > change.Transitions.Count;
+
+    /// <summary>A failure that reroutes most of its pairs and cuts the rest off is their outage. Null if too few have proven that.</summary>
+    public Occurrence? OutageIn(Change change)
+    {
+        Transition[] lost = [.. change.Transitions.Where(t => t.LosesReach && IsProvenFrom.GetValueOrDefault(StartOf(t)))];
+        var isEnough = lost.Length >= HarmRules.LeastShareAffected * change.Transitions.Count && (options.IsAuto || lost.Length > options.Threshold);
+        return isEnough ? Occurrence.Of(change, Signal.Reach, lost) : null;
+    }
+
+    /// <summary>True for delay that came with a new path, if a reported change has moved pairs onto that path just then.</summary>
+    public bool IsPartOfReroute(Episode episode)
+    {
+        var around = episode.Transition.Window.Widen(episode.Round * HarmRules.RoundsTogether(Signal.Reach));
+        return episode is { Signal: Signal.Delay, IsAccompanied: true }
+            && episode.Transition.After.Addresses().Any(address => Joined[address].Any(around.Contains));
+    }
+
+    private static (Pair, DateTime) StartOf(Transition transition) => (transition.Pair.Tracked, transition.Window.End);
+}
