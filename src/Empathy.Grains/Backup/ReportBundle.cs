@@ -37,8 +37,8 @@ internal sealed record ReportBundle(Report[] Reports, IncidentRecord[] Records, 
             _ => ledger[update.Id] is null,
         };
 
-        var records = Records.DistinctBy(record => record.Update.Id).Where(record => IsNew(record.Update))
-            .Select((record, index) => record.Unwatched() with { Update = record.Update with { Revision = ledger.Revision + 1 + index }, AmendedAt = null });
+        var records = Records.DistinctBy(record => record.Update.Id).Where(record => IsNew(record.Update)).Select(record => record.Unwatched())
+            .Select((record, index) => record with { Update = record.Update with { Revision = ledger.Revision + 1 + index }, AmendedAt = null });
         return new ReportBundle(reports, [.. records], Period);
     }
 }

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
 using Empathy.Cluster.Tests.OnCall;
 using Empathy.Simulation;
 using Microsoft.Extensions.DependencyInjection;
@@ -37,7 +38,9 @@ public sealed class RestoreTests : IDisposable
             await server.Flush();
         }
 
-        Assert.Equal(await Everything(old), await Everything(restored));
+        // The restored server counts only the repeats that it has traceroutes for.
+        static IEnumerable<string> WithoutRepeats(string[] reports) => reports.Select(report => Regex.Replace(report, "\"repeats\":\\d+,", ""));
+        Assert.Equal(WithoutRepeats(await Everything(old)), WithoutRepeats(await Everything(restored)));
     }
 
     [Theory]
@@ -117,7 +120,8 @@ public sealed class RestoreTests : IDisposable
 
         await busy.Empathy("ingest", Backup, "--flush");
 
-        Assert.Equal(["198.51.100.1", "a.example"], (await busy.List()).Select(incident => incident.Head.Addresses[0].Text).Order());
+        // Its own sources stop while those of the backup go on, which is a silence.
+        Assert.Equal(["198.51.100.1", "a.example", "s50"], (await busy.List()).Select(incident => incident.Head.Addresses[0].Text).Order());
     }
 
     [Fact]
