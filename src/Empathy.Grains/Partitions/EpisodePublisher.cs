@@ -34,7 +34,7 @@ internal sealed class EpisodePublisher(PartitionState state, AnalysisOptions opt
         return new EpisodeNews([.. pairs], IsLast: _pass is null);
     }
 
-    private IEnumerable<PairEpisodes> Pass(TrackedPair[] pairs, DateTime now, bool takesAll, bool isExact)
+    private IEnumerable<PairEpisodes> Pass(IReadOnlyList<TrackedPair> pairs, DateTime now, bool takesAll, bool isExact)
     {
         foreach (var pair in pairs.Where(pair => takesAll || pair.NewsAfter < now))
         {

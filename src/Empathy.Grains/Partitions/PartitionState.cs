@@ -12,8 +12,8 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     // PairTracker.GoneAt.
     private readonly Dictionary<long, TrackedPair> _byId = [];
 
-    // A checkpoint lists the pairs on another thread, while finished ones can be forgotten.
-    private readonly Lock _removalLock = new();
+    // Checkpoints and the EpisodePublisher list the pairs on other threads, while pairs come and go.
+    private readonly Lock _listLock = new();
 
     // The finished pairs. One that is measured again gets a new id, so a key can have several.
     private readonly Dictionary<Pair, List<TrackedPair>> _finished = [];
@@ -21,6 +21,9 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     // Finds the pairs that have gone silent. Each active pair is here once. Its priority is updated lazily, so it can be earlier than the
     // pair's last traceroute.
     private readonly PriorityQueue<TrackedPair, DateTime> _byLastTime = new();
+
+    // Every scan needs this list, which is large and seldom changes.
+    private TrackedPair[]? _all;
 
     public TransitionSink Sink { get; } = new(settings);
 
@@ -49,11 +52,11 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     public static int PartitionOf(long pairId, int partitions) => (int)(pairId % partitions);
 
-    public TrackedPair[] AllPairs()
+    public IReadOnlyList<TrackedPair> AllPairs()
     {
-        lock (_removalLock)
+        lock (_listLock)
         {
-            return [.. _byId.Values];
+            return _all ??= [.. _byId.Values];
         }
     }
 
@@ -70,7 +73,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
 
     public void Restore(TrackedPair pair)
     {
-        _byId[pair.Id] = pair;
+        List(pair);
         if (pair.LastTime != DateTime.MinValue)
         {
             MarkActive(pair, pair.LastTime);
@@ -188,11 +191,21 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
         return finished;
     }
 
+    private void List(TrackedPair pair)
+    {
+        lock (_listLock)
+        {
+            _byId[pair.Id] = pair;
+            _all = null;
+        }
+    }
+
     private void RemoveFinished(TrackedPair pair)
     {
-        lock (_removalLock)
+        lock (_listLock)
         {
             _byId.Remove(pair.Id);
+            _all = null;
         }
 
         var sameName = _finished[pair.Pair];
@@ -206,7 +219,7 @@ internal sealed class PartitionState(int partition, ClusterSettings settings, Hi
     private TrackedPair AddNew(Pair pair, DateTime time)
     {
         var tracked = new TrackedPair(NewId(), new PackedPair(settings.Analysis.Tracked(pair)));
-        _byId[tracked.Id] = tracked;
+        List(tracked);
         MarkActive(tracked, time);
         return tracked;
     }
