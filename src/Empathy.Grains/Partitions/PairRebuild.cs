@@ -31,6 +31,9 @@ internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisO
     /// <summary>Enough for a daily pair to have habits. Without a limit, one such pair would have the whole retention read.</summary>
     private static readonly TimeSpan LongestLearning = TimeSpan.FromDays(14);
 
+    // What came later is in the log. That time is no gap in a pair's traceroutes.
+    private readonly DateTime _blocksEnd = state.History.AnalysedBlocks().Select(block => block.Last).DefaultIfEmpty().Max();
+
     /// <summary>Returns how many traceroutes it has replayed.</summary>
     public async Task<long> Run()
     {
@@ -98,7 +101,7 @@ internal sealed class PairRebuild(PartitionState state, OpenWork work, AnalysisO
     private DateTime NeededFrom(Pair pair) => Sequences.Min(work.KeepFrom, work.WatchedSince.GetValueOrDefault(pair.Hash, work.KeepFrom));
 
     // A candidate is judged against as much as MaxGap before it.
-    private LeadIn NewLeadIn(DateTime neededFrom) => new(neededFrom - options.MaxGap, default(Cadence).UntilGone(options));
+    private LeadIn NewLeadIn(DateTime neededFrom) => new(Sequences.Min(neededFrom - options.MaxGap, _blocksEnd), default(Cadence).UntilGone(options));
 
     /// <summary>The traceroutes from which one pair learns, counted back from the time at which its findings begin to matter.</summary>
     private sealed class LeadIn(DateTime end, TimeSpan maxGap)
