@@ -35,9 +35,9 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     }
 
     /// <summary>Takes a bad traceroute, whose hops must have been scored.</summary>
-    public void AddBad(in TimedPath sample, Grade grade, bool provesAlone, bool isOnNewPath = false)
+    public void AddBad(in TimedPath sample, Grade grade, bool provesAlone, bool isOnNewPath = false, float chance = 0)
     {
-        if (!Episodes.AddBad(grade, new Window(LastNormalAtOnset(sample), sample.Time), provesAlone))
+        if (!Episodes.AddBad(grade, new Window(LastNormalAtOnset(sample), sample.Time), provesAlone, chance))
         {
             return;
         }
@@ -57,10 +57,10 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     }
 
     /// <summary>Takes the misses before a traceroute that has arrived. They are evidence only in company, since alone they add up to an outage.</summary>
-    public void AddMisses(in TimedPath sample, in OpenEpisode missed)
+    public void AddMisses(in TimedPath sample, in OpenEpisode missed, float chance)
     {
         var isNew = Profile is null;
-        for (var miss = 0; miss < missed.BadCount && Episodes.AddBad(Grade.Worse, missed.Began, provesAlone: false); miss++)
+        for (var miss = 0; miss < missed.BadCount && Episodes.AddBad(Grade.Worse, missed.Began, provesAlone: false, chance); miss++)
         {
             Profile ??= NewProfile(sample, isOnNewPath: false);
             if (isNew)
@@ -128,7 +128,14 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
             return;
         }
 
-        var transition = Profile!.ToTransition(signal, open.Began);
+        // Bad traceroutes that normal ones have followed may have been chance, and the trouble may have begun later.
+        if (!Profile!.IsReported && open.NormalCount > 0 && (signal == Signal.Delay || Profile.Onset >= 0) && time - open.Began.Start <= limit)
+        {
+            Episodes.Open.Began = open.Began = open.Began with { End = time };
+        }
+
+        Profile.IsReported = true;
+        var transition = Profile.ToTransition(signal, open.Began);
         if (isOwnNews)
         {
             output.Episodes.Add(Episodes.ToEpisode(transition, memory.Cadence.Round) with { IsAccompanied = Profile.IsOnNewPath });

@@ -176,7 +176,7 @@ internal sealed class EpisodeTracker(Signal signal)
         {
             Bounces = bounces,
             FirstBegan = bounces > 1 ? Series.Began : null,
-            IsRelapse = Series.HasProof,
+            IsRelapse = Series.HasProof && Open.NormalBefore <= HarmRules.RoundsUntilAnother(signal),
         };
     }
 

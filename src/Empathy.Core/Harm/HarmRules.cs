@@ -31,8 +31,8 @@ internal static class HarmRules
     public const float WeightOfRouters = 40;
 
     /// <summary>
-    /// Episodes this many rounds apart belong together: short ones add up, and reported ones are one incident. An episode that has not
-    /// become surprising in as many rounds is the pair's normal state.
+    /// Short episodes add up if they are at most this many rounds apart. An episode that has not become surprising in as many rounds is the
+    /// pair's normal state.
     /// </summary>
     public const int SeriesRounds = 32;
 
@@ -103,6 +103,9 @@ internal static class HarmRules
         Signal.Reach => 2,
         _ => 8,
     };
+
+    /// <summary>Harm that comes again within this many rounds is the same incident.</summary>
+    public static int RoundsUntilAnother(Signal signal) => signal == Signal.Reach ? SeriesRounds : SeriesRounds / 2;
 
     /// <summary>How many normal traceroutes in a row end an episode. A traceroute can get through a lossy link by luck.</summary>
     public static int NormalToEnd(Signal signal) => signal switch

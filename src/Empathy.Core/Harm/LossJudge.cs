@@ -21,7 +21,7 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
         var followsMisses = missed is { BadCount: > 0, IsProven: false } && memory.ReachBaseline.ExpectsArrival;
         if (followsMisses)
         {
-            trouble.AddMisses(sample, missed);
+            trouble.AddMisses(sample, missed, ChanceOfLoss(sample.Hops));
         }
 
         var hops = sample.Hops;
@@ -34,7 +34,7 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
         if (isLossy)
         {
             var isWorse = hops[^1].Loss >= HarmRules.HeavyLoss || TimedHop.Onset(hops) < hops.Length - 1;
-            trouble.AddBad(sample, isWorse ? Grade.Worse : Grade.Bad, provesAlone: true);
+            trouble.AddBad(sample, isWorse ? Grade.Worse : Grade.Bad, provesAlone: true, chance: ChanceOfLoss(hops));
             return false;
         }
 
@@ -50,6 +50,18 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
         {
             profile.AddMiss();
         }
+    }
+
+    /// <summary>How often a hop of this path usually loses one of three probes. Routers that limit their answers are left out.</summary>
+    private static float ChanceOfLoss(ReadOnlySpan<TimedHop> hops)
+    {
+        var sum = 0f;
+        foreach (var hop in hops)
+        {
+            sum += hop.Usual.Loss < 2 * HarmRules.LeastLoss * 255 ? hop.Usual.Loss / 255f : 0;
+        }
+
+        return 3 * sum / hops.Length;
     }
 
     private static void Score(Span<TimedHop> hops)

@@ -41,6 +41,9 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
     /// <summary>How many traceroutes in a row have taken another path.</summary>
     public int Avoided { get; set; }
 
+    /// <summary>True once its episode has been output, which fixes its window.</summary>
+    public bool IsReported { get; set; }
+
     public bool IsOnNewPath { get; init; }
 
     public bool IsFull => End.Crossings >= HarmRules.MostProfiled;

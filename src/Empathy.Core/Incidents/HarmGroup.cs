@@ -170,14 +170,14 @@ internal sealed class HarmGroup
 
     private bool ComesAgainAs(Occurrence next)
     {
-        var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.SeriesRounds, next.Round);
+        var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.RoundsUntilAnother(Signal), next.Round);
         var isSamePlace = 2 * _keys.GetValueOrDefault(next.Place) > _members.Count;
         return Signal switch
         {
             // The source has reported in between, and its silences count as repeats.
             Signal.Silence => false,
             Signal.Reach => isSoon && IsProven && !IsSecondLastingOutage(next) && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
-            _ => isSamePlace && (isSoon || IsAtSameTimeOfDay(next)),
+            _ => (isSamePlace || (next.Transitions[0].Degradation!.Onset is null && HasMostPairsOf(next))) && (isSoon || IsAtSameTimeOfDay(next)),
         };
     }
 

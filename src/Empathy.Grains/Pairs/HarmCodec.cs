@@ -143,6 +143,7 @@ internal static class HarmCodec
             writer.Number(paths.Add(profile.Told));
             writer.Number(profile.SecondsUntilTold);
             writer.Number(profile.Avoided);
+            writer.Number(profile.IsReported ? 1 : 0);
             writer.Number(profile.IsOnNewPath ? 1 : 0);
         }
     }
@@ -156,6 +157,7 @@ internal static class HarmCodec
             Told = paths.ChangedSetAt(reader.Count()),
             SecondsUntilTold = reader.Count(),
             Avoided = reader.Count(),
+            IsReported = reader.Count() != 0,
             IsOnNewPath = reader.Count() != 0,
         };
 }
