@@ -5,7 +5,7 @@ namespace Empathy.Core;
 /// <param name="episodes">All episodes.</param>
 /// <param name="reroutes">The reported changes of path, also those that are final.</param>
 /// <param name="options">The options.</param>
-internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> episodes, IEnumerable<PastChange> reroutes, AnalysisOptions options)
+internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> episodes, IEnumerable<Detour> reroutes, AnalysisOptions options)
 {
     /// <summary>The first miss of each outage that pairs have proven, soon enough for a change to wait for.</summary>
     private Dictionary<(Pair, DateTime), bool> IsProvenFrom => field ??= episodes
