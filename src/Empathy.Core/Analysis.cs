@@ -71,8 +71,8 @@ public sealed class Analysis
     {
         ArgumentNullException.ThrowIfNull(address);
         var text = Options.Balancers.Representative(Options.Aliases.Representative(address)).Text;
-        var moments = AllAddresses.Where(known => known.Text == text).SelectMany(known => At(known).Moments());
-        return Explanation.WithIncidents(moments, Events, Incidents);
+        LoggedAddress[] places = [.. AllAddresses.Where(known => known.Text == text).Select(At)];
+        return Explanation.WithIncidents(places.SelectMany(at => at.Moments()), Events, Incidents, places.SelectMany(at => at.ChangesOfReach()));
     }
 
     /// <summary>

@@ -60,6 +60,7 @@ internal sealed class AddressStory(Address address, TracerouteSet traceroutes, A
             counts.TryGetValue(Verdict.TooFew, out var few) ? $"{few:N0} not above the threshold of {threshold}" : null,
             counts.TryGetValue(Verdict.Balanced, out var balanced) ? $"{balanced:N0} balanced by pairs going the other way" : null,
             counts.TryGetValue(Verdict.UsualChurn, out var churn) ? $"{churn:N0} {usual}" : null,
+            counts.TryGetValue(Verdict.Unproven, out var unproven) ? $"{unproven:N0} not unusual for so few pairs" : null,
         ];
         return $"{whatHappened} at {Words.Count(counts.Values.Sum(), "moment")}: {string.Join(", ", reasons.OfType<string>())}.";
     }

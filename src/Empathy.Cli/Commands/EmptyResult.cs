@@ -12,6 +12,10 @@ internal sealed class EmptyResult(TracerouteSet traceroutes, Analysis analysis)
 
     private string Pairs => Words.Count(traceroutes.PairCount, "pair");
 
+    private bool IsRobust => analysis.Options.Method == Method.Robust;
+
+    private string HidesHarm => IsRobust && _setting.Number > 0 ? " The threshold applies to harm too, unless it is auto." : "";
+
     /// <summary>A sentence that starts in lower case, and perhaps another with advice.</summary>
     public string Reason()
     {
@@ -26,17 +30,28 @@ internal sealed class EmptyResult(TracerouteSet traceroutes, Analysis analysis)
             return $"no pair was measured twice within {Durations.Format(maxGap)}. Raise --max-gap.";
         }
 
+        var skipped = traceroutes.Histories.Sum(history => (long)history.GapsOver(maxGap));
+        if (skipped == 0)
+        {
+            return WhyNothingCounted();
+        }
+
+        return $"paths were not compared across {Words.Count(skipped, "gap")} of over {Durations.Format(maxGap)}. Raise --max-gap. "
+            + $"Apart from that, {WhyNothingCounted()}";
+    }
+
+    private string WhyNothingCounted()
+    {
         var cannotPass = traceroutes.PairCount <= Threshold ? $"{Pairs} cannot pass a threshold of {Threshold}." : null;
         if (analysis.TransitionCount == 0)
         {
             var learnt = analysis.Options.Balancers.Sets.Count == 0 ? "" : " other than within load-balancer sets (see --balancers)";
-            return $"no path changed{learnt}.{(cannotPass is null ? "" : $" Also, {cannotPass}")}";
+            return $"no path changed{learnt}.{(cannotPass is null ? "" : $" Also, {cannotPass}")}{HidesHarm}";
         }
 
         if (cannotPass is not null)
         {
-            var lower = analysis.Options.Method == Method.Paper ? new(traceroutes.PairCount / 4) : ThresholdSetting.Auto;
-            return $"{cannotPass} Try --threshold {lower}.";
+            return $"{cannotPass} Try --threshold {(IsRobust ? ThresholdSetting.Auto : new(traceroutes.PairCount / 4))}.";
         }
 
         return WhyNoChangeCounted();
@@ -48,8 +63,9 @@ internal sealed class EmptyResult(TracerouteSet traceroutes, Analysis analysis)
         if (moved <= Threshold)
         {
             var fitted = _setting.IsAuto ? $" that auto chose for {Pairs}" : "";
+            var harm = _setting.IsAuto ? " Harm has no threshold, and none was found." : HidesHarm;
             return $"at most {Words.Count(moved, "pair")} changed together, which is not above the threshold of {Threshold}{fitted}. "
-                + $"Try --threshold {moved - 1}.";
+                + $"Try --threshold {moved - 1}.{harm}";
         }
 
         var explain = $"For the largest case, try --explain {address}";

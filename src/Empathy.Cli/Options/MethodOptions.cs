@@ -6,6 +6,8 @@ namespace Empathy.Cli;
 /// <summary>The options that control the analysis.</summary>
 internal sealed class MethodOptions(bool canLearn)
 {
+    private const string StoredSetsHelp = "The store keeps the sets, and off with --reanalyze removes them. [default: the stored sets]";
+
     public Option<Method?> Method { get; } = OptionTypes.Choice<Method>(
         "--method",
         "robust tolerates load balancers and unanswered hops, and merges related events into incidents. paper follows the traceroute "
@@ -13,8 +15,8 @@ internal sealed class MethodOptions(bool canLearn)
 
     public Option<ThresholdSetting?> Threshold { get; } = OptionTypes.Of(
         "--threshold", "N|auto",
-        "Report only changes that affect more than N source-destination pairs. auto adapts to the number of pairs. "
-        + "[default: auto; 10 for paper]",
+        "Report only what affects more than N source-destination pairs. With auto, harm has no threshold, and that for "
+        + "changes of path follows the number of pairs. [default: auto; 10 for paper]",
         (string text, out ThresholdSetting setting) =>
             ThresholdSetting.TryParse(text, out setting) ? null : "is neither auto nor a whole number of 0 or more");
 
@@ -25,7 +27,7 @@ internal sealed class MethodOptions(bool canLearn)
     {
         HelpName = canLearn ? "learn|off|FILE" : "off|FILE",
         Description = "Treat the next hops of a load balancer as one address. FILE has one set of next hops per line. "
-            + $"[default: {(canLearn ? "learn for paper, else " : "")}off]",
+            + (canLearn ? "[default: learn for paper, else off]" : StoredSetsHelp),
     };
 
     public Option<double?> Instability { get; } = OptionTypes.Of(
@@ -40,8 +42,8 @@ internal sealed class MethodOptions(bool canLearn)
 
     public Option<string> Aliases { get; } = new("--aliases")
     {
-        HelpName = "FILE",
-        Description = "Treat the addresses of a router as one. FILE has one router per line.",
+        HelpName = canLearn ? "FILE" : "off|FILE",
+        Description = "Treat the addresses of a router as one. FILE has one router per line." + (canLearn ? "" : $" {StoredSetsHelp}"),
     };
 
     public Option<PrivateAddresses?> Private { get; } = OptionTypes.Choice<PrivateAddresses>(

@@ -19,7 +19,7 @@ internal sealed class OutputOptions
 
     public Option<IncidentKind[]> Kind { get; } = OptionTypes.Choices<IncidentKind>(
         "--kind", "KIND|all",
-        "Show only incidents of this kind: reroute, outage, recovery, flapping, slowdown or loss. Can be repeated. [default: all]");
+        "Show only incidents of this kind: outage, loss, slowdown, silence, reroute, flapping or recovery. Can be repeated. [default: all]");
 
     public Option<Severity[]> Severity { get; } = OptionTypes.Choices<Severity>(
         "--severity", "major|minor|harmless", "Show only incidents of this severity. Can be repeated.");

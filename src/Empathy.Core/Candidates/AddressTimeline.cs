@@ -69,7 +69,7 @@ internal sealed class AddressTimeline(ExtendedAddress address, AddressMoves move
     }
 
     /// <summary>Every moment at which pairs moved here together, whatever its size, with what phase 2 made of it.</summary>
-    public Moment[] Moments() => [.. Search.Moments(_keepFrom, _candidates), .. Streaks.Moments(address.Address, _keepFrom)];
+    public Moment[] Moments() => [.. Search.Moments(_keepFrom, _candidates, Streaks.Sizes), .. Streaks.Moments(address.Address, _keepFrom)];
 
     private bool RefreshCrowd(ReadOnlySpan<MoveEdit> edits)
     {

@@ -40,7 +40,7 @@ internal sealed class CandidateSearch(ExtendedAddress address, AnalysisOptions o
     }
 
     /// <summary>Every moment at which pairs moved here together, whatever its size, and whether it is one of the candidates.</summary>
-    public IEnumerable<Moment> Moments(DateTime from, IEnumerable<MoveCandidate> candidates)
+    public IEnumerable<Moment> Moments(DateTime from, IEnumerable<MoveCandidate> candidates, MeshSizes sizes)
     {
         var accepted = candidates.Select(candidate => candidate.Window).ToHashSet();
         var peaks = options.Method == Method.Paper
@@ -48,10 +48,12 @@ internal sealed class CandidateSearch(ExtendedAddress address, AnalysisOptions o
             : Peaks.Find(own, opposite, from, Floor).Concat(Peaks.Find(own, opposite, from, 0).Where(peak => peak.Size <= Floor));
         return peaks.Select(peak => new Moment(address, peak.Window, peak.Size, peak.Against, VerdictOn(peak)));
 
-        Verdict VerdictOn(Peak peak) =>
-            peak.Size <= options.Threshold ? Verdict.TooFew
-            : accepted.Contains(peak.Window) ? Verdict.Reported
-            : BalanceTest.IsOneWay(peak) ? Verdict.UsualChurn
-            : Verdict.Balanced;
+        Verdict VerdictOn(Peak peak) => peak switch
+        {
+            _ when peak.Size <= ThresholdSetting.Of(options).InMeshOf(sizes.At(peak.Window.End)) => Verdict.TooFew,
+            _ when peak.Size > options.Threshold && accepted.Contains(peak.Window) => Verdict.Reported,
+            _ when !BalanceTest.IsOneWay(peak) => Verdict.Balanced,
+            _ => peak.Size > options.Threshold ? Verdict.UsualChurn : Verdict.Unproven,
+        };
     }
 }

@@ -20,10 +20,14 @@ internal sealed class LoggedAddress(Address address, TransitionLog[] logs, Analy
 
     public IEnumerable<Moment> Moments() => Moments(_pre).Concat(Moments(_post));
 
+    /// <summary>The transitions here with which a pair was cut off, stayed so, or came back.</summary>
+    public IEnumerable<Transition> ChangesOfReach() =>
+        new[] { Leaving, Joining }.SelectMany(list => list.ToArray().Select(list.TransitionOf)).Where(move => move.Reach != ReachChange.None);
+
     private IEnumerable<Moment> Moments(ExtendedAddress side)
     {
         var search = CrowdSearch(side);
-        return search.Moments(Traceroute.EarliestTime, search.Find(Traceroute.EarliestTime))
+        return search.Moments(Traceroute.EarliestTime, search.Find(Traceroute.EarliestTime), sizes)
             .Concat(StreakSearch(side).Moments(address, Traceroute.EarliestTime));
     }
 

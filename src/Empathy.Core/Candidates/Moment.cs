@@ -32,4 +32,7 @@ public enum Verdict
 
     /// <summary>Pairs come and go at this address all the time, and this was no more than chance allows.</summary>
     UsualChurn,
+
+    /// <summary>The pairs are above the automatic threshold, but too few for a crowd, and their own histories do not make it unusual.</summary>
+    Unproven,
 }

@@ -73,8 +73,8 @@ internal sealed class StreakSearch(Side side, AnalysisOptions options, MeshSizes
         from found in All(@from, moreThan: 0)
         let candidate = found.Candidate
         where found.Evidence >= 1 || candidate.Signal != Signal.Lasting
-        let shareOfMesh = options.IsAuto ? Thresholds.ShareOf(candidate.MeshSize) : int.MaxValue
-        let isLargeEnough = candidate.Members.Length > Math.Min(options.Threshold, shareOfMesh)
+        let hasNoThreshold = options.IsAuto && candidate.Signal != Signal.Lasting
+        let isLargeEnough = hasNoThreshold || candidate.Members.Length > ThresholdSetting.Of(options).InMeshOf(candidate.MeshSize)
         let verdictOnEvidence = found.Evidence >= 1 ? Verdict.Reported : Verdict.UsualChurn
         let verdict = isLargeEnough ? verdictOnEvidence : Verdict.TooFew
         select new Moment(new ExtendedAddress(address, side), candidate.Window, candidate.Members.Length, 0, verdict)

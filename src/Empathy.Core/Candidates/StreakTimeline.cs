@@ -9,14 +9,16 @@ internal sealed class StreakTimeline(Side side, AnalysisOptions options, PackedM
     private static readonly StreakList[] Lists = Enum.GetValues<StreakList>();
 
     private readonly PackedMoveList?[] _lists = new PackedMoveList?[Lists.Length];
-    private MeshSizes _sizes = MeshSizes.AlwaysLarge;
+
+    /// <summary>As of the last <see cref="Refresh"/>.</summary>
+    public MeshSizes Sizes { get; private set; } = MeshSizes.AlwaysLarge;
 
     /// <summary>As of the last <see cref="Refresh"/>, in time order. One that has not changed is the same object.</summary>
     public List<MoveCandidate> Candidates { get; private set; } = [];
 
     public bool IsEmpty => Array.TrueForAll(_lists, list => list is not { Count: > 0 });
 
-    private StreakSearch Search => new(side, options, _sizes, Read, () => joins);
+    private StreakSearch Search => new(side, options, Sizes, Read, () => joins);
 
     /// <summary>Candidates that start at or after <paramref name="keepFrom"/> need the streaks that end at or after this time.</summary>
     public static DateTime NeededFrom(DateTime keepFrom, AnalysisOptions options) => keepFrom - (2 * Robust.StreakLimit(options));
@@ -31,8 +33,8 @@ internal sealed class StreakTimeline(Side side, AnalysisOptions options, PackedM
     public bool Refresh(ReadOnlySpan<MoveEdit> edits, MeshSizes sizes, DateTime keepFrom)
     {
         var isSmall = sizes.SmallestFrom(keepFrom) < MeshSizes.Large;
-        var isStale = sizes != _sizes || (!edits.IsEmpty && (isSmall || Candidates.Count > 0));
-        _sizes = sizes;
+        var isStale = sizes != Sizes || (!edits.IsEmpty && (isSmall || Candidates.Count > 0));
+        Sizes = sizes;
         foreach (var list in HasStreak(edits) ? Lists : [])
         {
             var hasEdits = Apply(list, edits, keepFrom);

@@ -8,7 +8,8 @@ internal sealed record KindFilter(IReadOnlyList<IncidentKind> Kinds, IReadOnlyLi
     /// <summary>The word that stands for no filter wherever a user names kinds or severities.</summary>
     public const string All = "all";
 
-    private static readonly IncidentKind[] KindsOfPathChanges = [.. Enum.GetValues<IncidentKind>().Where(kind => !kind.IsDegradation())];
+    private static readonly IncidentKind[] KindsOfPathChanges =
+        [IncidentKind.Reroute, IncidentKind.Outage, IncidentKind.Recovery, IncidentKind.Flapping];
 
     public bool Keeps(Report report) => report is Incident incident
         ? Keeps(incident.Kind) && (Severities.Count == 0 || Severities.Contains(incident.Severity))

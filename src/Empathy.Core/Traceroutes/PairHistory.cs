@@ -84,6 +84,9 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
     public TimeSpan? ShortestGap() =>
         Enumerable.Range(1, Count - 1).Min(i => (TimeSpan?)new TimeSpan(_samples[i].Ticks - _samples[i - 1].Ticks));
 
+    /// <summary>How many of its traceroutes come more than this long after the one before.</summary>
+    public int GapsOver(TimeSpan limit) => Enumerable.Range(1, Count - 1).Count(i => _samples[i].Ticks - _samples[i - 1].Ticks > limit.Ticks);
+
     private Traceroute Expand(Sample sample, TracePath path) =>
         new(pair, new DateTime(sample.Ticks, DateTimeKind.Utc), path, float.IsNaN(sample.Rtt) ? null : sample.Rtt, sample.FlowSlot);
 

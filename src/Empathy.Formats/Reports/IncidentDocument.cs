@@ -97,18 +97,39 @@ public sealed record IncidentDocument : ReportDocument
     public IReadOnlyList<AcknowledgementDocument>? Acknowledgements { get; init; }
 
     /// <summary>How long it lasted, once it is over. If it recurred, how long its latest occurrence lasted.</summary>
-    internal TimeSpan? Lasted => Over - new Window(LastBegan?.Start ?? Start, LastBegan?.End ?? End).Middle;
+    internal TimeSpan? Lasted
+    {
+        get
+        {
+            if (Over is not { } over)
+            {
+                return null;
+            }
+
+            // A wide window can reach beyond the end, but the incident began before it was over.
+            var (start, end) = LastBegan ?? new WindowDocument(Start, End);
+            var began = new Window(Sequences.Min(start, over), Sequences.Min(end, over));
+            return over - began.Middle;
+        }
+    }
+
+    /// <summary>True if no end was seen and none can be: its pairs are no longer measured, or the trouble has become their normal state.</summary>
+    internal bool IsUnwatched => Over is null && StillAffected == 0;
+
+    /// <summary>True for a change of path that one source saw. Harm matters wherever it is.</summary>
+    internal bool IsLocalChange => Local && !Kind.IsHarm();
 
     /// <summary>The ids of all incidents that it undoes.</summary>
     internal IEnumerable<string> Undone => Recovers is null ? [] : [Recovers, .. AlsoRecovers ?? []];
 
     /// <summary>
-    /// The likeliest suspect that has a contact, or else such a destination, or the source of a local incident. A detour is never at fault.
+    /// The likeliest suspect that has a contact, or else such a destination, or the source of a local incident. A detour is never at fault,
+    /// nor is a destination when the trouble is at the source.
     /// </summary>
     internal HostDocument? WhomToCall => Suspects
         .Where(suspect => suspect.Role != SuspectRole.Joined || Kind == IncidentKind.Recovery)
         .Select(suspect => new HostDocument(suspect.Address) { Name = suspect.Name, Contact = suspect.Contact })
-        .Concat(TopDestinations ?? []).Append(LocalSource).FirstOrDefault(host => host?.Contact is not null);
+        .Concat(Where == Whereabouts.Source ? [] : TopDestinations ?? []).Append(LocalSource).FirstOrDefault(host => host?.Contact is not null);
 
     /// <summary>Describes an incident, with its networks if there is an AS table.</summary>
     public static IncidentDocument From(Incident incident, ReportDetail detail = ReportDetail.Scope, AsnTable? asn = null)

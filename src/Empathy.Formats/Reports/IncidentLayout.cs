@@ -1,12 +1,11 @@
-using System.Globalization;
 using System.Text.Json.Serialization.Metadata;
 
 namespace Empathy.Formats;
 
 /// <summary>
-/// Lays out incidents. In a table, each gets an asterisk and its evidence, but a harmless or local one gets only a few dimmed lines.
+/// Lays out incidents. In a table, each gets an asterisk and its evidence, but a harmless or local change gets only a few dimmed lines.
 /// </summary>
-/// <param name="sources">How many sources the mesh has. With few sources, local incidents are not dimmed.</param>
+/// <param name="sources">How many sources the mesh has. With few sources, local changes are not dimmed.</param>
 internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocument>
 {
     private const int SuspectsShown = 3;
@@ -19,7 +18,8 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         [.. Cells.ReportHeader, "kind", "state", "local", "sources", "recovers", "duration", "changes", "rttBefore", "rttAfter", "events",
          "asns", "asName", "asPathBefore", "asPathAfter", "scope",
          "severity", "over", "alsoRecovers", "lossBefore", "lossAfter", "lastBegan", "daily",
-         "name", "contact", "destinations", "topDestinations", "localSource", "muted", "acknowledgements"];
+         "name", "contact", "destinations", "topDestinations", "localSource", "muted", "acknowledgements",
+         "where", "stillAffected", "repeats"];
 
     public IEnumerable<string> CsvCells(IncidentDocument incident) =>
     [
@@ -36,6 +36,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         incident.Suspects is [{ Name: { } called }, ..] ? called : "", incident.WhomToCall?.Contact ?? "", Cells.Number(incident.Destinations),
         string.Join(' ', incident.TopDestinations?.Select(destination => destination.Host) ?? []), incident.LocalSource?.Host ?? "",
         incident.Muted?.Reason ?? "", string.Join(" | ", incident.Acknowledgements?.Select(word => word.Words) ?? []),
+        incident.Where is { } side ? ReportJson.Name(side) : "", Cells.Number(incident.StillAffected), Cells.Number(incident.Repeats),
     ];
 
     public IEnumerable<TableLine> TableLines(IncidentDocument incident)
@@ -43,7 +44,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         var seenBy = incident.Local ? "local" : Cells.Number(incident.Sources);
         var head = $"{Cells.When(incident.Start, incident.End)} {ReportJson.Name(incident.Kind),-8} {ReportJson.Name(incident.Severity),-8} "
             + $"{incident.Impact,5} {seenBy,7}  {incident.Id}";
-        var isQuiet = incident.Severity == Severity.Harmless || (incident.Local && sources > ReportTraits.FewSources);
+        var isQuiet = incident.Severity == Severity.Harmless || (incident.IsLocalChange && sources > ReportTraits.FewSources);
         if (isQuiet)
         {
             var named = incident.Suspects.Take(SuspectsShown).Select((s, i) => i == 0 ? $"at {Named(s.Address, s.Name)}" : s.Address);
@@ -113,13 +114,15 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
     {
         var name = suspect.As is null ? suspect.Address : $"{suspect.Address} AS{suspect.As.Number}";
         var affected = Words.Count(suspect.Affected ?? 0, "pair");
+        var still = $"{suspect.Still} still {(suspect.Still == 1 ? "crosses" : "cross")} it";
         var evidence = suspect.Role switch
         {
-            SuspectRole.LastAnswering => $"last hop that answers; {suspect.Still} still cross it",
+            SuspectRole.LastAnswering => $"last hop that answers; {still}",
             SuspectRole.FirstAffected => $"first affected hop of {affected}",
             SuspectRole.LastUnaffected => $"last unaffected hop of {affected}",
             SuspectRole.Shared => $"on the paths of {affected}",
-            _ => $"{suspect.Left} left, {suspect.Joined} joined, {suspect.Still} still cross it",
+            SuspectRole.Silent => $"stopped reporting on {affected}",
+            _ => $"{suspect.Left} left, {suspect.Joined} joined, {still}",
         };
         return [.. Cells.Wrap("    ", [name.PadRight(25), evidence]), .. Cells.Wrap("      ", suspect.Name?.Split(' ') ?? [])];
     }
@@ -130,17 +133,23 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         [
             incident.State == IncidentState.Provisional ? "Provisional." : null,
             incident is { Kind: IncidentKind.Flapping, Changes: { } changes } ? $"{changes} changes." : null,
-            incident.Recovers is { } id ? $"Undoes {id} after {Durations.Format(TimeSpan.FromSeconds(incident.Duration ?? 0))}." : null,
+            incident.Recovers is { } id ? $"Undoes {id}{After(incident.Duration)}." : null,
             .. (incident.AlsoRecovers ?? []).Select(other => $"Also undoes {other}."),
-            incident is { RttBefore: { } before, RttAfter: { } after }
-                ? string.Create(CultureInfo.InvariantCulture, $"RTT {before:0.#} ms, then {after:0.#} ms.")
+            IncidentWords.Side(incident) is { } side ? $"Probably {side}." : null,
+            incident is { RttBefore: > 0 and var before, RttAfter: > 0 and var after }
+                ? $"RTT {IncidentWords.Rtt(before)}, then {IncidentWords.Rtt(after)}."
                 : null,
-            incident is { LossBefore: { } usual, LossAfter: { } lost }
-                ? $"Loss {IncidentWords.Percent(usual)}, then {IncidentWords.Percent(lost)}."
-                : null,
-            IncidentWords.Recurrence(incident) is { } recurrence ? $"{IncidentWords.Capitalised(recurrence)}." : null,
+            IncidentWords.Loss(incident) is { } loss ? $"Loss {loss.Before}, then {loss.During}." : null,
+            AsSentence(IncidentWords.Recurrence(incident)),
             incident.Lasted is { } lasted ? $"Over after {Durations.Format(lasted)}{(incident.Changes > 1 ? " the last time" : "")}." : null,
+            AsSentence(IncidentWords.StillHurt(incident)),
+            incident.IsUnwatched ? "No end seen, and no longer watched." : null,
+            AsSentence(IncidentWords.Repeats(incident)),
         ];
         return notes.OfType<string>();
     }
+
+    private static string After(long? seconds) => seconds is > 0 and var time ? $" after {Durations.Format(TimeSpan.FromSeconds(time))}" : "";
+
+    private static string? AsSentence(string? words) => words is null ? null : $"{IncidentWords.Capitalised(words)}.";
 }

@@ -17,6 +17,7 @@ internal sealed class MomentLayout : IReportLayout<MomentDocument>
         Verdict.TooFew => "not above the threshold",
         _ when moment.Kind is not null => "no more than is usual here",
         Verdict.Balanced => "both ways, as at a load balancer",
+        Verdict.Unproven => "not unusual for so few pairs",
         _ => "within this address's usual churn",
     };
 

@@ -69,7 +69,8 @@ internal sealed record AlertRule
     public IReadOnlyList<string> Involving { get; init; } = [];
 
     /// <summary>
-    /// Whether local incidents match. Null means that they match only on a server with few sources, where nearly all incidents are local.
+    /// Whether local incidents match. Null means that harm does, and that changes of path do on a server with few sources, where nearly
+    /// all incidents are local.
     /// </summary>
     public bool? Local { get; init; }
 
@@ -80,7 +81,8 @@ internal sealed record AlertRule
         var kinds = new KindFilter(Kinds, Severities);
         return (summary, sourcesOfServer, everyKindSince) =>
         {
-            var allowsLocal = Local ?? Math.Max(sourcesOfServer, summary.Sources.Count) <= ReportTraits.FewSources;
+            var hasFewSources = Math.Max(sourcesOfServer, summary.Sources.Count) <= ReportTraits.FewSources;
+            var allowsLocal = Local ?? (hasFewSources || (summary.Head is Incident { Kind: var kind } && kind.IsHarm()));
             var isWideEnough = summary.Impact >= MinImpact && summary.Sources.Count >= MinSources && (allowsLocal || !summary.IsLocal);
             var predatesRule = Kinds.Count == 0 && summary.Head.IsDegradation() && summary.Head.Extent().End <= everyKindSince;
             return isWideEnough && !predatesRule && summary.Head is Incident { Kind: not IncidentKind.Recovery } incident

@@ -1,5 +1,3 @@
-using Microsoft.Extensions.DependencyInjection.Extensions;
-
 namespace Empathy.Server;
 
 internal static class AlertSetup
@@ -9,14 +7,11 @@ internal static class AlertSetup
         .AddSingleton(AlertSettingsReader.Read(configuration))
         .AddSingleton<WebhookSender>()
         .AddSingleton<IIncidentLookup, ClusterLookup>()
-        .AddHostedService<ReceiverService>()
-        .TryAddSingleton<GrainKeepAlive>();
+        .AddHostedService<ReceiverService>();
 
     private sealed class ClusterLookup(Queries queries, ReportDocuments documents) : IIncidentLookup
     {
         public async Task<Incident?> Find(string id) => (await queries.Report(id, CancellationToken.None))?.Report as Incident;
-
-        public Task<ReportSummary?> RecoveryOf(string id) => queries.RecoveryOf(id, CancellationToken.None);
 
         public IncidentDocument DocumentOf(ReportSummary summary) => (IncidentDocument)documents.Of(summary);
     }

@@ -14,9 +14,13 @@ internal sealed class IncidentAlert
 
     public IncidentKind Kind { get; set; }
 
-    /// <summary>
-    /// For flapping: when it counts as over if there is no further change. Null while the pairs cannot reach their destinations.
-    /// </summary>
+    /// <summary>As <see cref="Incident.StillAffected"/>.</summary>
+    public int? StillAffected { get; set; }
+
+    /// <summary>True from when an outage is seen to have come again after its alert was restored, until the next notice.</summary>
+    public bool HasComeAgain { get; set; }
+
+    /// <summary>For flapping: when it counts as over if there is no further change.</summary>
     public DateTime? CalmAt { get; set; }
 
     public bool IsGone { get; set; }

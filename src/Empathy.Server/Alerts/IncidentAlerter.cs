@@ -9,8 +9,6 @@ internal interface IIncidentLookup
     /// <summary>The incident with its pairs, or null if it is gone.</summary>
     Task<Incident?> Find(string id);
 
-    Task<ReportSummary?> RecoveryOf(string id);
-
     IncidentDocument DocumentOf(ReportSummary summary);
 }
 
@@ -31,7 +29,8 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     public DateTime ReanalyzedAt { get; init; }
 
     /// <summary>Applies updates in revision order. The updates of one revision must not be split across calls.</summary>
-    public async Task Apply(ReceiverState state, IReadOnlyList<IncidentUpdate> updates, MuteSet mutes, int sourcesOfServer, DateTime now)
+    public async Task Apply(
+        ReceiverState state, IReadOnlyList<IncidentUpdate> updates, MuteSet mutes, int sourcesOfServer, DateTime? clock, DateTime now)
     {
         // Apply replacements first, so that an incident that absorbed an announced one is not mistaken for a new incident.
         foreach (var (_, id, _, _, successor) in updates.Where(update => update.Incident is null))
@@ -42,10 +41,10 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
             }
         }
 
-        foreach (var update in updates.Where(update => update.Incident is not null))
+        foreach (var update in updates.Where(update => update.Incident is not null).Concat(await UnchangedSuccessors(state, updates)))
         {
             var isWanted = passesRules(update.Incident!, sourcesOfServer, state.EveryKindSince);
-            await Observe(state, update, isWanted, now);
+            await Observe(state, update, isWanted, clock, now);
         }
 
         await _muteWatch.Update(state.Alerts.FindAll(alert => WaitsToOpen(alert, now)), updates, mutes, now);
@@ -62,11 +61,13 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
                 continue;
             }
 
-            if (alert.Latest.State == AlertState.New && next != AlertState.Opened)
+            var cameAndWent = alert.HasComeAgain && next == AlertState.Restored && !(alert.MutedUntil > now);
+            if (cameAndWent || (alert.Latest.State == AlertState.New && next != AlertState.Opened))
             {
                 QueueNotice(state, alert, AlertState.Opened, now);
             }
 
+            alert.HasComeAgain = false;
             if (NeedsNotice(alert.Latest.State, next) && !IsHistory(alert) && !IsKnownToRecur(alert))
             {
                 QueueNotice(state, alert, next, now);
@@ -109,7 +110,15 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
         }
     }
 
-    private static bool IsOutage(IncidentAlert alert) => alert.Latest.Topic == ReportJson.Name(IncidentKind.Outage);
+    /// <summary>True for the kinds whose alerts stay open for as long as the incident is, whatever <see cref="AlertSettings.ExpireAfter"/> says.</summary>
+    private static bool IsCutOff(IncidentKind kind) => kind is IncidentKind.Outage or IncidentKind.Silence;
+
+    /// <summary>
+    /// When the incident was last news. A silence is found only once it is longer than its source's usual gaps, and a flaky pair's outage
+    /// takes many rounds, so these are as new as the traceroutes for as long as they last.
+    /// </summary>
+    private static DateTime LastNews(Incident incident, DateTime? clock) =>
+        IsCutOff(incident.Kind) && incident.StillAffected > 0 && clock is { } reached ? reached : incident.Extent().End;
 
     /// <summary>The usual time between two traceroutes of the incident's pairs.</summary>
     private static TimeSpan MeasuringInterval(Incident whole) =>
@@ -121,10 +130,10 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     private static bool IsKnownToRecur(IncidentAlert alert) =>
         alert.Occurrences > alert.RecurrenceToldAt && alert.Latest.State is not (AlertState.Opened or AlertState.Expired);
 
-    private static void NoteEnd(IncidentAlert alert, Listed listed)
+    private static void NoteEnd(IncidentAlert alert, IncidentDocument incident)
     {
-        alert.IsOver = listed.Lasted is not null;
-        if (listed.Lasted is { } lasted)
+        alert.IsOver = incident.Lasted is not null;
+        if (incident.Lasted is { } lasted)
         {
             alert.Duration = (long)lasted.TotalSeconds;
             alert.RecoveryId = null;
@@ -144,6 +153,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
             AlertState.Restored => $"Restored after {Wording.Duration(TimeSpan.FromSeconds(alert.Duration ?? 0))}. ",
             AlertState.Withdrawn => "Withdrawn, since later traceroutes did not bear it out. ",
             AlertState.Settled => "The flapping has stopped. ",
+            AlertState.Expired when alert.StillAffected == 0 => "Closed with no end seen, since it is no longer watched. ",
             AlertState.Expired => "Closed with no recovery seen. ",
             _ when tellsRecurrence => "It recurs, and later returns will not be announced. ",
             _ when alert.Latest.State != AlertState.New => "Open again. ",
@@ -172,7 +182,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     }
 
     private bool WaitsToOpen(IncidentAlert alert, DateTime now) =>
-        alert is { Latest.State: AlertState.New, WasMuted: false }
+        alert is { Latest.State: AlertState.New, WasMuted: false } or { HasComeAgain: true }
         || (alert.Latest.State != AlertState.Opened && StateOf(alert, now) == AlertState.Opened);
 
     private AlertState StateOf(IncidentAlert alert, DateTime now) => alert switch
@@ -180,14 +190,29 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
         { RecoveryId: not null } or { IsOver: true } => AlertState.Restored,
         { IsGone: true } or { Kind: IncidentKind.Recovery } => AlertState.Withdrawn,
         { CalmAt: { } calm } when calm <= now => AlertState.Settled,
-        _ => now - Sequences.Max(alert.Latest.OpenedAt, alert.End) > LifetimeOf(alert) ? AlertState.Expired : AlertState.Opened,
+        { StillAffected: 0 } => AlertState.Expired,
+        _ when IsCutOff(alert.Kind) && Openness.IsOpen(new Standing(null, alert.StillAffected), alert.End, alert.Kind, Severity.Major, now) =>
+            AlertState.Opened,
+        _ => now - Sequences.Max(alert.Latest.OpenedAt, alert.End) > settings.ExpireAfter ? AlertState.Expired : AlertState.Opened,
     };
 
-    /// <summary>An outage stays open for as long as the method watches for its end.</summary>
-    private TimeSpan LifetimeOf(IncidentAlert alert) =>
-        alert.Kind == IncidentKind.Outage || IsOutage(alert) ? Sequences.Max(Robust.Memory, settings.ExpireAfter) : settings.ExpireAfter;
+    /// <summary>An announced incident can be replaced by one that is not updated with it, as a silence is by an outage that was known.</summary>
+    private async Task<List<IncidentUpdate>> UnchangedSuccessors(ReceiverState state, IReadOnlyList<IncidentUpdate> updates)
+    {
+        var unchanged = state.Alerts.Select(alert => alert.IncidentId).Except(updates.Select(update => update.Id)).ToHashSet();
+        List<IncidentUpdate> successors = [];
+        foreach (var gone in updates.Where(update => update.Successor is { } id && unchanged.Remove(id)))
+        {
+            if (await lookup.Find(gone.Successor!) is { } successor)
+            {
+                successors.Add(new IncidentUpdate(gone.Revision, gone.Successor!, gone.FirstId, ReportSummary.Of(successor, successor.State), null));
+            }
+        }
 
-    private async Task Observe(ReceiverState state, IncidentUpdate update, bool isWanted, DateTime now)
+        return successors;
+    }
+
+    private async Task Observe(ReceiverState state, IncidentUpdate update, bool isWanted, DateTime? clock, DateTime now)
     {
         var summary = update.Incident!;
         var incident = (Incident)summary.Head;
@@ -195,7 +220,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
 
         var alerts = state.Alerts.FindAll(
             alert => alert.IncidentId == update.Id || (alert.IsGone && alert.Latest.Alert == update.FirstId));
-        var age = now - incident.Extent().End;
+        var age = now - LastNews(incident, clock);
         if (alerts.Count == 0 && !(isWanted && age <= settings.MaxAge + (maxGap * IntervalsToDetect)))
         {
             return;
@@ -217,12 +242,14 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
             state.Alerts.AddRange(alerts);
         }
 
-        var recovery = incident.Over is null ? null : await lookup.RecoveryOf(update.Id);
-        var listed = new Listed(lookup.DocumentOf(summary), recovery is null ? null : lookup.DocumentOf(recovery));
+        var document = lookup.DocumentOf(summary);
+        var isNews = whole is not null && age <= settings.MaxAge + (MeasuringInterval(whole) * IntervalsToDetect);
         foreach (var alert in alerts)
         {
-            Describe(alert, listed.Incident, whole);
-            NoteEnd(alert, listed);
+            var isSinceRestored = alert.Latest.State == AlertState.Restored && incident.LastBegan?.Start >= alert.End;
+            alert.HasComeAgain = isNews && isSinceRestored && (alert.Kind, incident.Kind) is (IncidentKind.Outage, IncidentKind.Outage);
+            Describe(alert, document, whole);
+            NoteEnd(alert, document);
         }
     }
 
@@ -236,7 +263,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
         {
             if (await lookup.Find(alert.IncidentId) is { Over: not null } undone)
             {
-                NoteEnd(alert, new Listed(IncidentDocument.From(undone, ReportDetail.Summary), lookup.DocumentOf(recovery)));
+                NoteEnd(alert, IncidentDocument.From(undone, ReportDetail.Summary));
             }
         }
     }
@@ -244,16 +271,16 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     private void Describe(IncidentAlert alert, IncidentDocument incident, Incident? whole)
     {
         var contact = incident.WhomToCall is { } host ? Wording.Visible($" Contact for {host.Name}: {host.Contact}") : "";
+        var side = IncidentWords.Side(incident) is { } near ? $" Probably {near}." : "";
         (alert.IncidentId, alert.IsGone, alert.Kind) = (incident.Id, false, incident.Kind);
         alert.End = incident.LastBegan?.End ?? incident.End;
         alert.Occurrences = incident.Kind.IsDegradation() ? incident.Changes : null;
-
-        // If flapping began with an outage, the destinations are unreachable after every odd-numbered change.
-        var isDown = IsOutage(alert) && incident.Changes % 2 == 1;
-        alert.CalmAt = incident is { Kind: IncidentKind.Flapping, Changes: not null } && !isDown
+        alert.StillAffected = incident.StillAffected;
+        alert.CalmAt = incident is { Kind: IncidentKind.Flapping, Changes: not null }
             ? incident.End + Sequences.Max(Robust.FastFlap, whole is null ? default : MeasuringInterval(whole) * IntervalsToDetect)
             : null;
-        alert.Description = $"{Wording.Headline(incident)}, {Wording.Span(incident.Start, incident.End)}: {new Sentence(incident, asn)}{contact}";
+        alert.Description =
+            $"{Wording.Headline(incident)}, {Wording.Span(incident.Start, incident.End)}: {new Sentence(incident, asn)}{side}{contact}";
         alert.Latest = alert.Latest with
         {
             Summary = alert.Description,

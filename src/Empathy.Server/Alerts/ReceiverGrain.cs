@@ -168,7 +168,7 @@ internal sealed partial class ReceiverGrain(
         cancellation.ThrowIfCancellationRequested();
         var clock = await Clock.Read();
         WarnOfRules(pipeline.Receiver, clock.Sources);
-        await pipeline.Incidents.Apply(state, updates, await notebook.Mutes(cancellation), clock.Sources, Now);
+        await pipeline.Incidents.Apply(state, updates, await notebook.Mutes(cancellation), clock.Sources, clock.Clock, Now);
         pipeline.Incidents.QueueNotices(state, Now);
         state.Revision = revision;
         if (pipeline.Receiver.Feed || state.Silence is not null)

@@ -129,7 +129,7 @@ internal sealed class FilterParameters
     [FromQuery(Name = "state"), Description("provisional or final.")]
     public string? State { get; set; }
 
-    [FromQuery(Name = "kind"), Description("reroute, outage, recovery, flapping, slowdown or loss. Can be repeated.")]
+    [FromQuery(Name = "kind"), Description("outage, loss, slowdown, silence, reroute, flapping or recovery. Can be repeated.")]
     public string[]? Kind { get; set; }
 
     [FromQuery(Name = "severity"), Description("major, minor or harmless. Can be repeated.")]

@@ -2,7 +2,7 @@ namespace Empathy.Web;
 
 /// <summary>The context that all pages of a server or report share.</summary>
 /// <param name="Root">What every link starts with: "/" on a server, "#/" in a report.</param>
-/// <param name="Threshold">Only an impact above this is reported.</param>
+/// <param name="Threshold">A change of path is reported only if its impact is above this. So is harm, unless it is automatic.</param>
 /// <param name="Asn">The address-to-AS table, if there is one.</param>
 public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
 {
@@ -34,9 +34,9 @@ public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
     public bool IsReport => Root == ReportRoot;
 
     /// <summary>
-    /// True for an incident that lists and charts de-emphasise: a harmless one, or a local one in a mesh with many sources.
+    /// True for an incident that lists and charts de-emphasise: a harmless one, or a local change of path in a mesh with many sources.
     /// </summary>
-    public bool IsQuiet(IncidentDocument incident) => incident.Severity == Severity.Harmless || (incident.Local && !HasFewSources);
+    public bool IsQuiet(IncidentDocument incident) => incident.Severity == Severity.Harmless || (incident.IsLocalChange && !HasFewSources);
 
     public bool IsOpen(IncidentDocument incident) => incident.IsOpenAt(Clock);
 

@@ -6,25 +6,14 @@ public sealed record Listed(IncidentDocument Incident, IncidentDocument? Recover
     /// <summary>True while its pairs are not back to normal. A recovery is then only a partial return.</summary>
     public bool IsNotOver => Incident.Over is null && Incident.Kind.CanBeOver();
 
-    /// <summary>
-    /// How long the incident lasted, once it is over. A recovery of at least three quarters of its pairs gives the best figure.
-    /// </summary>
-    public TimeSpan? Lasted
-    {
-        get
-        {
-            var isWhole = Incident.Over is not null && Recovery?.Recovers == Incident.Id && 4L * Recovery.Impact >= 3L * Incident.Impact;
-            return isWhole && Recovery!.Duration is { } seconds ? TimeSpan.FromSeconds(seconds) : Incident.Lasted;
-        }
-    }
-
     /// <summary>Whether it is over, in a few words. Null for a recovery or flapping.</summary>
     public string? Outcome => this switch
     {
-        { Lasted: { } lasted } => $"Over after {Wording.Duration(lasted)}",
+        { Incident.Lasted: { } lasted } => $"Over after {Wording.Duration(lasted)}{(Incident.LastBegan is null ? "" : " the last time")}",
         { IsNotOver: false } => null,
-        { Recovery: not null } => "Partly recovered",
-        _ when Incident.Kind.IsDegradation() => "No end seen",
+        _ when IncidentWords.StillHurt(Incident) is { } hurt => IncidentWords.Capitalised(hurt),
+        { Recovery: not null, Incident.LastBegan: null } => "Partly recovered",
+        _ when Incident.Kind.IsHarm() => "No end seen",
         _ => Incident.Severity == Severity.Harmless ? "Stayed on the new path" : "No recovery seen",
     };
 

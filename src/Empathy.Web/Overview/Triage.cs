@@ -4,7 +4,7 @@ namespace Empathy.Web;
 internal sealed class Triage
 {
     private static readonly IncidentKind[] GravestFirst =
-        [IncidentKind.Outage, IncidentKind.Loss, IncidentKind.Slowdown, IncidentKind.Flapping, IncidentKind.Reroute];
+        [IncidentKind.Outage, IncidentKind.Silence, IncidentKind.Loss, IncidentKind.Slowdown, IncidentKind.Flapping, IncidentKind.Reroute];
 
     private readonly OverviewPage _page;
     private readonly Site _site;
@@ -56,7 +56,7 @@ internal sealed class Triage
 
             return Pressing.Count() switch
             {
-                0 => Open.Length == 0 ? "Nothing is open" : "Only local incidents are open",
+                0 => Open.Length == 0 ? "Nothing is open" : "Only local changes of path are open",
                 var count => $"{over}{Wording.Count(count, "open incident")}",
             };
         }

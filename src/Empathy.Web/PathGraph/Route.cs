@@ -71,8 +71,8 @@ internal sealed record Route(Box Source, Course Before, Course After, int Pairs)
             // Many destinations never answer, so a path that does not arrive is not always broken. It is broken if the pair's other path
             // arrives, or if an outage has cut it short.
             var isBroken = Reaches(pair, other)
-                || (incident.Kind == (side == Side.Pre ? IncidentKind.Recovery : IncidentKind.Outage)
-                    && path.Addresses().All(other.Contains));
+                || (side == Side.Post && incident.Kind == IncidentKind.Outage)
+                || (side == Side.Pre && incident.Kind == IncidentKind.Recovery && path.Addresses().All(other.Contains));
             return isBroken
                 ? new Course([.. stops], unreached, isDirect)
                 : new Course([.. stops], destinations[pair.Destination], EndsDirectly: false);

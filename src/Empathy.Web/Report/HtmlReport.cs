@@ -26,8 +26,9 @@ internal sealed class HtmlReport(
 
     public async Task<string> Render()
     {
-        // If there are too many incidents, drop the harmless ones first, then the local ones, and then those with the fewest pairs.
-        var chosen = incidents.OrderBy(incident => incident.Severity == Severity.Harmless).ThenBy(incident => incident.IsLocal)
+        // If there are too many incidents, drop the harmless ones first, then the local changes, and then those with the fewest pairs.
+        var chosen = incidents.OrderBy(incident => incident.Severity == Severity.Harmless)
+            .ThenBy(incident => incident.IsLocal && !incident.Kind.IsHarm())
             .ThenByDescending(incident => incident.Impact).Take(MostIncidents).ToArray();
         var listed = Listed.Link(
             chosen.Select(incident => names.Name(IncidentDocument.From(incident, ReportDetail.Paths, asn))),

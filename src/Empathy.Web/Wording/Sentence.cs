@@ -23,53 +23,81 @@ internal sealed class Sentence
     private readonly List<(string Text, PartOfSentence Kind)> _parts = [];
     private readonly HashSet<string> _labelsSaid = [];
     private readonly AsnTable? _asn;
+    private readonly bool _isOnePair;
 
     public Sentence(IncidentDocument incident, AsnTable? asn)
     {
         _asn = asn;
-        Say(Wording.Count(incident.Impact, "pair"));
-        _ = incident switch
-        {
-            { LocalSource: { } source, Sources: 1 } => Say(" from ").Host(source),
-            { LocalSource: { } source } => Say(", nearly all from ").Host(source).Say(","),
-            _ => Say($" from {Wording.Count(incident.Sources, "source")}"),
-        };
+        _isOnePair = incident.Impact == 1;
         _ = incident.Kind switch
         {
-            IncidentKind.Outage => Outage(incident),
-            IncidentKind.Recovery => Recovery(incident),
-            IncidentKind.Flapping => Say(incident.Changes == 2 ? " changed path twice" : $" changed path {incident.Changes} times")
-                .Say($" in {Wording.Duration(incident.End - incident.Start)}").At(", around ", incident.Suspects.ElementAtOrDefault(0)),
-            IncidentKind.Slowdown or IncidentKind.Loss => Degradation(incident),
-            _ => Reroute(incident),
+            IncidentKind.Silence => Silence(incident),
+            IncidentKind.Outage => Pairs(incident).Outage(incident),
+            IncidentKind.Recovery => Pairs(incident).Recovery(incident),
+            IncidentKind.Flapping => Pairs(incident).Flapping(incident),
+            IncidentKind.Slowdown or IncidentKind.Loss => Pairs(incident).Degradation(incident),
+            _ => Pairs(incident).Reroute(incident),
         };
-        Say(".");
+        Say(IncidentWords.Recurrence(incident) is { } recurrence ? $": {recurrence}." : ".");
     }
 
     public IReadOnlyList<(string Text, PartOfSentence Kind)> Parts => _parts;
+
+    private string Their => _isOnePair ? "its" : "their";
+
+    private string TheirDestinations => _isOnePair ? "its destination" : "their destinations";
 
     public override string ToString() => string.Concat(_parts.Select(part => part.Text));
 
     private static SuspectDocument? First(IncidentDocument incident, SuspectRole role) =>
         incident.Suspects.FirstOrDefault(s => s.Role == role);
 
+    /// <summary>A destination that never answers has outages too, when its paths stop earlier. It was then not reached before either.</summary>
+    private static bool IsKnownToHaveArrived(IncidentDocument incident) =>
+        incident.RttBefore is not null || incident.TopDestinations?.Any(destination => incident.Addresses.Contains(destination.Host)) == true;
+
+    private Sentence Pairs(IncidentDocument incident)
+    {
+        Say(Wording.Count(incident.Impact, "pair"));
+        return incident switch
+        {
+            { LocalSource: { } source, Sources: 1 } => Say(" from ").Host(source),
+            { LocalSource: { } source } => Say(", nearly all from ").Host(source).Say(","),
+            _ => Say($" from {Wording.Count(incident.Sources, "source")}"),
+        };
+    }
+
+    private Sentence Silence(IncidentDocument incident) =>
+        (incident.LocalSource is { } source ? Say("The source ").Host(source) : Say("A source"))
+            .Say($" stopped reporting on {Wording.Count(incident.Impact, "pair")}, while other sources went on");
+
     private Sentence Outage(IncidentDocument incident)
     {
         var destinations = incident.TopDestinations ?? [];
-        Say(" stopped reaching ").Destinations(destinations, incident.Destinations ?? 0);
+        Say(IsKnownToHaveArrived(incident) ? " stopped reaching " : $" {(_isOnePair ? "was" : "were")} cut off on the way to ");
+        Destinations(destinations, incident.Destinations ?? 0);
         var lost = First(incident, SuspectRole.Left) is { } first && destinations.All(host => host.Host != first.Address) ? first : null;
-        var last = First(incident, SuspectRole.LastAnswering);
-        var ending = last is null ? 0 : last.Still + last.Joined;
-        return ending * 2 > incident.Impact
-            ? At(ending < incident.Impact ? "; most paths end at " : "; the paths end at ", last).At(", short of ", lost)
+        if (First(incident, SuspectRole.LastAnswering) is not { } last)
+        {
+            return At("; the first suspect is ", lost);
+        }
+
+        // The counts include other pairs that cross the hop, so they cannot show that all of the paths end there.
+        var canBeMost = 2 * (last.Still + last.Joined) > incident.Impact;
+        return canBeMost
+            ? At(_isOnePair ? "; the path ends at " : "; paths end at ", last).At(", short of ", lost)
             : At("; the paths end at different hops, and the first suspect is ", lost);
     }
+
+    private Sentence Flapping(IncidentDocument incident) =>
+        Say(incident.Changes == 2 ? " changed path twice" : $" changed path {incident.Changes} times")
+            .Say($" in {Wording.Duration(incident.End - incident.Start)}").At(", around ", incident.Suspects.ElementAtOrDefault(0));
 
     private Sentence Recovery(IncidentDocument incident)
     {
         Say(incident.Duration is { } seconds
             ? $" recovered after {Wording.Duration(TimeSpan.FromSeconds(seconds))}"
-            : " reached their destinations again");
+            : $" reached {TheirDestinations} again");
         var lead = incident.Suspects.ElementAtOrDefault(0);
         return At(lead?.Role == SuspectRole.Left ? ", leaving the detour through " : ", back through ", lead);
     }
@@ -90,18 +118,17 @@ internal sealed class Sentence
     {
         Say(incident switch
         {
-            { Kind: IncidentKind.Loss, LossAfter: { } share } => $" began to lose {IncidentWords.Percent(share)} of their probes",
+            { Kind: IncidentKind.Loss } when IncidentWords.Loss(incident) is { } loss => $" began to lose {loss.During} of {Their} probes",
             { Kind: IncidentKind.Loss } => " began to lose probes",
             { RttBefore: { } before, RttAfter: { } after } when after > before => $" became {Wording.Rtt(after - before)} slower",
             _ => " became slower",
         });
-        _ = incident.Suspects.ElementAtOrDefault(0) switch
+        return incident.Suspects.ElementAtOrDefault(0) switch
         {
             { Role: SuspectRole.FirstAffected } lead => At(", starting at ", lead),
             { Role: SuspectRole.LastUnaffected } lead => At(", just beyond ", lead),
-            var lead => At(", and have in common ", lead),
+            var lead => At(_isOnePair ? ", on a path through " : ", and have in common ", lead),
         };
-        return Say(IncidentWords.Recurrence(incident) is { } recurrence ? $": {recurrence}" : "");
     }
 
     /// <summary>Names up to three, or two and how many more there are.</summary>
@@ -113,7 +140,7 @@ internal sealed class Sentence
             Say(i == 0 ? "" : i == count - 1 ? " and " : ", ").Host(top[i]);
         }
 
-        Say(named == 0 ? "their destinations" : count > named ? $" and {count - named:N0} more" : "");
+        Say(named == 0 ? TheirDestinations : count > named ? $" and {count - named:N0} more" : "");
     }
 
     private Sentence At(string words, SuspectDocument? suspect)

@@ -23,13 +23,16 @@ internal static partial class Wording
         return Unit().Replace(Durations.Format(span), unit => unit.Value == "m" ? " min " : $" {unit.Value} ").TrimEnd();
     }
 
-    public static string Rtt(float rtt) => rtt < 10 ? $"{rtt:0.#} ms" : $"{rtt:N0} ms";
+    public static string Rtt(float rtt) => rtt < 10 ? IncidentWords.Rtt(rtt) : $"{rtt:N0} ms";
 
-    /// <summary>The kind, and the severity where that says more: "Harmless reroute", "Major slowdown", "Outage".</summary>
-    public static string Headline(IncidentDocument incident) =>
-        incident.Severity == Severity.Minor || incident.Kind is IncidentKind.Outage or IncidentKind.Recovery
+    /// <summary>The kind, and the severity unless it is the usual one: "Harmless reroute", "Major slowdown", "Outage", "Minor outage".</summary>
+    public static string Headline(IncidentDocument incident)
+    {
+        var usual = incident.Kind == IncidentKind.Outage ? Severity.Major : Severity.Minor;
+        return incident.Severity == usual || incident.Kind == IncidentKind.Recovery
             ? $"{incident.Kind}"
             : $"{incident.Severity} {ReportJson.Name(incident.Kind)}";
+    }
 
     /// <summary>
     /// Spells out invisible characters in text that is not rendered as HTML. <see cref="VisibleHtmlEncoder"/> does the rest.

@@ -12,6 +12,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     private ReceiverState _state = new();
     private AlertRule _rule = new();
     private DateTime _now = new(2024, 3, 1, 12, 0, 0, DateTimeKind.Utc);
+    private TimeSpan _feedBehind;
     private long _revision;
     private int _sourcesOfServer = 12;
 
@@ -38,6 +39,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     public async Task An_incident_that_was_over_before_it_was_seen_is_told_in_order()
     {
         Is("a");
+        _now += TimeSpan.FromMinutes(12.5);
         Assert.Equal("a opened, a restored", await Step(Is("r", IncidentKind.Recovery, recovers: "a"), IsOver("a")));
         Assert.Equal(20 * 60, _state.Alerts.Single().Latest.Duration);
     }
@@ -80,14 +82,67 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     }
 
     [Fact]
-    public async Task An_outage_that_turns_into_flapping_settles_only_while_it_is_up()
+    public async Task Flapping_settles_and_opens_again_when_it_resumes()
+    {
+        await Step(Is("a", IncidentKind.Flapping, changes: 3));
+        Assert.Equal("a settled", await After(TimeSpan.FromHours(2)));
+        Assert.Equal("a opened", await Step(Is("a", IncidentKind.Flapping, changes: 4)));
+    }
+
+    [Fact]
+    public async Task An_outage_is_open_for_as_long_as_a_pair_is_down_and_measured()
+    {
+        Is("a");
+        Is("b");
+        Assert.Equal("a opened, b opened", await Step(Still("a", 12), Still("b", 1)));
+        Assert.Equal("", await After(TimeSpan.FromDays(40)));
+        Assert.Equal("a restored, b expired", await Step(IsOver("a"), Still("b", 0)));
+        Assert.StartsWith("Closed with no end seen, since it is no longer watched. Outage", _state.Alerts[1].Latest.Summary);
+    }
+
+    [Fact]
+    public async Task An_outage_is_announced_each_time_that_it_comes_again_even_if_it_is_over_by_then()
     {
         await Step(Is("a"));
-        Assert.Equal("", await Step(Is("a", IncidentKind.Flapping, changes: 3)));
-        Assert.Equal("", await After(TimeSpan.FromHours(30)));
-        Assert.Equal("", await Step(Is("a", IncidentKind.Flapping, changes: 4)));
-        Assert.Equal("a settled", await After(TimeSpan.FromHours(2)));
-        Assert.Equal("a opened", await Step(Is("a", IncidentKind.Flapping, changes: 5)));
+        await Step(IsOver("a"));
+        Assert.Equal("a opened", await Step(ComesAgain("a")));
+        Assert.Matches("^Open again. Outage, .*: 2 times, last on 1 Mar at 12:52.$", _state.Alerts.Single().Latest.Summary);
+        Assert.Equal("a restored", await Step(IsOver("a")));
+
+        ComesAgain("a");
+        Assert.Equal("a opened, a restored", await Step(IsOver("a")));
+        Assert.Equal("", await Step(IsOver("a")));
+    }
+
+    [Theory]
+    [InlineData(0, "a opened")]
+    [InlineData(5, "")]
+    public async Task A_silence_that_is_found_late_is_announced_unless_the_feed_is_a_replay(int hoursBehind, string told)
+    {
+        Is("a", IncidentKind.Silence, sources: 1);
+        _now += TimeSpan.FromHours(9);
+        _feedBehind = TimeSpan.FromHours(hoursBehind);
+        Assert.Equal(told, await Step(Still("a", 12)));
+    }
+
+    [Fact]
+    public async Task A_silence_that_becomes_its_outage_keeps_its_one_alert()
+    {
+        Assert.Equal("a opened", await Step(Is("a", IncidentKind.Silence, sources: 1)));
+        Assert.EndsWith(": The source s0 stopped reporting on 12 pairs, while other sources went on.", _state.Alerts.Single().Latest.Summary);
+        Assert.Equal("", await After(TimeSpan.FromDays(2)));
+        Assert.Equal("", await Step(Is("b", first: "a", sources: 1), Gone("a", "b")));
+        Assert.Equal("a restored", await Step(IsOver("b")));
+        Assert.Contains(". Outage, ", _state.Alerts.Single().Latest.Summary);
+    }
+
+    [Fact]
+    public async Task An_alert_follows_a_successor_that_has_no_update_of_its_own()
+    {
+        await Step(Is("a", IncidentKind.Silence, sources: 1));
+        Is("b");
+        IsOver("b");
+        Assert.Equal("a restored", await Step(Gone("a", "b")));
     }
 
     [Theory]
@@ -103,11 +158,13 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     }
 
     [Fact]
-    public async Task A_local_incident_needs_a_rule_that_asks_for_it()
+    public async Task A_local_change_of_path_needs_a_rule_that_asks_for_it_and_local_harm_does_not()
     {
-        Assert.Equal("", await Step(Is("a", sources: 1)));
+        Assert.Equal("c opened", await Step(Is("a", IncidentKind.Reroute, sources: 1), Is("c", sources: 1)));
         _rule = new AlertRule { Local = true };
-        Assert.Equal("b opened", await Step(Is("b", sources: 1)));
+        Assert.Equal("b opened", await Step(Is("b", IncidentKind.Reroute, sources: 1)));
+        _rule = new AlertRule { Local = false };
+        Assert.Equal("", await Step(Is("d", sources: 1)));
     }
 
     [Theory]
@@ -119,7 +176,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     public async Task With_at_most_two_sources_the_default_rule_passes_local_incidents(int sources, int seenBy, bool? local, string told)
     {
         (_sourcesOfServer, _rule) = (sources, new AlertRule { Local = local });
-        Assert.Equal(told, await Step(Is("a", sources: seenBy)));
+        Assert.Equal(told, await Step(Is("a", IncidentKind.Reroute, sources: seenBy)));
     }
 
     [Fact]
@@ -229,10 +286,6 @@ public sealed class IncidentAlerterTests : IIncidentLookup
 
     Task<Incident?> IIncidentLookup.Find(string id) => Task.FromResult(_incidents.GetValueOrDefault(id));
 
-    Task<ReportSummary?> IIncidentLookup.RecoveryOf(string id) =>
-        Task.FromResult(_incidents.Values.Where(incident => incident.Recovers == id)
-            .Select(incident => ReportSummary.Of(incident, incident.State)).FirstOrDefault());
-
     IncidentDocument IIncidentLookup.DocumentOf(ReportSummary summary) =>
         IncidentDocument.From(_incidents[summary.Id], ReportDetail.Summary);
 
@@ -251,6 +304,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
                 .Select(i => new Transition(new Pair($"s{i % sources}", $"d{i}"), window, TracePath.Empty, TracePath.Empty, [], []))],
             Kind = kind,
             State = IncidentState.Provisional,
+            Severity = Severity.Major,
             Suspects = [],
             Events = [],
             Recovers = recovers,
@@ -268,6 +322,16 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     }
 
     private IncidentUpdate IsOver(string id) => Update(_incidents[id].With(new Standing(_now, null)));
+
+    private IncidentUpdate Still(string id, int affected) => Update(_incidents[id].With(new Standing(null, affected)));
+
+    /// <summary>An hour later.</summary>
+    private IncidentUpdate ComesAgain(string id)
+    {
+        _now += TimeSpan.FromHours(1);
+        _incidents[id] = _incidents[id] with { Changes = _incidents[id].Changes + 1, LastBegan = new Window(_now.AddMinutes(-15), _now) };
+        return Still(id, 12);
+    }
 
     private IncidentUpdate Update(Incident incident, string? first = null)
     {
@@ -290,7 +354,7 @@ public sealed class IncidentAlerterTests : IIncidentLookup
     private async Task<string> Step(params IncidentUpdate[] updates)
     {
         var watch = new IncidentAlerter(new AlertSettings(), _rule.Compile(ReportSearch.PrefixOrName), TimeSpan.FromHours(24), this, null);
-        await watch.Apply(_state, updates, new MuteSet(_mutes, ReportSearch.PrefixOrName), _sourcesOfServer, _now);
+        await watch.Apply(_state, updates, new MuteSet(_mutes, ReportSearch.PrefixOrName), _sourcesOfServer, _now - _feedBehind, _now);
         watch.QueueNotices(_state, _now);
         _state = ReceiverState.Parse(_state.ToJson());
         var told = string.Join(", ", _state.Waiting.Select(notice => $"{notice.Alert} {notice.Type()["incident.".Length..]}"));

@@ -141,6 +141,7 @@ public class QueryTests(TwoIncidents fixture) : IClassFixture<TwoIncidents>
 
         Assert.Equal(
             [
+                "/v1/backup",
                 "/v1/destinations", "/v1/events", "/v1/events/{id}", "/v1/flush", "/v1/incidents", "/v1/incidents/stream", "/v1/incidents/{id}",
                 "/v1/incidents/{id}/acknowledgements", "/v1/mutes", "/v1/mutes/{id}", "/v1/mutes/{id}/end", "/v1/notes", "/v1/pairs",
                 "/v1/sources", "/v1/status", "/v1/traceroutes",

@@ -85,9 +85,9 @@ public class IncidentOutputTests
         Assert.Equal(
             "id,start,end,type,impact,addresses,kind,state,local,sources,recovers,duration,changes,rttBefore,rttAfter,events,"
                 + "asns,asName,asPathBefore,asPathAfter,scope,severity,over,alsoRecovers,lossBefore,lossAfter,lastBegan,daily,"
-                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements",
+                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements,where,stillAffected,repeats",
             lines[0]);
-        Assert.EndsWith(",minor,,i1 i2,,,,,,,1,203.0.113.9,,,", lines[1]);
+        Assert.EndsWith(",minor,,i1 i2,,,,,,,1,203.0.113.9,,,,,,", lines[1]);
         Assert.Contains("Also undoes i2.", Print(recovery));
     }
 
@@ -98,6 +98,42 @@ public class IncidentOutputTests
 
         Assert.Equal(Severity.Minor, JsonSerializer.Deserialize<IncidentDocument>(json, ReportDocument.JsonOptions)!.Severity);
     }
+
+    [Fact]
+    public void A_local_outage_says_how_many_pairs_are_down_on_which_side_and_how_often()
+    {
+        var outage = MadeUp.Incident("i1", IncidentKind.Outage, sources: 1) with { Where = Whereabouts.Source, StillAffected = 5, Repeats = 2 };
+
+        Assert.Equal('*', Print(outage).Split('\n')[1][0]);
+        Assert.All(
+            ["Probably near the source.", "5 of 12 pairs still down.", "2 others here in the week before."],
+            words => Assert.Contains(words, Print(outage)));
+        Assert.EndsWith(",source,5,2\n", Print(outage, OutputFormat.Csv));
+        Assert.Contains("Still down.", Print(outage with { Transitions = [outage.Transitions[0]], StillAffected = 1 }));
+        Assert.Contains("No end seen, and no longer watched.", Print(outage with { StillAffected = 0 }));
+    }
+
+    [Fact]
+    public void An_incident_that_was_over_within_its_window_lasted_no_negative_time()
+    {
+        var reroute = MadeUp.Incident("i1", IncidentKind.Reroute) with { Over = MadeUp.Evening.Start.AddMinutes(2) };
+
+        Assert.Contains("Over after 1m.", Print(reroute));
+    }
+
+    [Theory]
+    [InlineData(0, "")]
+    [InlineData(0.02f, "RTT <0.1 ms, then 70 ms.")]
+    public void No_round_trip_takes_no_time(float before, string words)
+    {
+        var table = Print(Slowdown with { Transitions = [Slowdown.Transitions[0] with { RttBefore = before }] });
+
+        Assert.DoesNotContain(" 0 ms", table);
+        Assert.Contains(words, table);
+    }
+
+    [Fact]
+    public void Figures_of_loss_that_show_no_loss_are_left_out() => Assert.DoesNotContain("%", Print(Slowdown with { Kind = IncidentKind.Loss }));
 
     private static string Print(Incident incident, OutputFormat format = OutputFormat.Table, int sources = 12)
     {
