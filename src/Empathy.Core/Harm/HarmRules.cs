@@ -9,6 +9,9 @@ internal static class HarmRules
     /// </summary>
     public const float Proof = 17;
 
+    /// <summary>Misses with this much surprise are an outage if another pair has them too. A pair with a clean record needs two.</summary>
+    public const float ProofInCompany = 10;
+
     /// <summary>The most surprise of one traceroute, so that even a pair with a clean record needs three.</summary>
     public const float MostSurprise = 5.7f;
 
@@ -36,12 +39,6 @@ internal static class HarmRules
     /// <summary>How many traceroutes give an episode's figures and its onset.</summary>
     public const int MostProfiled = 16;
 
-    /// <summary>Episodes that begin within this many rounds can have one cause.</summary>
-    public const int RoundsTogether = 2;
-
-    /// <summary>Replaces <see cref="RoundsTogether"/> for delay and loss, which a balancer or luck can hide for a while.</summary>
-    public const int RoundsTogetherIfPartial = 8;
-
     /// <summary>More pairs than this make harm major, whatever their share of a source or destination.</summary>
     public const int ManyPairs = 10;
 
@@ -60,8 +57,11 @@ internal static class HarmRules
     /// <summary>Times the second longest gap of the last week. The longest may have been an incident itself.</summary>
     public const double OverUsualGap = 1.5;
 
-    /// <summary>A source is silent when this share of its pairs is overdue. The rest may be measured far less often.</summary>
+    /// <summary>If this share of the other sources' pairs is overdue too, the feed has stopped and not the source.</summary>
     public const double ShareSilent = 0.9;
+
+    /// <summary>This many sources that stop in the same round are one incident. Two can be chance.</summary>
+    public const int ManySources = 3;
 
     /// <summary>A pair is forgotten after this many rounds without a traceroute, but not within <see cref="AnalysisOptions.MaxGap"/>.</summary>
     public const int RoundsUntilGone = 8;
@@ -86,6 +86,14 @@ internal static class HarmRules
 
     /// <summary>Delay or loss that comes again on one of the next three days, within this of the same time of day, is one incident.</summary>
     public static TimeSpan SameTimeOfDay { get; } = TimeSpan.FromHours(3);
+
+    /// <summary>Episodes that begin within this many rounds can have one cause. A balancer or luck can hide delay and loss for a while.</summary>
+    public static int RoundsTogether(Signal signal) => signal switch
+    {
+        Signal.Silence => 1,
+        Signal.Reach => 2,
+        _ => 8,
+    };
 
     /// <summary>How many normal traceroutes in a row end an episode. A traceroute can get through a lossy link by luck.</summary>
     public static int NormalToEnd(Signal signal) => signal switch

@@ -29,7 +29,8 @@ internal sealed class HarmDescriber(HarmGroup group)
             return false;
         }
 
-        return group.IsProven || group.Signal == Signal.Reach || new HarmDescriber(group).HitsEnoughAtFirstSuspect();
+        return group.IsProven
+            || (group.Members.Count > 1 && (group.Signal == Signal.Reach || new HarmDescriber(group).HitsEnoughAtFirstSuspect()));
     }
 
     /// <summary>The incident, and its event unless it has those of a crowd.</summary>
@@ -84,7 +85,7 @@ internal sealed class HarmDescriber(HarmGroup group)
 
     private bool IsMajor() => group.Signal switch
     {
-        Signal.Silence => group.IsCutOff || PairsAt(Census.OfSource(_members[0].Pair)) >= HarmRules.ShareOfFewSources * PairsAt(Census.Mesh),
+        Signal.Silence => group.IsCutOff || _members.Length >= HarmRules.ShareOfFewSources * PairsAt(Census.Mesh),
         Signal.Loss => SeverityRule.IsMajor([.. _members.Where(member => member.Degradation!.LossDuring >= HarmRules.LeastLoss)], PairsAt),
         Signal.Delay => SeverityRule.IsMajor([.. _members.Where(SeverityRule.IsMuchSlower)], PairsAt),
         _ => SeverityRule.IsMajor(_members, PairsAt),
@@ -114,7 +115,7 @@ internal sealed class HarmDescriber(HarmGroup group)
     {
         var suspects = group.Signal switch
         {
-            Signal.Silence => [new Suspect(_members[0].Pair.Origin, SuspectRole.Silent, 0, 0, 0) { Affected = _members.Length }],
+            Signal.Silence => [.. Votes(_members, member => [member.Pair.Origin]).Select(vote => SuspectOf(vote, SuspectRole.Silent))],
             Signal.Reach => LostAddresses(),
             _ => Onsets(),
         };
@@ -136,7 +137,13 @@ internal sealed class HarmDescriber(HarmGroup group)
                orderby Math.Min(one.Score, best * AsGood) descending, one.Depth
                select one.Suspect,
         ];
-        if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..])
+        if (2 * suspects[0].Left < _members.Length && _members.DistinctBy(member => member.Pair.Origin).Count() == 1)
+        {
+            // The paths of a lossy source end anywhere. What they all cross says more.
+            var shared = Votes(_members, member => member.Before.Addresses()).Where(vote => vote.Pairs == _members.Length).Reverse();
+            suspects.InsertRange(0, shared.Select(vote => new Suspect(vote.Address, SuspectRole.Shared, 0, 0, vote.Pairs) { Affected = vote.Pairs }));
+        }
+        else if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..])
         {
             var counts = group.Counts.GetValueOrDefault(end.Address);
             suspects.Insert(1, new Suspect(end.Address, SuspectRole.LastAnswering, 0, 0, Math.Max(counts.Still + counts.Joined, end.Pairs)));

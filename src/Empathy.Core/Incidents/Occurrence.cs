@@ -12,6 +12,12 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     /// <summary>Null if it is what a crowd shows.</summary>
     public Episode? Proof { get; init; }
 
+    /// <summary>
+    /// True if it can share a cause with others that have no address in common with it: for a silence in a round in which
+    /// <see cref="HarmRules.ManySources"/> stopped, and for the outage of a lossy pair, whose paths end anywhere.
+    /// </summary>
+    public bool IsOneOfMany { get; init; }
+
     /// <summary>The events that are reported for it apart from its incident.</summary>
     public IReadOnlyList<string> Events { get; init; } = [];
 
@@ -30,6 +36,7 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
         return new Occurrence(IdOf(transition.Pair.Tracked.Hash, transition.Window, episode.Signal), episode.Signal, episode.ProvenAt, transition.Window, episode.Round, [transition])
         {
             Proof = episode,
+            IsOneOfMany = episode is { Signal: Signal.Reach, IsAccompanied: true },
         };
     }
 
@@ -57,6 +64,9 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
         };
         return keys.Distinct();
     }
+
+    /// <summary>The key at which an occurrence that <see cref="IsOneOfMany"/> finds the others.</summary>
+    public static Address SideOf(Transition transition, Signal signal) => signal == Signal.Silence ? Census.Mesh : Census.OfSource(transition.Pair);
 
     public static Address? LastHopOf(Transition transition) => transition.After.Length > 0 ? transition.After[transition.After.Length - 1].Address : null;
 

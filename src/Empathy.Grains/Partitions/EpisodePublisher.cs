@@ -70,8 +70,9 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
     private static Episode ReadEpisode(PackReader reader) => new((Signal)reader.Number(), reader.Transition(), reader.Time(), new TimeSpan(reader.Number()))
     {
         Bounces = reader.Count(),
+        NeedsCompany = reader.Flag(),
         IsRelapse = reader.Flag(),
-        IsOnNewPath = reader.Flag(),
+        IsAccompanied = reader.Flag(),
         Until = reader.Time(),
         FirstBegan = reader.OptionalWindow(),
     };
@@ -83,8 +84,9 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         writer.Time(episode.ProvenAt);
         writer.Number(episode.Round.Ticks);
         writer.Number(episode.Bounces);
+        writer.Flag(episode.NeedsCompany);
         writer.Flag(episode.IsRelapse);
-        writer.Flag(episode.IsOnNewPath);
+        writer.Flag(episode.IsAccompanied);
         writer.Time(episode.Until);
         writer.OptionalWindow(episode.FirstBegan);
     }
