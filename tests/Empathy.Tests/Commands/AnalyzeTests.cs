@@ -129,7 +129,7 @@ public class AnalyzeTests
     [InlineData("alerts tests", "Did you mean test?\nSee `empathy alerts --help`")]
     [InlineData("analyze - --threshold -1", "whole number")]
     [InlineData("analyze - --method paper --threshold auto", "takes only a number")]
-    [InlineData("analyze - --kind slow", "--kind: 'slow' is not one of reroute, outage, recovery, flapping, slowdown, loss, all.")]
+    [InlineData("analyze - --kind slow", "--kind: 'slow' is not one of reroute, outage, recovery, flapping, slowdown, loss, silence, all.")]
     [InlineData("analyze - --severity bad", "harmless, minor, major")]
     [InlineData("analyze - --max-gap 5", "such as 90s")]
     [InlineData("analyze - --format xml", "table, json, jsonl, csv")]
