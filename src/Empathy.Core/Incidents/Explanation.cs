@@ -50,7 +50,7 @@ internal static class Explanation
             .. from incident in incidents
                let ofEvents = incident.Events.SelectMany(id => eventsById.GetValueOrDefault(id)?.Transitions ?? [])
                from transition in ofEvents.Concat(incident.Transitions).Where(IsAtAddress).Distinct()
-               select new HeldMove(WithEarlierOccurrences(transition, incident), incident.Id),
+               select new HeldMove(WithEarlierOccurrences(transition, incident), incident.Id, incident.Kind),
         ];
     }
 
@@ -70,7 +70,7 @@ internal static class Explanation
             let outage = outagesOf[move.Pair.Tracked]
                 .Where(outage => outage.Window.Start < move.Window.End && !(outage.Over <= move.Window.Start)).MaxBy(outage => outage.Window.Start)
             where outage is not null
-            select new HeldMove(move, outage.Id);
+            select new HeldMove(move, outage.Id, outage.Kind);
     }
 
     private static Moment Attribute(Moment moment, HeldMove[] byEnd, TimeSpan longest)
@@ -114,10 +114,14 @@ internal static class Explanation
         return kept;
     }
 
-    private readonly record struct HeldMove(Transition Transition, string Incident)
+    private readonly record struct HeldMove(Transition Transition, string Incident, IncidentKind Kind)
     {
-        /// <summary>For a move that ends after the moment's start.</summary>
-        public bool IsPartOf(Moment moment) =>
-            Transition.Window.Start < moment.Window.End && Transition.Changes(moment.Address) && Transition.Degradation?.Kind == moment.Degradation;
+        /// <summary>For a move that ends after the moment's start. A pair that is cut off for a short time also seems to lose probes.</summary>
+        public bool IsPartOf(Moment moment)
+        {
+            var isSameMove = Transition.Changes(moment.Address) && Transition.Degradation?.Kind == moment.Degradation;
+            var isItsOutage = (Kind, moment.Degradation) is (IncidentKind.Outage, IncidentKind.Loss) && Transition.Pre.Contains(moment.Address.Address);
+            return Transition.Window.Start < moment.Window.End && (isSameMove || isItsOutage);
+        }
     }
 }

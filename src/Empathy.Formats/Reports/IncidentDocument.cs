@@ -113,8 +113,11 @@ public sealed record IncidentDocument : ReportDocument
         }
     }
 
-    /// <summary>True if no end was seen and none can be: its pairs are no longer measured, or the trouble has become their normal state.</summary>
-    internal bool IsUnwatched => Over is null && StillAffected == 0;
+    /// <summary>
+    /// True if no end was seen and none can be: its pairs are no longer measured, the trouble has become their normal state, or it is harm
+    /// that has outlasted the watch. Only an outage is watched without a limit.
+    /// </summary>
+    internal bool IsUnwatched => Over is null && (StillAffected == 0 || (StillAffected is null && Kind.IsHarm() && Kind != IncidentKind.Outage));
 
     /// <summary>True for a change of path that one source saw. Harm matters wherever it is.</summary>
     internal bool IsLocalChange => Local && !Kind.IsHarm();
