@@ -205,7 +205,7 @@ public sealed record WindowDocument(DateTime Start, DateTime End);
 /// <param name="Still">Pairs that crossed it both before and after.</param>
 public sealed record SuspectDocument(string Address, SuspectRole Role, int Left, int Joined, int Still) : OpenDocument
 {
-    /// <summary>For a slowdown, loss or silence: the number of the incident's pairs for which the address has this role.</summary>
+    /// <summary>For a slowdown, loss or silence, and for a shared address: the number of the incident's pairs for which the address has this role.</summary>
     public int? Affected { get; init; }
 
     /// <summary>The network that announces it, when an AS table lists one.</summary>

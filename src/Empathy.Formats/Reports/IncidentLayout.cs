@@ -108,7 +108,9 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
     }
 
     private static IEnumerable<string> Source(IncidentDocument incident, string from) =>
-        incident.LocalSource is { } source ? [$"{from} {Named(source.Host, source.Name)}{(incident.Sources > 1 ? ", mostly" : "")}."] : [];
+        incident is { LocalSource: { } source, Kind: not IncidentKind.Silence }
+            ? [$"{from} {Named(source.Host, source.Name)}{(incident.Sources > 1 ? ", mostly" : "")}."]
+            : [];
 
     private static IEnumerable<TableLine> Evidence(SuspectDocument suspect)
     {

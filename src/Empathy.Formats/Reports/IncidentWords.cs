@@ -37,7 +37,7 @@ internal static class IncidentWords
             IncidentKind.Loss => "still lossy",
             _ => "still down",
         };
-        if (incident.Impact == 1 || incident.Kind == IncidentKind.Silence)
+        if (incident.Impact == 1 || incident is { Kind: IncidentKind.Silence, Sources: 1 })
         {
             return state;
         }

@@ -114,11 +114,15 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     private static bool IsCutOff(IncidentKind kind) => kind is IncidentKind.Outage or IncidentKind.Silence;
 
     /// <summary>
-    /// When the incident was last news. A silence is found only once it is longer than its source's usual gaps, and a flaky pair's outage
-    /// takes many rounds, so these are as new as the traceroutes for as long as they last.
+    /// When the incident was last news. A silence is found only once it is longer than its source's usual gaps, so it is as new as the
+    /// traceroutes for as long as it lasts.
     /// </summary>
     private static DateTime LastNews(Incident incident, DateTime? clock) =>
-        IsCutOff(incident.Kind) && incident.StillAffected > 0 && clock is { } reached ? reached : incident.Extent().End;
+        incident is { Kind: IncidentKind.Silence, StillAffected: > 0 } && clock is { } reached ? reached : incident.Extent().End;
+
+    /// <summary>How long the analysis can need to find the incident. The harm of a flaky pair takes longer to prove.</summary>
+    private static TimeSpan TimeToDetect(Incident whole) =>
+        MeasuringInterval(whole) * (whole.Kind.IsHarm() && whole.StillAffected > 0 ? HarmRules.SeriesRounds : IntervalsToDetect);
 
     /// <summary>The usual time between two traceroutes of the incident's pairs.</summary>
     private static TimeSpan MeasuringInterval(Incident whole) =>
@@ -230,7 +234,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
         if (alerts.Count == 0)
         {
             // If the incident has already been replaced, a later update will bring its successor.
-            if (whole is null || age > settings.MaxAge + (MeasuringInterval(whole) * IntervalsToDetect))
+            if (whole is null || age > settings.MaxAge + TimeToDetect(whole))
             {
                 return;
             }
@@ -243,7 +247,7 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
         }
 
         var document = lookup.DocumentOf(summary);
-        var isNews = whole is not null && age <= settings.MaxAge + (MeasuringInterval(whole) * IntervalsToDetect);
+        var isNews = whole is not null && age <= settings.MaxAge + TimeToDetect(whole);
         foreach (var alert in alerts)
         {
             var isSinceRestored = alert.Latest.State == AlertState.Restored && incident.LastBegan?.Start >= alert.End;

@@ -18,7 +18,7 @@ internal sealed class SuspectColours
         {
             var set = _setOf.GetValueOrDefault(incident.Recovers ?? "") ?? incident.Addresses.ElementAtOrDefault(0) ?? incident.Id;
             _setOf[incident.Id] = set;
-            impact[set] = impact.GetValueOrDefault(set) + (incident.Local || incident.Severity == Severity.Harmless ? 1 : incident.Impact);
+            impact[set] = impact.GetValueOrDefault(set) + (incident.IsLocalChange || incident.Severity == Severity.Harmless ? 1 : incident.Impact);
         }
 
         Legend = [.. impact.OrderByDescending(set => set.Value).Take(Colours).Select((set, i) => (set.Key, $"c{i}"))];

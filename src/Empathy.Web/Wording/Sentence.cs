@@ -19,6 +19,7 @@ internal enum PartOfSentence
 internal sealed class Sentence
 {
     private const int LongestName = 64;
+    private const int MostNamed = 3;
 
     private readonly List<(string Text, PartOfSentence Kind)> _parts = [];
     private readonly HashSet<string> _labelsSaid = [];
@@ -67,15 +68,25 @@ internal sealed class Sentence
         };
     }
 
-    private Sentence Silence(IncidentDocument incident) =>
-        (incident.LocalSource is { } source ? Say("The source ").Host(source) : Say("A source"))
-            .Say($" stopped reporting on {Wording.Count(incident.Impact, "pair")}, while other sources went on");
+    private Sentence Silence(IncidentDocument incident)
+    {
+        HostDocument[] sources = incident is { Sources: 1, LocalSource: { } only }
+            ? [only]
+            : [.. incident.Suspects.Take(MostNamed).Select(suspect => new HostDocument(suspect.Address) { Name = suspect.Name })];
+        Say(incident.Sources == 1 ? "The source " : "The sources ").Hosts(sources, incident.Sources);
+        return Say($" stopped reporting on {Wording.Count(incident.Impact, "pair")}, while other sources went on");
+    }
 
     private Sentence Outage(IncidentDocument incident)
     {
         var destinations = incident.TopDestinations ?? [];
         Say(IsKnownToHaveArrived(incident) ? " stopped reaching " : $" {(_isOnePair ? "was" : "were")} cut off on the way to ");
-        Destinations(destinations, incident.Destinations ?? 0);
+        _ = destinations.Count == 0 ? Say(TheirDestinations) : Hosts(destinations, incident.Destinations ?? 0);
+        if (incident.Suspects is [{ Role: SuspectRole.Shared } shared, ..])
+        {
+            return At("; the paths end at different hops, and have in common ", shared);
+        }
+
         var lost = First(incident, SuspectRole.Left) is { } first && destinations.All(host => host.Host != first.Address) ? first : null;
         if (First(incident, SuspectRole.LastAnswering) is not { } last)
         {
@@ -132,7 +143,7 @@ internal sealed class Sentence
     }
 
     /// <summary>Names up to three, or two and how many more there are.</summary>
-    private void Destinations(IReadOnlyList<HostDocument> top, int count)
+    private Sentence Hosts(IReadOnlyList<HostDocument> top, int count)
     {
         var named = count > top.Count ? Math.Min(2, top.Count) : top.Count;
         for (var i = 0; i < named; i++)
@@ -140,7 +151,7 @@ internal sealed class Sentence
             Say(i == 0 ? "" : i == count - 1 ? " and " : ", ").Host(top[i]);
         }
 
-        Say(named == 0 ? TheirDestinations : count > named ? $" and {count - named:N0} more" : "");
+        return Say(count > named ? $" and {count - named:N0} more" : "");
     }
 
     private Sentence At(string words, SuspectDocument? suspect)

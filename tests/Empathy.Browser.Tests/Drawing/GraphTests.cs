@@ -87,10 +87,10 @@ public sealed class GraphTests
     }
 
     [Theory]
-    [InlineData(12, "the paths end at h.")]
-    [InlineData(7, "most paths end at h.")]
+    [InlineData(12, "; paths end at h.")]
+    [InlineData(7, "; paths end at h.")]
     [InlineData(4, "stopped reaching d.")]
-    public void The_sentence_names_a_last_hop_only_for_as_many_paths_as_end_there(int sharing, string words)
+    public void The_sentence_names_a_last_hop_only_if_most_paths_can_end_there(int sharing, string words)
     {
         var traceroutes = from i in Enumerable.Range(0, 12)
                           from round in Enumerable.Range(0, 6)

@@ -9,7 +9,7 @@ public sealed class DetailTests(Stage stage)
         await visit.OpenIncident("changed path");
         await Expect(visit["h1"]).ToHaveTextAsync(
             $"24 pairs from 24 sources changed path, away from {Story.Usual} (AS64500 {Story.Network}) and onto {Story.Detour} (AS64501 Backup).");
-        await Expect(visit[".facts b"]).ToHaveTextAsync(["Yes, after 1 h", "01:45 – 02:00 UTC", "24 pairs", "20 ms → 95 ms"]);
+        await Expect(visit[".facts b"]).ToHaveTextAsync(["Yes, after 1 h 8 min", "01:45 – 02:00 UTC", "24 pairs", "20 ms → 95 ms"]);
         await Expect(visit[".box.left > a > text, .box.left .head"]).ToHaveTextAsync([$"AS64500 {Story.Network}", Story.Usual, "−24"]);
         await Expect(visit[".box.joined > a > text, .box.joined .head"]).ToHaveTextAsync(["AS64501 Backup", Story.Detour, "+24"]);
         await Expect(visit[".paths .link.left"]).ToHaveTextAsync(
@@ -29,7 +29,7 @@ public sealed class DetailTests(Stage stage)
         await using var visit = await stage.Open(mode);
         await visit.OpenIncident("stopped reaching");
         await Expect(visit["h1"]).ToHaveTextAsync(
-            $"16 pairs from 16 sources stopped reaching {Story.Destination}; the paths end at {Story.LastHop}, short of {Story.LostHop}.");
+            $"16 pairs from 16 sources stopped reaching {Story.Destination}; paths end at {Story.LastHop}, short of {Story.LostHop}.");
         await Expect(visit[".box.unreached"]).ToHaveTextAsync("No answer");
         await AssertNoMarkupCameAlive(visit);
 

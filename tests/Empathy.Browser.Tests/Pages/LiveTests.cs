@@ -30,7 +30,7 @@ public sealed class LiveTests(Stage stage)
         await Expect(incident[".facts b"].First).ToHaveTextAsync("No recovery seen");
         await incident["summary"].ClickAsync();
         await server.Post("/v1/traceroutes", Story.Rounds(8, 6) + "not a traceroute\n");
-        await Expect(incident[".facts b"].First).ToHaveTextAsync("Yes, after 1 h");
+        await Expect(incident[".facts b"].First).ToHaveTextAsync("Yes, after 1 h 8 min");
         await Expect(incident["h1"]).ToContainTextAsync("24 pairs");
         await Expect(incident["summary"]).ToBeFocusedAsync();
         await Expect(incident["#pairs table"]).ToBeHiddenAsync();

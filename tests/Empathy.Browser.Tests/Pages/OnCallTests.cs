@@ -32,13 +32,12 @@ public sealed class OnCallTests(Stage stage)
         await (server?.Post("/v1/flush") ?? Task.CompletedTask);
         await using var visit = await stage.Open(server is null ? await stage.Report("named", Traceroutes, options) : $"{server.Url}/");
 
-        await Expect(visit["h1"]).ToHaveTextAsync("1 open incident");
-        await Expect(visit.Rows.Locator(".kind")).ToHaveTextAsync(["Outage", "Reroute"]);
+        await Expect(visit["h1"]).ToHaveTextAsync("2 open incidents");
+        await Expect(visit.Rows.Locator(".kind")).ToHaveTextAsync(["Outage", "Outage", "Reroute"]);
         await Expect(visit["#now .contact"]).ToHaveTextAsync($"Contact {Markup} IX · <b>noc</b>, +1 555 0100");
         await Expect(visit.Rows.Last).ToContainTextAsync($"away from Usual Transit ({Story.Usual})");
-        await Expect(visit[".folded summary"]).ToHaveTextAsync(["1 local, seen mostly by one source", "1 harmless or local"]);
-        await visit["#now summary"].ClickAsync();
-        await Expect(visit["#now .quiet > a"]).ToContainTextAsync("from lonely stopped reaching 203.0.113.100, 203.0.113.101 and 10 more");
+        await Expect(visit[".folded summary"]).ToHaveTextAsync(["1 harmless or local"]);
+        await Expect(visit["#now li > a"].Last).ToContainTextAsync("from lonely stopped reaching 203.0.113.100, 203.0.113.101 and 10 more");
         await visit.Audit(1280);
         var id = await visit.Rows.First.GetAttributeAsync("data-id");
 
@@ -54,7 +53,7 @@ public sealed class OnCallTests(Stage stage)
         }
 
         await Search(visit, id!);
-        await Expect(visit["h1"]).ToContainTextAsync($"the paths end at {Markup} IX ({Story.LastHop})");
+        await Expect(visit["h1"]).ToContainTextAsync($"paths end at {Markup} IX ({Story.LastHop})");
         await Expect(visit["#suspects .called"]).ToHaveTextAsync($"{Markup} IX");
         await Expect(visit["main img"]).ToHaveCountAsync(0);
     }

@@ -40,7 +40,7 @@ public sealed class DeliveryTests
         var (opened, restored) = (sink["all"][0], sink["all"][1]);
         Assert.Equal(opened.Data.GetProperty("alert").GetString(), restored.Data.GetProperty("alert").GetString());
         Assert.NotEqual(opened.Id, restored.Id);
-        Assert.Equal(300, restored.Data.GetProperty("duration").GetInt32());
+        Assert.Equal(330, restored.Data.GetProperty("duration").GetInt32());
         var signed = Encoding.UTF8.GetBytes($"{opened.Id}.{opened.Headers["webhook-timestamp"]}.{opened.Body}");
         Assert.Equal($"v1,{Convert.ToBase64String(HMACSHA256.HashData(Convert.FromBase64String(Sink.Secret[6..]), signed))}",
             opened.Headers["webhook-signature"]);
@@ -52,13 +52,13 @@ public sealed class DeliveryTests
 
         string[] chat = [.. sink["chat"].Select(message => message.Json.GetProperty("text").GetString()!)];
         Assert.Equal(2, chat.Length);
-        Assert.Matches(@"^:white_check_mark: Restored after 5 min\. Outage, .* UTC: 20 pairs .*&lt;!channel&gt;.* "
+        Assert.Matches(@"^:white_check_mark: Restored after 5 min 30 s\. Outage, .* UTC: 20 pairs .*&lt;!channel&gt;.* "
             + @"<https://empathy.example/noc/incidents/\w+\|Details>$", chat[1]);
         Assert.All(["<!", "@all", "](", "http://x"], live => Assert.DoesNotContain(live, chat[0], StringComparison.Ordinal));
     }
 
     [Fact]
-    public async Task The_duration_comes_from_the_recovery_even_if_the_pairs_come_back_in_the_middle_of_a_cycle()
+    public async Task The_duration_runs_to_the_last_pairs_return_even_if_the_pairs_come_back_in_the_middle_of_a_cycle()
     {
         await using var sink = await Sink.Start();
         var hold = new CycleHold();
@@ -69,9 +69,9 @@ public sealed class DeliveryTests
 
         await hold.IngestDuringScan(server, feed.Rounds(11, 5));
 
-        // The pairs' first good traceroutes would make it half a round longer.
+        // From the middle of the round in which it began.
         var restored = (await sink.Await("all", 2))[1];
-        Assert.Equal(("incident.restored", 300), (restored.Type, restored.Data.GetProperty("duration").GetInt32()));
+        Assert.Equal(("incident.restored", 330), (restored.Type, restored.Data.GetProperty("duration").GetInt32()));
     }
 
     [Fact]

@@ -125,6 +125,16 @@ public sealed class IncidentAlerterTests : IIncidentLookup
         Assert.Equal(told, await Step(Still("a", 12)));
     }
 
+    [Theory]
+    [InlineData(3, "a opened")]
+    [InlineData(48, "")]
+    public async Task An_outage_that_took_long_to_prove_is_announced_but_one_from_days_ago_is_not(int hours, string told)
+    {
+        Is("a");
+        _now += TimeSpan.FromHours(hours);
+        Assert.Equal(told, await Step(Still("a", 12)));
+    }
+
     [Fact]
     public async Task A_silence_that_becomes_its_outage_keeps_its_one_alert()
     {

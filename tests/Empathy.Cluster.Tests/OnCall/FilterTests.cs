@@ -6,10 +6,11 @@ public sealed class FilterTests
 
     [Theory]
     [InlineData(IncidentKind.Outage, Severity.Major, 1, 7 * 24)]
+    [InlineData(IncidentKind.Silence, Severity.Minor, 1, 7 * 24)]
     [InlineData(IncidentKind.Slowdown, Severity.Minor, 1, 7 * 24)]
     [InlineData(IncidentKind.Reroute, Severity.Major, 1, 7 * 24)]
     [InlineData(IncidentKind.Reroute, Severity.Minor, 1, 24)]
-    [InlineData(IncidentKind.Flapping, Severity.Major, 3, 24)]
+    [InlineData(IncidentKind.Flapping, Severity.Major, 3, 2)]
     [InlineData(IncidentKind.Flapping, Severity.Major, 4, 2)]
     [InlineData(IncidentKind.Reroute, Severity.Harmless, 1, 0)]
     [InlineData(IncidentKind.Recovery, Severity.Minor, 1, 0)]

@@ -47,7 +47,7 @@ public class AnalyzeTests
             run.Lines[0],
             StringComparison.Ordinal);
         Assert.Equal("""{"source":"s0","destination":"d"}""", first.GetProperty("scope")[0].GetRawText());
-        Assert.Equal((first.GetProperty("id").GetString(), 2700),
+        Assert.Equal((first.GetProperty("id").GetString(), 3298),
             (second.GetProperty("recovers").GetString(), second.GetProperty("duration").GetInt32()));
         Assert.Equal("108 traceroutes, 12 pairs, 24 transitions, 2 events, 2 incidents.\n", run.Error);
     }

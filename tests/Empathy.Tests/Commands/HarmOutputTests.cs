@@ -20,6 +20,20 @@ public class HarmOutputTests
         Assert.Empty(Analyze(input, "--kind", "outage", "--format", "jsonl").Lines);
     }
 
+    [Fact]
+    public void A_silence_of_several_sources_names_them()
+    {
+        var silence = MadeUp.Incident("i1", IncidentKind.Silence, sources: 4) with
+        {
+            Suspects = [.. Enumerable.Range(0, 4).Select(i => new Suspect(Address.Parse($"s{i}"), SuspectRole.Silent, 0, 0, 0))],
+            StillAffected = 3,
+        };
+        var document = IncidentDocument.From(silence);
+
+        Assert.StartsWith("The sources s0, s1 and 2 more stopped reporting on 12 pairs,", new Sentence(document, null).ToString());
+        Assert.Equal("3 of 12 pairs still silent", IncidentWords.StillHurt(document));
+    }
+
     [Theory]
     [InlineData("a b d", "a", "1 pair from s0 stopped reaching d; the path ends at a, short of b.")]
     [InlineData("a b c e", "a", "1 pair from s0 was cut off on the way to d; the path ends at a, short of b.")]
