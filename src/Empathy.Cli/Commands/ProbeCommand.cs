@@ -30,7 +30,7 @@ internal sealed class ProbeCommand : Command
         SetAction(Run);
     }
 
-    /// <summary>Returns the number of traceroutes, once the measuring is done or has been stopped.</summary>
+    /// <summary>Returns the number of traceroutes with hops, once the measuring is done or has been stopped.</summary>
     private static async Task<long> Copy(IAsyncEnumerable<Traceroute> traceroutes, IProbeOutput output, CancellationToken stop)
     {
         long count = 0;
@@ -39,7 +39,7 @@ internal sealed class ProbeCommand : Command
             await foreach (var traceroute in traceroutes)
             {
                 output.Write(traceroute);
-                count++;
+                count += traceroute.Path.Length > 0 ? 1 : 0;
             }
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)

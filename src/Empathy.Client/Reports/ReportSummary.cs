@@ -31,6 +31,17 @@ public sealed record ReportSummary(
     /// <summary>The destinations of its pairs, those with the most pairs first.</summary>
     public IReadOnlyList<Address> Destinations { get; init; } = [];
 
+    /// <summary>Each destination with each name by which it was asked for, or with null for a pair that has none.</summary>
+    internal IEnumerable<(Address Destination, Address? Name)> Targets =>
+        TargetsIfNamed.Length > 0 ? TargetsIfNamed : Destinations.Select(destination => (destination, (Address?)null));
+
+    /// <summary>Empty if no pair has a name, which saves a second copy of the destinations.</summary>
+    private (Address Destination, Address? Name)[] TargetsIfNamed { get; init; } = [];
+
+    /// <summary>For each of <see cref="Targets"/>, whether its address or its name passes the test.</summary>
+    internal IEnumerable<bool> TestTargets(Func<Address, bool> test) =>
+        Targets.Select(target => test(target.Destination) || (target.Name is { } name && test(name)));
+
     internal static ReportSummary Of(Report report, IncidentState state)
     {
         var incident = report as Incident;
@@ -42,6 +53,9 @@ public sealed record ReportSummary(
             LossAfter = incident?.LossAfter,
             LocalSource = report.LocalSource(),
             Destinations = report.DestinationsByPairs(),
+            TargetsIfNamed = report.Scope.Any(pair => pair.AskedFor is not null)
+                ? [.. report.Scope.Select(pair => (pair.Target, pair.AskedFor)).Distinct()]
+                : [],
         };
     }
 
@@ -58,6 +72,7 @@ public sealed record ReportSummary(
                 LossAfter = additions.Rtt(),
                 LocalSource = additions.OptionalText(),
                 Destinations = additions.List(additions.Address),
+                TargetsIfNamed = reader.Version >= 3 ? reader.List(() => ReadTarget(reader)) : [],
             };
         }
 
@@ -79,7 +94,15 @@ public sealed record ReportSummary(
         writer.Rtt(LossAfter);
         writer.Text(LocalSource);
         writer.List(Destinations, writer.Address);
+        writer.List(TargetsIfNamed, target =>
+        {
+            writer.Address(target.Destination);
+            writer.Text(target.Name?.Text);
+        });
     }
+
+    private static (Address, Address?) ReadTarget(PackReader reader) =>
+        (reader.Address(), reader.OptionalText() is { } name ? Address.Parse(name) : null);
 }
 
 /// <summary>A page of a listing.</summary>

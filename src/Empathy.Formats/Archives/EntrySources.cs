@@ -52,7 +52,7 @@ internal sealed class EntrySources
     private static ReadBatch Rename(ReadBatch batch, string source, string longer, Interner interner)
     {
         var origin = interner.Pair(source, source).Origin;
-        Pair Renamed(Pair pair) => pair.Origin == origin ? interner.Pair(longer, pair.Destination, pair.Series) : pair;
+        Pair Renamed(Pair pair) => pair.Origin == origin ? interner.Pair(longer, pair.Destination, pair.Series, pair.TargetName) : pair;
         return batch with
         {
             Traceroutes = [.. batch.Traceroutes.Select(traceroute => traceroute with { Pair = Renamed(traceroute.Pair) })],

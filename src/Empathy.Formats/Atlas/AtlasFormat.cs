@@ -33,7 +33,7 @@ internal sealed class AtlasFormat : IJsonFormat
         var destination = record.Has("dst_addr") ? record.Field("dst_addr") : record.Field("addr");
         if (destination.IsAbsent() || destination.AsText() == "")
         {
-            return new Refusal(SkipReason.FailedMeasurement, $"probe {probe} could not resolve its destination");
+            return ReadUnresolved(record, probe, context);
         }
 
         if (!Interner.IsName(destination.AsText()))
@@ -46,15 +46,33 @@ internal sealed class AtlasFormat : IJsonFormat
             return badTime;
         }
 
-        if (record.Field("result") is not { ValueKind: JsonValueKind.Array } hops)
+        var hops = record.Field("result");
+        if (hops.ValueKind != JsonValueKind.Array && !(hops.IsAbsent() && record.Has("error")))
         {
             return record.Refuse("result", "a list of hops");
         }
 
-        var pair = context.Interner.Pair(probe, destination.GetString()!, record.Field("msm_id").AsName());
-        context.HostNames.Offer(pair.Target, record.Field("dst_name").AsName());
+        var pair = context.Interner.Pair(probe, destination.GetString()!, record.Field("msm_id").AsName(), TargetOf(record));
+        context.HostNames.Offer(pair.Target, pair.TargetName);
         var flow = record.Field("paris_id").AsInt() ?? record.Field("paris-id").AsInt();
         return ReadHops(hops, new Traceroute(pair, time, TracePath.Empty, null, flow), context);
+    }
+
+    /// <summary>Before firmware 4460 the fields were "addr" and "name".</summary>
+    private static string? TargetOf(JsonElement record) =>
+        record.Field(record.Has("dst_addr") || record.Has("dst_name") ? "dst_name" : "name").AsText();
+
+    private static Refusal? ReadUnresolved(JsonElement record, string probe, RecordContext context)
+    {
+        var name = TargetOf(record);
+        if (!Interner.IsName(name) || record.ReadTime("timestamp", context.Options, out var time) is not null)
+        {
+            return new Refusal(SkipReason.FailedMeasurement, $"probe {probe} could not resolve its destination");
+        }
+
+        var pair = context.Interner.PairOfName(probe, name!, record.Field("msm_id").AsName(), isIPv6: record.Field("af").AsInt() == 6);
+        context.Traceroutes.Add(new Traceroute(pair, time, TracePath.Empty));
+        return null;
     }
 
     /// <summary>
@@ -90,7 +108,7 @@ internal sealed class AtlasFormat : IJsonFormat
     private static Refusal? ReadHops(JsonElement hops, Traceroute traceroute, RecordContext context)
     {
         var path = new AtlasPath(context.Interner);
-        foreach (var hop in hops.EnumerateArray())
+        foreach (var hop in hops.Items())
         {
             var list = hop.Field("result");
             if (hop.ValueKind != JsonValueKind.Object || !(list.IsAbsent() || list.ValueKind == JsonValueKind.Array))

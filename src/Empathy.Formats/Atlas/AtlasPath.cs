@@ -69,8 +69,14 @@ internal sealed class AtlasPath(Interner interner)
         return true;
     }
 
+    /// <summary>The path is empty if no packet was answered or lost, because none could be sent.</summary>
     public TracePath ToPath()
     {
+        if (_answered == 0 && !Timings.ContainsAnyExcept(default(HopTiming)))
+        {
+            return TracePath.Empty;
+        }
+
         var hops = _hops.AsSpan(0, _length);
         _ipv4Hops.FillIn(hops);
         return interner.Path(hops);

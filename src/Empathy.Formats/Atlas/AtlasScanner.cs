@@ -10,7 +10,7 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
 {
     private const int MaxReplies = 16;
     private const double NoRtt = double.PositiveInfinity;
-    private const int Probe = 1, Destination = 2, Time = 4, Result = 8, Measurement = 16, Flow = 32, Type = 64;
+    private const int Probe = 1, Destination = 2, Time = 4, Result = 8, Measurement = 16, Flow = 32, Type = 64, HostName = 128;
     private const int Required = Probe | Destination | Time | Result;
 
     private readonly AtlasPath _path = new(interner);
@@ -47,7 +47,7 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
                 : key.SequenceEqual("prb_id"u8) ? (Once(ref seen, Probe) ? Digits(p, out probe) : null)
                 : key.SequenceEqual("msm_id"u8) ? (Once(ref seen, Measurement) ? Digits(p, out measurement) : null)
                 : key.SequenceEqual("dst_addr"u8) ? (Once(ref seen, Destination) ? Name(p, out destination) : null)
-                : key.SequenceEqual("dst_name"u8) && *p == '"' && p[1] != '"' ? Name(p, out hostName)
+                : key.SequenceEqual("dst_name"u8) ? (Once(ref seen, HostName) ? Name(p, out hostName) : null)
                 : key.SequenceEqual("timestamp"u8) ? (Once(ref seen, Time) ? Whole(p, out time) : null)
                 : key.SequenceEqual("paris_id"u8) ? (Once(ref seen, Flow) ? Whole(p, out flow) : null)
                 : key.SequenceEqual("type"u8) ? (Once(ref seen, Type) && StartsWith(p, "\"traceroute\""u8) ? p + 12 : null)
@@ -61,11 +61,9 @@ internal sealed unsafe class AtlasScanner(Interner interner, HostNameSet hostNam
             return null;
         }
 
-        var pair = interner.Pair(probe, interner.Address(destination), measurement);
-        if (!hostName.IsEmpty && !hostName.SequenceEqual(destination))
-        {
-            hostNames.Offer(pair.Target, interner.Address(hostName).Text);
-        }
+        var askedFor = hostName.IsEmpty || hostName.SequenceEqual(destination) ? null : interner.Address(hostName);
+        var pair = interner.Pair(probe, interner.Address(destination), measurement, askedFor);
+        hostNames.Offer(pair.Target, pair.TargetName);
 
         traceroute = new Traceroute(pair, instant, _path.ToPath(), RttTo(pair.Target), (seen & Flow) == 0 ? null : (int)flow)
         {

@@ -19,7 +19,7 @@ internal static class AtlasText
                 ?? new Refusal(SkipReason.FailedMeasurement, $"probe {probe} gave no traceroute: {Refusal.Quote(text)}");
         }
 
-        var pair = context.Interner.Pair(probe, destination, measurement);
+        var pair = context.Interner.Pair(probe, destination, measurement, run.TargetName);
         context.Traceroutes.Add(new Traceroute(pair, time, run.Path, run.End == pair.Target ? run.Rtt : null) { Timings = run.Timings });
         if (run.TimingFault is { } fault)
         {

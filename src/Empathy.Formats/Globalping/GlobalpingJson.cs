@@ -40,6 +40,7 @@ internal sealed class GlobalpingJson : IJsonFormat
             {
                 Source = place == "" ? null : count == 1 ? place : $"{place}-{count}",
                 Destination = record.Field("target").AsName(),
+                TargetName = record.Field("target").AsName(),
                 Series = type,
                 Time = time,
             };
@@ -60,13 +61,12 @@ internal sealed class GlobalpingJson : IJsonFormat
 
     private static Refusal? ReadResult(JsonElement result, RunBuilder run, RecordContext context)
     {
+        run.Destination = result.Field("resolvedAddress").AsName() ?? run.Destination;
         if (result.Field("status").AsText() is { } status and not "finished")
         {
-            return new Refusal(SkipReason.FailedMeasurement,
-                $"the probe's status is {Refusal.Quote(status)}: {Refusal.Quote(result.Field("rawOutput").AsText() ?? "")}");
+            return context.AddFailed(run, $"{status}: {result.Field("rawOutput").AsText()}");
         }
 
-        run.Destination = result.Field("resolvedAddress").AsName() ?? run.Destination;
         foreach (var hop in result.Field("hops").Items().Where(hop => hop.Field("duplicate").ValueKind != JsonValueKind.True))
         {
             var (number, address) = (run.Length + 1, hop.Field("resolvedAddress").AsText());

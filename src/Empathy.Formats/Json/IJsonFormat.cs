@@ -61,12 +61,14 @@ internal sealed record RecordContext(string Input, ReadOptions Options, Interner
 
     public Refusal? Add(RunBuilder run)
     {
-        var entry = run.Length == 0 && run.Refusal is null
-            ? new Refused(new Refusal(SkipReason.FailedMeasurement, "the run has no hops"))
-            : run.Finish();
-        Entries.Add(entry with { Line = Line });
+        Entries.Add(run.Finish() with { Line = Line });
         return null;
     }
+
+    /// <summary>Adds a run that gave an error in place of hops. It is a traceroute only if the error is the network's.</summary>
+    public Refusal? AddFailed(RunBuilder run, string? error) => FailureText.IsNetworkFault(error)
+        ? Add(run)
+        : new Refusal(SkipReason.FailedMeasurement, $"the run gave no path: {Refusal.Quote(error ?? "no cause is given")}");
 
     /// <summary>Records that one result failed, in a record that holds several.</summary>
     public void Refuse(Refusal refusal) => Entries.Add(new Refused(refusal) { Line = Line });

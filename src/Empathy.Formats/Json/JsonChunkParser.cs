@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Text.Json;
 
 namespace Empathy.Formats;
@@ -40,6 +41,11 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
                 var end = start[position] == '{' ? Scan(start + position) : null;
                 position = end != null ? (int)(end - start) : Step(position);
             }
+        }
+
+        foreach (ref var traceroute in CollectionsMarshal.AsSpan(context.Traceroutes))
+        {
+            EarlyEcho.Silence(ref traceroute);
         }
 
         InputNote[] notes =
@@ -89,7 +95,7 @@ internal sealed unsafe class JsonChunkParser(JsonChunk chunk, RecordContext cont
             case [(byte)'[', .. var rest] when rest.TrimStart(Space) is [] or [(byte)'{' or (byte)'[' or (byte)']', ..]:
                 _opened++;
                 return position + 1;
-            case [not (byte)'{', ..] when JsonRemark.Read(Text[position..], context.Entries) is var length and > 0:
+            case [not (byte)'{', ..] when JsonRemark.Read(Text[position..], LineAt(position), context.Entries) is var length and > 0:
                 return position + length;
             case [(byte)'{' or (byte)'[', ..]:
                 return ReadRecord(position);

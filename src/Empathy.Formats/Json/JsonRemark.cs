@@ -1,6 +1,6 @@
 namespace Empathy.Formats;
 
-/// <summary>Recognises harmless text between JSON records: a date line, a prompt or a banner.</summary>
+/// <summary>Recognises harmless text between JSON records: a date line, a prompt, a banner or the error of a failed run.</summary>
 internal static class JsonRemark
 {
     private const int MaxLength = 1000;
@@ -8,7 +8,7 @@ internal static class JsonRemark
     /// <summary>
     /// Returns the length of the remark at the start of the text, or zero if there is none. A record may follow on the same line.
     /// </summary>
-    public static int Read(ReadOnlySpan<byte> text, List<Entry> entries)
+    public static int Read(ReadOnlySpan<byte> text, long lineNumber, List<Entry> entries)
     {
         text = text[..Math.Min(text.Length, MaxLength)];
         var line = text.IndexOfAny("\r\n"u8) is var end and >= 0 ? text[..end] : text;
@@ -24,6 +24,12 @@ internal static class JsonRemark
         if (AnsibleOutput.HostOf(remark) is { } host)
         {
             entries.Add(host);
+            return line.Length;
+        }
+
+        if (FailureText.TryRead(remark, out var destination))
+        {
+            entries.Add(new Run(TracePath.Empty) { Line = lineNumber, Destination = Interner.IsName(destination) ? destination : null });
             return line.Length;
         }
 

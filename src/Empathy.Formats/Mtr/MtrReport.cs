@@ -28,6 +28,13 @@ internal sealed partial class MtrReport : ITextFormat
             : ReadHeader(line, log) || ReadFurtherHost(line, log);
     }
 
+    /// <summary>When no hop answers, a report has nothing but its titles.</summary>
+    public IEnumerable<RunBuilder> Complete(RunBuilder run)
+    {
+        run.HasFailed = run is { Length: 0, Source: not null };
+        return [run];
+    }
+
     /// <summary>Splits a row into words, without the characters that draw the tree.</summary>
     private static string[] Words(ReadOnlySpan<char> text) =>
         text.TrimStart(" |`-").ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);

@@ -44,6 +44,7 @@ internal sealed partial class MtrXml : ITextFormat
     public IEnumerable<RunBuilder> Complete(RunBuilder run)
     {
         run.Refusal ??= _isClosed ? null : new Refusal(SkipReason.Malformed, "<MTR> is not closed");
+        run.HasFailed = run.Length == 0;
         return [run];
     }
 

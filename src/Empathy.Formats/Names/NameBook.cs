@@ -56,6 +56,11 @@ internal sealed class NameBook(NameTable table)
     /// <summary>For a hop or a destination.</summary>
     public KnownName? Find(string address) => _table.Find(Address.Parse(address)) ?? HostName(address);
 
+    /// <summary>For a destination. The name that was asked for comes after the files' names, and before any other host name.</summary>
+    public KnownName? Find(string address, string? target) => target is null
+        ? Find(address)
+        : _table.Find(Address.Parse(target)) ?? _table.Find(Address.Parse(address)) ?? KnownName.Of(target);
+
     public KnownName? FindSource(string source) => _table.FindSource(source) ?? HostName(source);
 
     /// <summary>From the files only. Unlike a host name, such a name is often shared by many addresses.</summary>
@@ -73,7 +78,7 @@ internal sealed class NameBook(NameTable table)
     {
         Suspects = [.. incident.Suspects.Select(Name)],
         LocalSource = incident.LocalSource is { } source ? Name(source, FindSource(source.Host)) : null,
-        TopDestinations = incident.TopDestinations?.Select(destination => Name(destination, Find(destination.Host))).ToArray(),
+        TopDestinations = incident.TopDestinations?.Select(destination => Name(destination, Find(destination.Host, destination.Target))).ToArray(),
         Scope = incident.Scope?.Select(Name).ToArray(),
     };
 
@@ -81,7 +86,7 @@ internal sealed class NameBook(NameTable table)
 
     public PairDocument Name(PairDocument pair)
     {
-        var (source, destination) = (FindSource(pair.Source), Find(pair.Destination));
+        var (source, destination) = (FindSource(pair.Source), Find(pair.Destination, pair.Target));
         return source is null && destination is null ? pair : pair with { SourceName = source?.Name, DestinationName = destination?.Name };
     }
 

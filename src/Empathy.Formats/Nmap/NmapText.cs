@@ -13,6 +13,7 @@ internal sealed partial class NmapText : ITextFormat
     private readonly Dictionary<string, (int Length, Reply[] Replies)> _earlierRuns = [];
     private readonly List<Reply> _replies = [];
     private string? _target;
+    private string? _targetName;
 
     public bool Read(string line, TextLog log)
     {
@@ -20,13 +21,14 @@ internal sealed partial class NmapText : ITextFormat
         if (text.StartsWith(ReportStart))
         {
             log.End();
-            _target = HostText.Split(text[ReportStart.Length..].ToString()).Host;
+            (_target, _targetName) = HostText.Split(text[ReportStart.Length..].ToString());
             return true;
         }
 
         if (text.StartsWith("TRACEROUTE (using ") || (text.StartsWith("HOP RTT ") && log.RunOf(this) is not { Length: 0 }))
         {
             var run = log.Begin(this, isCertain: true);
+            (run.TargetName, run.MayNameInReverse) = (_target is null ? null : _targetName, true);
             (run.Destination, _target, log.IsUnfinished) = (_target ?? run.Destination, null, true);
             return true;
         }

@@ -11,11 +11,13 @@ internal sealed class JcJson : IJsonFormat
 
     public Refusal? Read(JsonElement record, RecordContext context)
     {
+        var isTracepath = record.Mentions("pmtu");
         var run = new RunBuilder(context.Interner, context.Line)
         {
             Destination = record.Field("destination_ip").AsName() ?? record.Field("destination_name").AsName(),
+            TargetName = record.Field("destination_name").AsName(),
+            MarksArrival = isTracepath,
         };
-        var isTracepath = record.Mentions("pmtu");
         var numberKey = isTracepath ? "ttl" : "hop";
         foreach (var hop in record.Field("hops").Items())
         {
@@ -67,7 +69,7 @@ internal sealed class JcJson : IJsonFormat
         Tracepath.AddReply(run, number, (host, line.Field("reply_ms").AsMeasure(), name), asksForSmallerPackets: line.Has("pmtu"));
         if (line.Field("reached").ValueKind == JsonValueKind.True)
         {
-            run.Destination = host;
+            run.Reached = host;
         }
     }
 }

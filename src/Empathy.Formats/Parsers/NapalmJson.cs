@@ -56,7 +56,7 @@ internal sealed class NapalmJson : IJsonFormat
     {
         if (result.Field("error").AsText() is { } error)
         {
-            return new Refusal(SkipReason.FailedMeasurement, Refusal.Quote(error));
+            return context.AddFailed(run, error);
         }
 
         foreach (var hop in Fields(result.Field("success")))

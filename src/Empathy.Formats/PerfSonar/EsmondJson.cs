@@ -17,11 +17,9 @@ internal sealed class EsmondJson : IJsonFormat
         }
 
         var replies = record.Field("val");
-        if (replies.ValueKind != JsonValueKind.Array || replies.Items().Any(reply => !reply.Has("ttl")))
+        if (!replies.Has("error") && (replies.ValueKind != JsonValueKind.Array || replies.Items().Any(reply => !reply.Has("ttl"))))
         {
-            return replies.Has("error")
-                ? new Refusal(SkipReason.FailedMeasurement, Refusal.Quote(replies.Field("error").AsText() ?? "an error"))
-                : new Refusal(SkipReason.OtherType("esmond data"), "an esmond value that is not a packet trace");
+            return new Refusal(SkipReason.OtherType("esmond data"), "an esmond value that is not a packet trace");
         }
 
         if (record.ReadTime("ts", context.Options, out var time) is { } badTime)
@@ -42,6 +40,6 @@ internal sealed class EsmondJson : IJsonFormat
             run.AddProbe((long)ttl, host, reply.Field("rtt").AsMeasure());
         }
 
-        return context.Add(run);
+        return run.Length > 0 ? context.Add(run) : context.AddFailed(run, replies.Field("error").AsText());
     }
 }

@@ -24,18 +24,13 @@ internal sealed class PSchedulerJson : IJsonFormat
 
         var result = record.Mentions("result-merged") ? record.Field("result-merged") : spec.IsAbsent() ? record : record.Field("result");
         var paths = result.Has("paths") ? result.Field("paths") : result.Field("json");
-        if (result.Field("succeeded").ValueKind == JsonValueKind.False || paths.ValueKind != JsonValueKind.Array)
-        {
-            return new Refusal(SkipReason.FailedMeasurement,
-                $"the run gave no path: {Refusal.Quote(result.Field("error").AsText() ?? "no cause is given")}");
-        }
-
         var meta = record.Field("meta");
         var run = new RunBuilder(context.Interner, context.Line)
         {
             Source = spec.Field("source").AsName() ?? meta.Field("source").Field("ip").AsName()
                 ?? record.Field("participants").Items().FirstOrDefault().AsName(),
             Destination = meta.Field("destination").Field("ip").AsName() ?? spec.Field("dest").AsName(),
+            TargetName = spec.Field("dest").AsName(),
             IsOfOnePair = record.Has("start-time"),
         };
         var (holder, key) = record.Has("start-time") ? (record, "start-time")
@@ -46,6 +41,11 @@ internal sealed class PSchedulerJson : IJsonFormat
         {
             run.Refusal = holder.ReadTime(key, context.Options, out var time);
             run.Time = time;
+        }
+
+        if (result.Field("succeeded").ValueKind == JsonValueKind.False || !paths.Items().Any(path => path.Items().Any()))
+        {
+            return context.AddFailed(run, result.Field("error").AsText());
         }
 
         // Several paths are the flows of one run.

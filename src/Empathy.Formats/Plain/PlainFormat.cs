@@ -50,7 +50,7 @@ internal sealed class PlainFormat : IJsonFormat
         }
 
         var rtt = record.Field("rtt").AsNumber() is { } value && RoundTrips.IsValid(value) ? (float?)value : null;
-        var pair = context.Interner.Pair(source, destination, series);
+        var pair = context.Interner.Pair(source, destination, series, record.Field("target").AsText());
         var timings = ReadTimings(record, path.Length, context);
         ReadHostNames(record.Field("names"), pair, path, context.HostNames);
         context.Traceroutes.Add(new Traceroute(pair, time, path, rtt, record.Field("flow").AsInt()) { Timings = timings });

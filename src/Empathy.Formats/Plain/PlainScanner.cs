@@ -10,6 +10,7 @@ namespace Empathy.Formats;
 internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
 {
     private const int Source = 1, Destination = 2, Time = 4, Path = 8, Series = 16, Flow = 32, Rtt = 64, Rtts = 128, Loss = 256;
+    private const int Target = 512;
     private const int Required = Source | Destination | Time | Path;
 
     private readonly Hop[] _hops = new Hop[TracePath.MaxHops];
@@ -23,7 +24,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
     public byte* Scan(byte* p, out Traceroute traceroute)
     {
         traceroute = default;
-        ReadOnlySpan<byte> source = default, destination = default, series = default;
+        ReadOnlySpan<byte> source = default, destination = default, series = default, target = default;
         DateTime time = default;
         long flow = 0;
         byte* rtt = null;
@@ -45,6 +46,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
                 : key.SequenceEqual("rtt"u8) ? (Once(ref seen, Rtt) && *p != '"' ? SkipValue(rtt = p) : null)
                 : key.SequenceEqual("rtts"u8) ? (Once(ref seen, Rtts) ? Measures(p, _rtts, HopTiming.MaxRtt, out rttCount) : null)
                 : key.SequenceEqual("loss"u8) ? (Once(ref seen, Loss) ? Measures(p, _loss, 1, out lossCount) : null)
+                : key.SequenceEqual("target"u8) ? (Once(ref seen, Target) ? Name(p, out target) : null)
                 : key.SequenceEqual("names"u8) ? null
                 : SkipValue(p);
         }
@@ -62,7 +64,7 @@ internal sealed unsafe class PlainScanner(Interner interner) : IJsonScanner
 
         _ipv4Hops.FillIn(_hops);
         traceroute = new Traceroute(
-            interner.Pair(source, interner.Address(destination), series),
+            interner.Pair(source, interner.Address(destination), series, target.IsEmpty ? null : interner.Address(target)),
             time,
             interner.Path(_hops.AsSpan(0, length)),
             rtt == null ? null : RoundTripAt(rtt),

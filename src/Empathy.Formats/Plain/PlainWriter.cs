@@ -28,6 +28,11 @@ public sealed class PlainWriter : IDisposable
         _json.WriteStartObject();
         _json.WriteString("source"u8, traceroute.Pair.Source);
         _json.WriteString("destination"u8, traceroute.Pair.Destination);
+        if (traceroute.Pair.TargetName is { } target)
+        {
+            _json.WriteString("target"u8, target);
+        }
+
         if (traceroute.Pair.Series is { } series)
         {
             _json.WriteString("series"u8, series);

@@ -91,15 +91,16 @@ internal sealed class Interner : IDisposable
 
     public Address? Reply(string text) => text == "" ? null : Reply(Encoding.UTF8.GetBytes(text));
 
-    public Pair Pair(ReadOnlySpan<byte> source, Address destination, ReadOnlySpan<byte> series)
+    public Pair Pair(ReadOnlySpan<byte> source, Address destination, ReadOnlySpan<byte> series, Address? askedFor = null)
     {
         var key = new PairParts(
             _sources[source] ??= AddressCache.Intern(Core.Address.OfSource(Decode(source).Trim())),
             destination,
-            _series[series] ??= Decode(series));
+            _series[series] ??= Decode(series),
+            askedFor);
         if (!_sharesPairsAndPaths)
         {
-            return new Pair(key.Source, destination, key.Series);
+            return new Pair(key.Source, destination, key.Series, askedFor);
         }
 
         if (_pairs.Count > Capacity)
@@ -107,11 +108,18 @@ internal sealed class Interner : IDisposable
             _pairs.Clear();
         }
 
-        return CollectionsMarshal.GetValueRefOrAddDefault(_pairs, key, out _) ??= new Pair(key.Source, destination, key.Series);
+        return CollectionsMarshal.GetValueRefOrAddDefault(_pairs, key, out _) ??= new Pair(key.Source, destination, key.Series, askedFor);
     }
 
-    public Pair Pair(string source, string destination, string? series = null) =>
-        Pair(Encoding.UTF8.GetBytes(source), Address(destination), Encoding.UTF8.GetBytes(series ?? ""));
+    public Pair Pair(string source, string destination, string? series = null, string? targetName = null) => Pair(
+        Encoding.UTF8.GetBytes(source),
+        Address(destination),
+        Encoding.UTF8.GetBytes(series ?? ""),
+        IsName(targetName) ? Address(targetName!) : null);
+
+    /// <summary>The pair of a run to a name whose address is not known. It is the one that the analysis follows for that name.</summary>
+    public Pair PairOfName(string source, string name, string? series, bool isIPv6) =>
+        isIPv6 && !Address(name).IsIP ? Pair(source, "::", series, name).Tracked : Pair(source, name, series);
 
     /// <summary>As <see cref="Hop.FromReplies"/>.</summary>
     public Hop Hop(ReadOnlySpan<Address> replies)
@@ -175,13 +183,14 @@ internal sealed class Interner : IDisposable
     private static ref Interner? IdlePlace(int attempt) => ref Idle[(Thread.GetCurrentProcessorId() + attempt) % Idle.Length];
 
     /// <summary>Its parts are interned, so comparing them by reference finds nearly every pair again, and is much quicker.</summary>
-    private readonly record struct PairParts(Address Source, Address Destination, string Series)
+    private readonly record struct PairParts(Address Source, Address Destination, string Series, Address? AskedFor)
     {
         public bool Equals(PairParts other) =>
             ReferenceEquals(Source, other.Source) && ReferenceEquals(Destination, other.Destination)
-            && ReferenceEquals(Series, other.Series);
+            && ReferenceEquals(Series, other.Series) && ReferenceEquals(AskedFor, other.AskedFor);
 
-        public override int GetHashCode() => HashCode.Combine(Source.Hash, Destination.Hash, RuntimeHelpers.GetHashCode(Series));
+        public override int GetHashCode() =>
+            HashCode.Combine(Source.Hash, Destination.Hash ^ (AskedFor?.Hash ?? 0), RuntimeHelpers.GetHashCode(Series));
     }
 
     private sealed class PathComparer : IEqualityComparer<TracePath>, IAlternateEqualityComparer<ReadOnlySpan<Hop>, TracePath>

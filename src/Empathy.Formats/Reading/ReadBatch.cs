@@ -59,6 +59,9 @@ public sealed record SkipReason(string Name, bool IsBad)
     /// <summary>Neither the record nor the options name a source.</summary>
     public static SkipReason NoSource { get; } = new("no source", true);
 
+    /// <summary>The run stops short, and nothing says where it was going.</summary>
+    internal static SkipReason NoDestination { get; } = new("no destination", true);
+
     /// <summary>Neither the record nor the options give a time.</summary>
     public static SkipReason NoTime { get; } = new("no time", true);
 
@@ -74,7 +77,7 @@ public sealed record SkipReason(string Name, bool IsBad)
     /// <summary>The record is past a limit.</summary>
     public static SkipReason TooLarge { get; } = new("too large", true);
 
-    /// <summary>The measurement could not be made, for example because the name did not resolve.</summary>
+    /// <summary>The measurement could not be made, and does not show that the network was at fault.</summary>
     public static SkipReason FailedMeasurement { get; } = new("failed measurement", false);
 
     /// <summary>The record is another type of measurement.</summary>

@@ -19,6 +19,10 @@ internal static class Cells
         string.Join(
             ' ', (report.Scope ?? []).Select(pair => $"{pair.Source}>{pair.Destination}{(pair.Series is null ? "" : $"/{pair.Series}")}"));
 
+    /// <summary>The host names that were asked for in a report's scope.</summary>
+    public static string TargetsOf(ReportDocument report) =>
+        string.Join(' ', (report.Scope ?? []).Select(pair => pair.Target).OfType<string>().Distinct());
+
     public static string Number(IFormattable? value) => value?.ToString(null, CultureInfo.InvariantCulture) ?? "";
 
     public static string Time(DateTime? time) => time is null ? "" : Timestamps.Format(time.Value);

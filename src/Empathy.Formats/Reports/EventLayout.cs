@@ -8,9 +8,9 @@ internal sealed class EventLayout : IReportLayout<EventDocument>
 
     public string TableHeader => $"{"WHEN (UTC)",-27} {"TYPE",-8} {"PAIRS",6}  ID";
 
-    public IEnumerable<string> CsvHeader => [.. Cells.ReportHeader, "scope", "kind"];
+    public IEnumerable<string> CsvHeader => [.. Cells.ReportHeader, "scope", "kind", "targets"];
 
-    public IEnumerable<string> CsvCells(EventDocument e) => [.. Cells.Of(e), Cells.ScopeOf(e), Cells.Kind(e.Kind)];
+    public IEnumerable<string> CsvCells(EventDocument e) => [.. Cells.Of(e), Cells.ScopeOf(e), Cells.Kind(e.Kind), Cells.TargetsOf(e)];
 
     public IEnumerable<TableLine> TableLines(EventDocument e)
     {

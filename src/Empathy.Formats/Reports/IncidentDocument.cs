@@ -138,7 +138,7 @@ public sealed record IncidentDocument : ReportDocument
             AsPaths = asn is null || isDegradation ? null : AsPathDocument.Commonest(incident.Transitions, asn),
             Events = incident.Events,
             Destinations = destinations.Length,
-            TopDestinations = Top(destinations),
+            TopDestinations = HostDocument.WithTargets(Top(destinations), incident.Scope.Select(pair => (pair.Target, pair.AskedFor))),
             LocalSource = incident.LocalSource() is { } source ? new HostDocument(source) : null,
             Scope = ScopeOf(incident, detail),
         };

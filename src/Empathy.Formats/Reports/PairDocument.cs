@@ -8,6 +8,9 @@ namespace Empathy.Formats;
 /// <param name="Series">Which of several measurements between the two.</param>
 public sealed record PairDocument(string Source, string Destination, string? Series = null) : OpenDocument
 {
+    /// <summary>The host name that was asked for, if <see cref="Destination"/> is the address that it had.</summary>
+    public string? Target { get; init; }
+
     /// <summary>What people call the source, when that is known.</summary>
     public string? SourceName { get; init; }
 
@@ -41,7 +44,7 @@ public sealed record PairDocument(string Source, string Destination, string? Ser
     public static PairDocument From(Transition transition, ReportDetail detail = ReportDetail.Paths)
     {
         ArgumentNullException.ThrowIfNull(transition);
-        var pair = new PairDocument(transition.Pair.Source, transition.Pair.Destination, transition.Pair.Series);
+        var pair = Of(transition.Pair);
         return detail != ReportDetail.Paths ? pair : pair with
         {
             Start = transition.Window.Start,
@@ -53,4 +56,7 @@ public sealed record PairDocument(string Source, string Destination, string? Ser
             Degradation = DegradationDocument.Of(transition),
         };
     }
+
+    internal static PairDocument Of(Pair pair) =>
+        new(pair.Source, pair.Destination, pair.Series) { Target = pair.TargetName, DestinationName = pair.TargetName };
 }

@@ -75,6 +75,9 @@ internal sealed partial class RouterXml : ITextFormat
                 case "target-ip" or "destination" or "DestAddress" when value != "":
                     run.Destination = value;
                     break;
+                case "target-host":
+                    run.TargetName = value;
+                    break;
                 case "date-determined" when Timestamps.Parse(value, TimeZoneInfo.Utc, out var time) is null:
                     run.Time ??= time;
                     break;

@@ -26,6 +26,22 @@ internal static partial class Banner
                 .LastOrDefault(address => address is not null)
             : null;
 
+    /// <summary>The host in a line such as "=== example.net ===" or "Target: 203.0.113.9", or at the end of a command line.</summary>
+    public static string? TitleIn(string line)
+    {
+        var title = line.Length <= MaxLength ? Title().Match(line) : Match.Empty;
+        var words = title.Success ? [title.Groups["host"].Value]
+            : IsPrompt(line) ? Command().Match(line).Groups["arguments"].Value.Split(' ')
+            : [];
+        return words.Select(word => HostText.AsAddress(word) ?? word.TrimEnd('.', ':')).LastOrDefault(word => HostText.IsQualified(word));
+    }
+
+    [GeneratedRegex(
+        @"^[-=*_~+#\[ ]*((mtr|target|dest(ination)?|test(ing)?|checking|trac(e|ing)|running|report|results?|for|to):? +)*"
+        + @"(?<host>[0-9a-z][\w.:-]*)[-=*~+#\] ]*$",
+        Options)]
+    private static partial Regex Title();
+
     [GeneratedRegex(
         @"^(\([\w.-]+\) )?([$%>❯]|\[[^\]""{]+\][$#]|[\w.-]+@[\w.-]+[^""{$#%>]*[$#%>]"
         + @"|(PS )?[a-z]:\\[^>]*>|PS [/~][^>]*>|\[[\w.+-]+@[^\]]+\] [\w/ -]*>|<[\w.-]+>(trace|ping|$)|[a-z][\w./:()-]*[#>$])", Options)]

@@ -44,8 +44,20 @@ internal sealed record Run(TracePath Path) : Entry
     /// </summary>
     public RunContext? Context { get; init; }
 
-    /// <summary>The address of a destination that is a name, where a hop showed both.</summary>
+    /// <summary>The host name that was asked for, where <see cref="Destination"/> is its address.</summary>
+    public string? TargetName { get; init; }
+
+    /// <summary>True for a tool that, when asked for an address, prints its reverse name where the name asked for would be.</summary>
+    public bool MayNameInReverse { get; init; }
+
+    /// <summary>A host that a script printed above the run, which is probably its destination.</summary>
+    public string? Title { get; init; }
+
+    /// <summary>The hop that is known to be the destination, because the tool said so or printed the destination's name beside it.</summary>
     public Address? Resolved { get; init; }
+
+    /// <summary>The last hop, if the run ends as one does that has arrived.</summary>
+    public Address? Terminus { get; init; }
 
     /// <summary>The names that the tool printed beside addresses.</summary>
     public (Address Address, string? Name)[] HostNames { get; init; } = [];
@@ -79,4 +91,18 @@ internal sealed record Run(TracePath Path) : Entry
 
     /// <summary>True for formats that keep each pair in a file of its own, without naming the pair in it.</summary>
     public bool IsOfOnePair { get; init; }
+
+    /// <summary>The same run with other spellings of its hops. A name that gives way to an address is kept as that address's name.</summary>
+    public Run Respell(Func<Address, Address> spelling, Interner interner)
+    {
+        Hop Respelled(Hop hop) => interner.Hop([.. Enumerable.Range(0, hop.Count).Select(i => spelling(hop[i]))]);
+        return this with
+        {
+            Path = interner.Path(Array.ConvertAll(Path.Hops.ToArray(), Respelled)),
+            HostNames = [.. HostNames, .. Path.Addresses().Where(hop => !hop.IsIP).Select(name => (spelling(name), name.Text))],
+            Resolved = Resolved is null ? null : spelling(Resolved),
+            Terminus = Terminus is null ? null : spelling(Terminus),
+            End = End is null ? null : spelling(End),
+        };
+    }
 }

@@ -7,6 +7,9 @@ internal sealed class RunBuilder(Interner interner, long line)
 {
     private const int MaxReplies = 16_384;
 
+    /// <summary>Most tools give up at this hop.</summary>
+    private const int UsualMaxHops = 30;
+
     private readonly List<(int Hop, Address Address, double Rtt, string? Name)> _replies = [];
     private readonly HashSet<Address> _addresses = [];
     private readonly List<HopTally> _tallies = [];
@@ -18,8 +21,26 @@ internal sealed class RunBuilder(Interner interner, long line)
 
     public string? Destination { get; set; }
 
-    /// <summary>The host name that the tool printed beside a <see cref="Destination"/> that is an address.</summary>
-    public string? DestinationName { get; set; }
+    /// <summary>What the tool was asked to trace. It counts if it is a host name and <see cref="Destination"/> is an address.</summary>
+    public string? TargetName { get; set; }
+
+    /// <inheritdoc cref="Run.MayNameInReverse"/>
+    public bool MayNameInReverse { get; set; }
+
+    /// <summary>True if the command line shows an address, so that <see cref="TargetName"/> is only its reverse name.</summary>
+    public bool IsAskedByAddress { get; set; }
+
+    /// <inheritdoc cref="Run.Title"/>
+    public string? Title { get; set; }
+
+    /// <summary>True for a tool that says so when it arrives.</summary>
+    public bool MarksArrival { get; set; }
+
+    /// <summary>The host that such a tool said it had reached.</summary>
+    public string? Reached { get; set; }
+
+    /// <summary>True when the tool said that it had no route or no address. Unless a hop answered, the path is then empty.</summary>
+    public bool HasFailed { get; set; }
 
     public RunContext? Context { get; init; }
 
@@ -45,7 +66,7 @@ internal sealed class RunBuilder(Interner interner, long line)
     /// <summary>True when a hop is an address or a name with a domain, which prose with numbers in it rarely has.</summary>
     public bool HasHost { get; private set; }
 
-    public bool HasReachedDestination => Target is { } target && _addresses.Contains(target);
+    public bool HasReachedDestination => Reached is not null || (Target is { } target && _addresses.Contains(target));
 
     private Address? Target => Interner.IsName(Destination) ? interner.Address(Destination!) : null;
 
@@ -150,9 +171,8 @@ internal sealed class RunBuilder(Interner interner, long line)
         }
 
         var target = Target;
-        var resolved = target is { IsIP: false }
-            ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address
-            : null;
+        var targetName = target is { IsIP: true } && HostText.IsHostName(TargetName) ? TargetName : null;
+        var resolved = Interner.IsName(Reached) ? interner.Address(Reached!) : AddressOfName(target);
         target = resolved ?? target;
         var end = target is not null && _addresses.Contains(target) ? target : Array.FindLast(hops, hop => !hop.IsSilent).Address;
         var endsInStump = hops is [.., { IsSilent: true }] && _lastStump?.Hop == hops.Length;
@@ -167,12 +187,16 @@ internal sealed class RunBuilder(Interner interner, long line)
             Stamp = Stamp,
             IsFromTable = IsFromTable,
             Destination = Destination,
+            TargetName = IsAskedByAddress ? null : targetName,
+            MayNameInReverse = MayNameInReverse,
+            Title = Title,
             Resolved = resolved,
-            HostNames = HostNames(),
+            Terminus = Terminus(hops),
+            HostNames = HostNames(targetName),
             Series = Series,
             Time = Time,
             End = end,
-            Rtt = TypicalRtt(end),
+            Rtt = TypicalRtt(end, hops),
             Timings = timingFault is null ? new HopTimings(timings) : default,
             TimingFault = timingFault,
             IsOfOnePair = IsOfOnePair,
@@ -196,15 +220,34 @@ internal sealed class RunBuilder(Interner interner, long line)
         return _tallies[index];
     }
 
-    private (Address, string?)[] HostNames()
+    private Address? AddressOfName(Address? target) => target is { IsIP: false }
+        ? _replies.FindLast(reply => reply.Address.IsIP && IsSameName(reply.Name, target.Text)).Address
+        : null;
+
+    /// <summary>
+    /// Tools stop at the destination. A run that falls short ends in silence, at the limit of hops, or at a router that has answered before:
+    /// in a loop, or to say that the host is unreachable.
+    /// </summary>
+    private Address? Terminus(Hop[] hops)
+    {
+        if (MarksArrival || hops.Length == UsualMaxHops || hops is not [.. var before, { Address: { } last }])
+        {
+            return null;
+        }
+
+        var probedFurther = hops.Length == Length && _tallies.Skip(Length + 1).Any(tally => tally.Sent > 0);
+        return probedFurther || Array.Exists(before, hop => hop.Contains(last)) ? null : last;
+    }
+
+    private (Address, string?)[] HostNames(string? targetName)
     {
         var ofHops = _replies.Where(reply => reply.Name is not null).Select(reply => (reply.Address, reply.Name)).Distinct();
-        return [.. DestinationName is not null && Target is { } target ? ofHops.Append((target, DestinationName)) : ofHops];
+        return [.. targetName is not null ? ofHops.Append((Target!, targetName)) : ofHops];
     }
 
     private Hop[] Hops()
     {
-        var hops = new Hop[Length];
+        var hops = new Hop[HasFailed && _replies.Count == 0 ? 0 : Length];
         foreach (var replies in _replies.GroupBy(reply => reply.Hop, reply => reply.Address))
         {
             hops[replies.Key - 1] = interner.Hop([.. replies]);
@@ -231,9 +274,9 @@ internal sealed class RunBuilder(Interner interner, long line)
     }
 
     /// <summary>The median time of an address, or the tool's average for its hop.</summary>
-    private float? TypicalRtt(Address? address)
+    private float? TypicalRtt(Address? address, Hop[] hops)
     {
-        var replies = _replies.FindAll(reply => reply.Address == address);
+        var replies = _replies.FindAll(reply => reply.Address == address && !EarlyEcho.IsAt(hops, reply.Hop - 1, address));
         var rtts = replies.Select(reply => reply.Rtt).Where(RoundTrips.IsValid).ToList();
         if (rtts.Count > 0)
         {

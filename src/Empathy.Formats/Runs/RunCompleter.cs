@@ -18,16 +18,17 @@ internal sealed class RunCompleter
     private readonly Lazy<FileNameFacts> _fileName;
     private readonly List<Entry> _held = [];
     private readonly List<InputNote> _notes = [];
-    private readonly Dictionary<string, Address> _resolved = new(StringComparer.OrdinalIgnoreCase);
+    private readonly RunDestinations _destinations;
     private readonly Dictionary<Pair, DateTime> _lastTimes = [];
     private readonly RunContextTracker _tracker = new();
-    private Address? _usualEnd;
+    private Run? _lastWithHops;
     private int _notesGiven;
 
     public RunCompleter(string input, ReadOptions options)
     {
         (_input, _options) = (input, options);
         _clock = new RunClock(options, Note);
+        _destinations = new RunDestinations(options, Note);
         _fileName = new(() => FileNameFacts.Of(options.FileName?.Invoke() ?? ""));
     }
 
@@ -52,27 +53,25 @@ internal sealed class RunCompleter
     /// <summary>Completes all the buffered entries.</summary>
     public ReadBatch Flush()
     {
-        Survey();
+        LearnDates();
         using var interner = Interner.Rent();
+        var runs = new Queue<Run>(_destinations.Settle(RunsWithSources(), interner));
         var (traceroutes, skipped, skippedTimings) = (new List<Traceroute>(), new List<SkippedRecord>(), new List<SkippedRecord>());
         var hostNames = new HostNameSet();
         foreach (var entry in _held)
         {
-            switch (entry is Run run ? Complete(run.Context is null ? run with { Context = _tracker.Use() } : run, interner) : entry)
+            var run = entry is Run ? runs.Dequeue() : null;
+            switch (run is null ? entry : Complete(run, interner))
             {
-                case Heading heading:
-                    _tracker.Follow(heading);
-                    break;
-                case HostHeading host:
-                    _tracker.Follow(host);
-                    break;
                 case Refused { Refusal: var refusal }:
-                    _tracker.Use();
-                    skipped.Add(Place(entry, refusal));
+                    // A failed run that cannot be placed is no fault of the input.
+                    skipped.Add(Place(entry, run is { Path.Length: 0 } ? refusal with { Reason = SkipReason.FailedMeasurement } : refusal));
                     break;
                 case Finished finished:
-                    traceroutes.Add(finished.Traceroute);
-                    Array.ForEach((entry as Run)?.HostNames ?? [], named => hostNames.Offer(named.Address, named.Name));
+                    var traceroute = finished.Traceroute;
+                    EarlyEcho.Silence(ref traceroute);
+                    traceroutes.Add(traceroute);
+                    Array.ForEach(run?.HostNames ?? [], named => hostNames.Offer(named.Address, named.Name));
                     skippedTimings.AddRange(finished.TimingFault is { } fault ? [Place(entry, Refusal.Invalid(fault))] : []);
                     break;
             }
@@ -94,14 +93,18 @@ internal sealed class RunCompleter
             var bytes => bytes is [0 or >= 0xFC, ..],
         };
 
+    private static Pair? PairOf(Run run, Interner interner) =>
+        run.Source is not { } source ? null
+        : run.TargetName is { } name ? interner.Pair(source, run.Destination!, run.Series, name)
+        : interner.PairOfName(source, run.Destination!, run.Series, isIPv6: run.End is { IsIP: true, IsIPv4: false });
+
     private SkippedRecord Place(Entry entry, Refusal refusal) =>
         new(_input, entry.Line, refusal.Reason, refusal.Detail) { Offset = entry.Offset };
 
-    private void Survey()
+    private void LearnDates()
     {
-        if (_resolved.Count + _lastTimes.Count > MaxRemembered)
+        if (_lastTimes.Count > MaxRemembered)
         {
-            _resolved.Clear();
             _lastTimes.Clear();
         }
 
@@ -111,17 +114,46 @@ internal sealed class RunCompleter
             {
                 _clock.Learn(stamp);
             }
+        }
+    }
 
-            if (entry is Run { Resolved: { } address, Destination: { } name })
+    /// <summary>The held runs, each with its context and its final source.</summary>
+    private List<Run> RunsWithSources()
+    {
+        List<Run> runs = [];
+        _lastWithHops ??= _held.OfType<Run>().FirstOrDefault(run => run.Path.Length > 0);
+        foreach (var entry in _held)
+        {
+            switch (entry)
             {
-                _resolved.TryAdd(name, address);
+                case Heading heading:
+                    _tracker.Follow(heading);
+                    break;
+                case HostHeading host:
+                    _tracker.Follow(host);
+                    break;
+                case Refused:
+                    _tracker.Use();
+                    break;
+                case Run run:
+                    runs.Add(WithSource(run with { Context = run.Context ?? _tracker.Use() }));
+                    break;
             }
         }
 
-        // A run that ends in silent hops does not show its destination, so such runs are used only if there are no others.
-        _usualEnd ??= _held.OfType<Run>().Where(run => run is { IsOfOnePair: true, End: not null })
-            .CountBy(run => (Address: run.End!, IsLast: !run.Path[^1].IsSilent))
-            .OrderByDescending(end => (end.Key.IsLast, end.Value)).FirstOrDefault().Key.Address;
+        return runs;
+    }
+
+    /// <summary>A tool that fails does not get as far as printing its source, so that is taken from the run before.</summary>
+    private Run WithSource(Run run)
+    {
+        _lastWithHops = run.Path.Length > 0 ? run : _lastWithHops;
+        if (run is { Path.Length: 0, Source: null } && _lastWithHops is { } other)
+        {
+            run = run with { Source = other.Source, SourceIsHint = other.SourceIsHint };
+        }
+
+        return run with { Source = SourceOf(run) };
     }
 
     /// <summary>Returns the run as <see cref="Finished"/> or as <see cref="Refused"/>.</summary>
@@ -133,14 +165,14 @@ internal sealed class RunCompleter
                 $"the address of the last hop is cut short at '{run.FinalStump}'; print a wider report, as with mtr -w"));
         }
 
-        if (DestinationOf(run) is not { } destination)
+        if (run.Destination is null)
         {
-            return new Refused(
-                new Refusal(SkipReason.FailedMeasurement, "no hop answered and no destination is named; give one with --destination"));
+            return new Refused(new Refusal(
+                run.End is null ? SkipReason.FailedMeasurement : SkipReason.NoDestination,
+                "the run names no destination and does not reach one; give it with --destination, or with 'to: NAME' in a date line"));
         }
 
-        var source = SourceOf(run);
-        var pair = source is null ? null : interner.Pair(source, destination, run.Series);
+        var pair = PairOf(run, interner);
         var time = run.Time.GetValueOrDefault();
         var noTime = run.Time is null ? FindTime(run, pair, out time) : null;
         if (pair is null)
@@ -170,7 +202,7 @@ internal sealed class RunCompleter
             return run.Path;
         }
 
-        var target = NamedDestination(run) is { } named ? interner.Address(named) : null;
+        var target = run.Destination is { } named ? interner.Address(named) : null;
         return target is { IsIP: true } && target.Text.StartsWith(stump, StringComparison.OrdinalIgnoreCase)
             ? interner.Path([.. run.Path.Hops[..^1], new Hop(target)])
             : null;
@@ -194,43 +226,21 @@ internal sealed class RunCompleter
         return _options.Source ?? _fileName.Value.Source;
     }
 
-    private string? NamedDestination(Run run) => run.Destination ?? run.Context!.Destination ?? _options.Destination;
-
-    private string? DestinationOf(Run run)
-    {
-        if (run is { Resolved: { } address, Destination: { } resolved })
-        {
-            _resolved[resolved] = address;
-        }
-
-        // A run that did not reach its destination must belong to the same pair as those that did.
-        if (NamedDestination(run) is { } named)
-        {
-            return _resolved.GetValueOrDefault(named)?.Text ?? named;
-        }
-
-        var end = (run.IsOfOnePair ? _usualEnd : run.End)?.Text;
-        if (end is not null)
-        {
-            var lack = run.IsFromTable ? "the table has no destination column" : "the runs name no destination";
-            Note("destination", run.IsOfOnePair
-                ? $"{lack}, so it is {end}, where most of them end; --destination sets another"
-                : $"{lack}, so it is the last hop that answered, which hides outages; --destination sets one");
-        }
-
-        return end;
-    }
-
     private Refusal? FindTime(Run run, Pair? pair, out DateTime time)
     {
-        DateTime? previous = pair is not null && _lastTimes.TryGetValue(pair, out var last) ? last : null;
+        DateTime? previous = pair is not null && _lastTimes.TryGetValue(pair.Tracked, out var last) ? last : null;
         var refusal = run.Stamp is { } own ? _clock.Resolve(own, previous, out time) : FindTimeAround(run, previous, out time);
         if (refusal is not null || pair is null)
         {
             return refusal;
         }
 
-        _lastTimes[pair] = time;
+        if (time == previous && run.Path.Length == 0)
+        {
+            return new Refusal(SkipReason.NoTime, "a run failed, but has no time of its own; put a date line before each run");
+        }
+
+        _lastTimes[pair.Tracked] = time;
         if (time == previous)
         {
             Note("same time", "several runs of one pair have the same time, so only one of them counts; put a date line before each");

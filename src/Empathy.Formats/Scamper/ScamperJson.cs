@@ -37,6 +37,7 @@ internal sealed class ScamperJson : IJsonFormat
         {
             Source = record.Field("monitor").AsName() ?? record.Field("src").AsName(),
             Destination = destination,
+            TargetName = record.Field("dst_name").AsName(),
             Series = record.Field("method").AsName(),
             Time = ScamperRun.Start(Seconds(record.Field("start")), hops.Items().Min(reply => Seconds(reply.Field("tx")))),
         };

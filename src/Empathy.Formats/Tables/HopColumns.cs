@@ -29,6 +29,8 @@ internal sealed partial class HopColumns
         Probe = Find("probe ping attempt query try probenumber probeno");
         Destination = Find("targetip targetaddress targetaddr destinationip destinationaddress destinationaddr destip destaddr "
             + "dstip dstaddr probedstaddr destination dest dst target to targethost destinationhost dsthost dstname targetname");
+        TargetName = Find(
+            "targetname targethost targethostname dstname dsthost destinationname destinationhost target destination dest dst", Destination);
 
         // A "host" column before the hop number, in a table with another address column, is the source or the destination. For
         // mtr it is the destination.
@@ -67,6 +69,9 @@ internal sealed partial class HopColumns
     public int Probe { get; }
 
     public int Destination { get; }
+
+    /// <summary>For a table that has both the address of the destination and the name that was asked for.</summary>
+    public int TargetName { get; }
 
     public int Series { get; }
 
@@ -124,7 +129,8 @@ internal sealed partial class HopColumns
     private static string Simplify(string title) =>
         title == "#" ? title : string.Concat(title.Where(c => char.IsAsciiLetterOrDigit(c) || c == '%').Select(char.ToLowerInvariant));
 
-    private int Find(string titles) => titles.Split(' ').Select(title => Array.IndexOf(_titles, title)).FirstOrDefault(i => i >= 0, -1);
+    private int Find(string titles, int except = -1) =>
+        titles.Split(' ').Select(title => Array.IndexOf(_titles, title)).FirstOrDefault(i => i >= 0 && i != except, -1);
 
     [GeneratedRegex("^(rtt|time|probe|latency|delay)[0-9]{1,2}(ms|rtt)?$", RegexOptions.ExplicitCapture)]
     private static partial Regex ProbeRtt();

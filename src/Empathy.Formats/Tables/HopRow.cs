@@ -3,7 +3,7 @@ using System.Globalization;
 namespace Empathy.Formats;
 
 /// <summary>What the rows of one run have in common, apart from their time.</summary>
-internal readonly record struct RunKey(string? Source, string? Destination, string? Series, string? Id);
+internal readonly record struct RunKey(string? Source, string? Destination, string? TargetName, string? Series, string? Id);
 
 /// <summary>One row of a table of hops.</summary>
 internal sealed class HopRow
@@ -24,9 +24,12 @@ internal sealed class HopRow
         above = Hop < above?.Hop ? null : above;
 
         var probeIsSource = columns.Source < 0 && ProbeNumber is null;
+        var targetName = Name(columns.TargetName);
+        var isAboveTarget = targetName is null || targetName == above?.Key.TargetName;
         Key = new RunKey(
             Name(probeIsSource ? columns.Probe : columns.Source) ?? above?.Key.Source,
-            Name(columns.Destination) ?? above?.Key.Destination,
+            Name(columns.Destination) ?? (isAboveTarget ? above?.Key.Destination : targetName),
+            targetName ?? (Cell(columns.Destination) is null ? above?.Key.TargetName : null),
             Name(columns.Series) ?? above?.Key.Series,
             Name(columns.RunId) ?? above?.Key.Id);
         Time = Cell(columns.Time) is { } time ? $"{Cell(columns.Date)} {time}".TrimStart() : above?.Time;

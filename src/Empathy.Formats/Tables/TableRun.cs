@@ -66,7 +66,8 @@ internal sealed partial class TableRun
 
     public RunBuilder Fill(RunBuilder run, bool lossIsPercent)
     {
-        (run.Source, run.Destination, run.Series) = (Key.Source, Key.Destination is { } to ? HostText.Split(to).Host : null, Key.Series);
+        var (destination, name) = Key.Destination is { } to ? HostText.Split(to) : default;
+        (run.Source, run.Destination, run.TargetName, run.Series) = (Key.Source, destination, name ?? Key.TargetName, Key.Series);
         (run.Time, run.Stamp, run.IsFromTable, run.Refusal) = (_time, _stamp, true, Refusal);
 
         // A hop 0 is either the source itself, or the first of a table that counts from 0.

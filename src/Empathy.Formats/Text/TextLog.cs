@@ -25,6 +25,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
     private Heading? _lastHeading;
     private TextLine _line;
     private string? _target;
+    private string? _title;
     private int? _firstHop;
     private bool _hadRuns;
 
@@ -86,7 +87,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
             tracker.Rewind();
         }
 
-        (IsInterrupted, _target) = (false, null);
+        (IsInterrupted, _target, _title) = (false, null, null);
         return Run;
     }
 
@@ -129,8 +130,8 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
     {
         End();
         Run = NewRun(_line.Number, tracker.Use(_line.Prefix));
-        Run.Destination = _target;
-        (_owner, IsCertain, _target) = (format, isCertain, null);
+        (Run.Destination, Run.Title) = (_target, _title);
+        (_owner, IsCertain, _target, _title) = (format, isCertain, null, null);
         return Run;
     }
 
@@ -141,7 +142,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
     public void Adopt(ITextFormat format) => _owner = _owner is TracerouteText && !Run!.HasHost ? format : _owner;
 
     /// <summary>Notes a line that ends the open run unless its next hop follows. It may say where the next run goes.</summary>
-    public void Interrupt(string? nextTarget) => (IsInterrupted, HasPassedLines, _target) = (true, true, nextTarget);
+    public void Interrupt(string? nextTarget) => (IsInterrupted, HasPassedLines, _target, _title) = (true, true, nextTarget, null);
 
     public void End()
     {
@@ -159,7 +160,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
 
     public void Emit(RunBuilder run)
     {
-        run.Refusal ??= run.Length > 0 ? null : new Refusal(SkipReason.FailedMeasurement, $"the run has no hops{Cause()}");
+        run.Refusal ??= run.Length > 0 || run.HasFailed ? null : new Refusal(SkipReason.FailedMeasurement, $"the run has no hops{Cause()}");
         emit(run.Finish());
         _hadRuns = true;
     }
@@ -219,7 +220,7 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
             return false;
         }
 
-        if (Take(text))
+        if (ReadFailure(text) || Take(text))
         {
             Prose.Clear();
             HasPassedLines = IsInterrupted;
@@ -261,6 +262,28 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
         return !IsInterrupted || !isOver;
     }
 
+    /// <summary>Reads the error of a run that had no route or no address. Returns true if the line is all there is of that run.</summary>
+    private bool ReadFailure(string text)
+    {
+        // After traceroute's header, the error is about that run, and can stand in the middle of a hop's line.
+        if (AwaitsHops && _owner is TracerouteText && FailureText.IsSendFailure(text))
+        {
+            Run!.HasFailed = true;
+            return false;
+        }
+
+        if (HopNumber.Read(text, out _) >= 0 || !FailureText.TryRead(text, out var destination))
+        {
+            return false;
+        }
+
+        var failed = NewRun(_line.Number, tracker.Use(_line.Prefix));
+        (failed.Destination, failed.Title, failed.HasFailed) = (destination ?? _target, _title, true);
+        Interrupt(null);
+        Emit(failed);
+        return true;
+    }
+
     private bool Take(string text)
     {
         foreach (var format in _formats)
@@ -295,17 +318,12 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
 
     private void ReadProse(string text)
     {
-        if (text.Length < 300 && Unresolved().IsMatch(text))
-        {
-            Interrupt(null);
-            tracker.Use();
-            Skip(new Refusal(SkipReason.FailedMeasurement, text.Trim()));
-        }
-        else if (Banner.TargetOf(text) is var target && (target is not null || Banner.IsPrompt(text)))
+        if (Banner.TargetOf(text) is var target && (target is not null || Banner.IsPrompt(text)))
         {
             Interrupt(target);
         }
 
+        _title = Banner.TitleIn(text) ?? _title;
         Prose.Enqueue(text);
         if (Prose.Count > ProseLinesKept)
         {
@@ -330,9 +348,6 @@ internal sealed partial class TextLog(Interner interner, Action<Entry> emit, Run
 
     private string Cause() =>
         Prose.FirstOrDefault(line => line.Contains(": ", StringComparison.Ordinal)) is { } line ? $": {Refusal.Quote(line.Trim())}" : "";
-
-    [GeneratedRegex("Name or service not known|failure in name resolution|unknown host|(Unable|Failed) to resolve", Options)]
-    private static partial Regex Unresolved();
 
     /// <summary>Lines of ping and of some headers, which start with a number that is not a hop number.</summary>
     [GeneratedRegex(@"^\s*[0-9]+ (packets?|packet\(s\)|bytes|hops? m(in|ax))\b", Options)]

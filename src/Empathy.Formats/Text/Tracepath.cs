@@ -38,15 +38,17 @@ internal sealed class Tracepath : ITextFormat
         }
 
         run = run is null || (hop == 1 && run.Length > 1 && !log.IsCertain) ? log.RunFor(this, hop) : run;
+        run.MarksArrival = true;
         if (isSilent)
         {
             run.Add(hop, null);
+            run.HasFailed |= rest is "send failed";
         }
 
         foreach (var reply in probes.Replies)
         {
             AddReply(run, hop, reply, asksForSmallerPackets: rest.Contains("pmtu", StringComparison.Ordinal));
-            run.Destination = rest.EndsWith("reached") ? reply.Host : run.Destination;
+            run.Reached = rest.EndsWith("reached") ? reply.Host : run.Reached;
         }
 
         return true;

@@ -40,11 +40,22 @@ internal sealed partial record TracerouteHeader(int Index, string? Source, strin
         };
     }
 
+    /// <summary>Gives a run that has no destination the address and the name in a translated Windows header.</summary>
+    public static void ReadTranslated(IEnumerable<string> linesBefore, RunBuilder run)
+    {
+        if (run.Destination is null && DestinationIn(linesBefore) is { } address)
+        {
+            var named = linesBefore.Where(line => line.Length <= MaxLength).Select(line => NameWithAddress().Match(line))
+                .LastOrDefault(match => match.Groups["address"].Value == address);
+            (run.Destination, run.TargetName, run.MayNameInReverse) = (address, named?.Groups["name"].Value, true);
+        }
+    }
+
     /// <summary>
     /// Finds the destination in a translated Windows header, which in every language is the line with an address before the first hop. An
     /// address in square brackets is preferred, and the lines of ping are skipped.
     /// </summary>
-    public static string? DestinationIn(IEnumerable<string> linesBefore) =>
+    private static string? DestinationIn(IEnumerable<string> linesBefore) =>
         linesBefore.Where(line => line.Length <= MaxLength && !Banner.Matches(line) && !line.Contains('='))
             .OrderBy(line => line.Contains('['))
             .SelectMany(line => AddressLike().Matches(line))
@@ -60,6 +71,9 @@ internal sealed partial record TracerouteHeader(int Index, string? Source, strin
         + @"(?<limit>,? *([0-9]+ hops (max|at most)|max hops))?",
         Options)]
     private static partial Regex Header();
+
+    [GeneratedRegex(@"(?<name>[0-9a-z][0-9a-z._-]*) \[(?<address>[0-9a-f.:]+)\]", Options)]
+    private static partial Regex NameWithAddress();
 
     [GeneratedRegex(@"(?<![0-9a-z.:-])[0-9a-f.:]{3,45}(?![0-9a-z-])", Options)]
     private static partial Regex AddressLike();

@@ -44,7 +44,9 @@ internal sealed partial class TracerouteText : ITextFormat
         {
             log.ReadDateLine(line[..header.Index]);
             Follow(log.Begin(this, isCertain: true));
-            (_run!.Source, _run.Destination, _run.DestinationName) = (header.Source, header.Destination, header.Name);
+            _run!.MayNameInReverse = line.Contains("Tracing", StringComparison.Ordinal);
+            _run.IsAskedByAddress = _run.MayNameInReverse && _run.Destination == header.Destination;
+            (_run.Source, _run.Destination, _run.TargetName) = (header.Source, header.Destination, header.Name);
             _isTracert = line.Contains("Tracing route to", StringComparison.Ordinal);
         }
         else if (log.ReadDateLine(line))
@@ -85,7 +87,10 @@ internal sealed partial class TracerouteText : ITextFormat
         if (run != _run)
         {
             Follow(run);
-            run.Destination ??= probes.StartsWithProbe ? TracerouteHeader.DestinationIn(log.Prose) : null;
+            if (probes.StartsWithProbe || isFailure)
+            {
+                TracerouteHeader.ReadTranslated(log.Prose, run);
+            }
         }
         else if (hop == _hop && !MayRepeat(probes))
         {
@@ -113,6 +118,7 @@ internal sealed partial class TracerouteText : ITextFormat
         if (isFailure)
         {
             run.Add(hop, null);
+            run.HasFailed |= hop == 1 && NoRoute().IsMatch(text);
             (_probes, log.IsUnfinished) = (1, false);
         }
 
@@ -247,4 +253,7 @@ internal sealed partial class TracerouteText : ITextFormat
         + @"|destination (\w+ )?unreachable)[.!]?$",
         Options)]
     private static partial Regex KnownFailure();
+
+    [GeneratedRegex("general failure|transmit error|unreachable", Options)]
+    private static partial Regex NoRoute();
 }

@@ -15,7 +15,11 @@ internal sealed class TrippyJson : IJsonFormat
             return info.Field("target").Refuse("ip", "an address");
         }
 
-        var run = new RunBuilder(context.Interner, context.Line) { Destination = destination };
+        var run = new RunBuilder(context.Interner, context.Line)
+        {
+            Destination = destination,
+            TargetName = info.Field("target").Field("hostname").AsName(),
+        };
         if (info.Has("start_timestamp"))
         {
             run.Refusal = info.ReadTime("start_timestamp", context.Options, out var time);

@@ -52,7 +52,7 @@ internal sealed partial class Pathping : ITextFormat
 
         log.Adopt(this);
         var run = log.IsOpen(this) && log.Run!.Length == 0 ? log.Resume(this)! : log.Begin(this, isCertain: false);
-        run.Destination ??= TracerouteHeader.DestinationIn(log.Prose);
+        TracerouteHeader.ReadTranslated(log.Prose, run);
         (run.Source, run.SourceIsHint, _hasList) = (string.IsNullOrEmpty(name) ? host : name, true, false);
         return true;
     }

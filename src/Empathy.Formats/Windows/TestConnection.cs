@@ -46,6 +46,7 @@ internal sealed partial class TestConnection : ITextFormat
             run.Source = row.Groups["source"] is { Success: true } source ? source.Value : null;
             run.SourceIsHint = HostText.IsMarkedCutShort(run.Source);
             run.Destination = HostText.AsAddress(row.Groups["target"].ValueSpan) ?? run.Destination;
+            run.TargetName = _target;
         }
 
         // A probe that failed can carry the target's name, though no reply came from there.

@@ -76,6 +76,7 @@ internal sealed partial class TestNetConnection : ITextFormat
         run.Source = HostText.AsAddress(_properties.GetValueOrDefault("SourceAddress"));
         run.Destination = HostText.AsAddress(_properties.GetValueOrDefault("RemoteAddress"))
             ?? _properties.GetValueOrDefault("ComputerName") ?? run.Destination;
+        run.TargetName = _properties.GetValueOrDefault("ComputerName");
         if (value is ['{', ..] && value is not [.., not ('.' or '…'), '}'])
         {
             log.RefuseRun("PowerShell has shortened the list of hops; set $FormatEnumerationLimit = -1, or leave out Format-List");

@@ -13,11 +13,12 @@ internal sealed class StoredTraceroutes(IGrainFactory grains, Documents document
     public IAsyncEnumerable<Traceroute> Read(TracerouteQuery query, CancellationToken cancellation, Action<long>? onHeld = null) =>
         Merge([.. Enumerable.Range(0, settings.Partitions)], query, onHeld, cancellation);
 
+    /// <summary>For a named target, this covers all its addresses.</summary>
     public IAsyncEnumerable<Traceroute> Read(Pair pair, DateTime? from, DateTime? to, CancellationToken cancellation)
     {
-        var query = new TracerouteQuery(from, to, pair.Source, pair.Destination);
+        var query = new TracerouteQuery(from, to, pair.Source, pair.Tracked.Destination);
         return Merge([Sender.PartitionOf(pair, settings.Partitions)], query, onHeld: null, cancellation)
-            .Where(traceroute => traceroute.Pair.Equals(pair));
+            .Where(traceroute => traceroute.Pair.Tracked.Equals(pair.Tracked));
     }
 
     private async IAsyncEnumerable<Traceroute> Merge(

@@ -13,7 +13,7 @@ internal sealed record TracerouteQuery(
     public bool Matches(Traceroute traceroute) =>
         Overlaps(traceroute.Time, traceroute.Time)
         && (Source is null || Source == traceroute.Pair.Source)
-        && (Destination is null || Destination == traceroute.Pair.Destination);
+        && (Destination is null || Destination == traceroute.Pair.Destination || Destination == traceroute.Pair.TargetName);
 }
 
 /// <summary>One partition's answer: the blocks that can hold matches, and the matches that are in no block yet.</summary>

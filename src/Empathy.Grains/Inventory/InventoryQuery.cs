@@ -31,10 +31,11 @@ internal sealed record InventoryQuery([property: Id(0)] InventoryOf Of, [propert
     public bool? Arrives { get; init; }
 }
 
-/// <summary>Names a row. What the row does not have is empty.</summary>
+/// <summary>Names a row. What the row does not have is empty. Only a pair can have a target name.</summary>
 [GenerateSerializer, Immutable, Alias("empathy.inventory-key")]
 internal readonly record struct InventoryKey(
-    [property: Id(0)] string Source, [property: Id(1)] string Destination, [property: Id(2)] string Series)
+    [property: Id(0)] string Source, [property: Id(1)] string Destination, [property: Id(2)] string Series,
+    [property: Id(3)] string? Target = null)
 {
     public static IComparer<InventoryKey> Order { get; } = Comparer<InventoryKey>.Create(Compare);
 
@@ -42,7 +43,8 @@ internal readonly record struct InventoryKey(
     {
         var order = string.CompareOrdinal(x.Source, y.Source);
         order = order != 0 ? order : string.CompareOrdinal(x.Destination, y.Destination);
-        return order != 0 ? order : string.CompareOrdinal(x.Series, y.Series);
+        order = order != 0 ? order : string.CompareOrdinal(x.Series, y.Series);
+        return order != 0 ? order : string.CompareOrdinal(x.Target, y.Target);
     }
 }
 
@@ -54,7 +56,14 @@ internal readonly record struct InventoryKey(
 internal readonly record struct InventoryRow(
     [property: Id(0)] InventoryKey Key, [property: Id(1)] DateTime LastSeen, [property: Id(2)] int Pairs, [property: Id(3)] int Arriving)
 {
+    /// <summary>The host name that was asked for. Of a destination's several, it is the first in the alphabet.</summary>
+    [Id(4)]
+    public string? Target { get; init; }
+
     /// <summary>Adds up two rows with the same key.</summary>
     public static InventoryRow Sum(InventoryRow x, InventoryRow y) =>
-        new(x.Key, Sequences.Max(x.LastSeen, y.LastSeen), x.Pairs + y.Pairs, x.Arriving + y.Arriving);
+        new(x.Key, Sequences.Max(x.LastSeen, y.LastSeen), x.Pairs + y.Pairs, x.Arriving + y.Arriving)
+        {
+            Target = new[] { x.Target, y.Target }.Min(StringComparer.Ordinal),
+        };
 }

@@ -31,18 +31,20 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
             // A new pair has no time until its grain has run.
             if (IsOnPage(key) && tracked.LastTime != DateTime.MinValue && Passes(tracked))
             {
-                Add(new InventoryRow(key, tracked.LastTime, Pairs: 1, Arriving: tracked.Arrives ? 1 : 0));
+                Add(new InventoryRow(key, tracked.LastTime, Pairs: 1, Arriving: tracked.Arrives ? 1 : 0) { Target = tracked.Pair.TargetName });
             }
         }
 
         return [.. _rows.Values];
     }
 
+    private static bool IsToward(Pair pair, Func<Address, bool> test) => test(pair.Target) || (pair.AskedFor is { } name && test(name));
+
     private InventoryKey KeyOf(Pair pair) => query.Of switch
     {
         InventoryOf.Sources => new(pair.Source, "", ""),
         InventoryOf.Destinations => new("", pair.Destination, ""),
-        _ => new(pair.Source, pair.Destination, pair.Series ?? ""),
+        _ => new(pair.Source, pair.Destination, pair.Series ?? "", pair.TargetName),
     };
 
     private bool IsOnPage(InventoryKey key)
@@ -55,7 +57,7 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
     {
         var pair = tracked.Pair;
         return (query.Source is null || pair.Source == query.Source)
-            && (_isDestination is null || _isDestination(pair.Target))
+            && (_isDestination is null || IsToward(pair, _isDestination))
             && (query.Arrives is null || tracked.Arrives == query.Arrives)
             && IsFound(pair);
     }
@@ -63,7 +65,7 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
     private bool IsFound(Pair pair) =>
         _search is null
         || (query.Of != InventoryOf.Destinations && _search.MatchesSource(pair.Origin))
-        || (query.Of != InventoryOf.Sources && _search.MatchesAddress(pair.Target));
+        || (query.Of != InventoryOf.Sources && IsToward(pair, _search.MatchesAddress));
 
     private void Add(InventoryRow row)
     {

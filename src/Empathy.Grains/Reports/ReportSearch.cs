@@ -41,7 +41,7 @@ internal static class ReportSearch
         var search = string.IsNullOrWhiteSpace(query.Search) ? null : new TextSearch(query.Search, parser, names);
         return report => kinds.Keeps(report.Head)
             && Keeps(report, query, filter, source)
-            && (isDestination is null || report.Destinations.Any(isDestination))
+            && (isDestination is null || report.TestTargets(isDestination).Contains(true))
             && (search is null || search.Matches(report));
     }
 

@@ -30,7 +30,7 @@ internal sealed partial class TextSearch
     public bool Matches(ReportSummary report) =>
         report.Id == _text
         || report.Head.Addresses.Any(MatchesAddress)
-        || report.Destinations.Any(MatchesAddress)
+        || report.TestTargets(MatchesAddress).Contains(true)
         || report.Sources.Any(source => MatchesSource(Address.OfSource(source)));
 
     public bool MatchesAddress(Address address) => _isInNetwork?.Invoke(address) ?? MatchesText(address.Text, isSource: false);

@@ -38,7 +38,7 @@ internal sealed class Prober
             foreach (var family in families)
             {
                 var resolver = new TargetResolver(target, family, network, log, time);
-                var measured = new MeasuredTarget(target.Text, resolver, tracer, options, log);
+                var measured = new MeasuredTarget(target.Text, resolver, tracer, options, log, time);
                 _series.AddRange(Enumerable.Range(0, options.Flows).Select(flowNumber => new Series(measured, flowNumber)));
             }
         }

@@ -4,7 +4,7 @@ using System.Net.Sockets;
 namespace Empathy.Probing;
 
 /// <summary>
-/// Chooses the address to measure for one target. A new address would start a new pair with no history. So a name keeps its address as long
+/// Chooses the address to measure for one target. Paths are compared only toward the same address. So a name keeps its address as long
 /// as DNS still returns it, and also while lookups fail.
 /// </summary>
 internal sealed class TargetResolver(Target target, NameFamily family, INetwork network, IProbeLog log, TimeProvider time)
@@ -18,6 +18,12 @@ internal sealed class TargetResolver(Target target, NameFamily family, INetwork 
     private IPAddress? _address = target.Address;
     private long? _lookedUpAt;
     private bool _isFailing;
+
+    /// <summary>True if the last look-up gave an error, rather than addresses of another family.</summary>
+    public bool LacksAnswer { get; private set; }
+
+    /// <summary>Stands for the address of a name that has none yet.</summary>
+    public IPAddress UnknownAddress => family == NameFamily.Ipv6 ? IPAddress.IPv6Any : IPAddress.Any;
 
     /// <summary>Looks a name up if that is due, which blocks. Null when the name has never had an address.</summary>
     public IPAddress? CurrentAddress()
@@ -42,9 +48,11 @@ internal sealed class TargetResolver(Target target, NameFamily family, INetwork 
         try
         {
             answers = [.. network.Resolve(target.Text).Where(IsWanted)];
+            LacksAnswer = false;
         }
         catch (SocketException e)
         {
+            LacksAnswer = true;
             var cause = e.SocketErrorCode == SocketError.TryAgain ? "No name server gave an answer" : e.Message;
             Fail($"Cannot look up {target.Text}: {cause}.");
             return;

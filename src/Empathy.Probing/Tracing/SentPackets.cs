@@ -49,7 +49,7 @@ internal sealed class SentPackets(TimeProvider time)
     /// </summary>
     public Traceroute ToTraceroute(Pair pair, Flow flow)
     {
-        var length = (_packets.Find(packet => packet.EndsPath) ?? _packets[^1]).Ttl;
+        var length = Length(pair.Target);
         var hops = _packets.Where(packet => packet.Ttl <= length).GroupBy(packet => packet.Ttl).ToArray();
         var path = new TracePath([.. hops.Select(hop => Hop.FromReplies([.. hop.Select(packet => packet.From).OfType<Address>()]))]);
 
@@ -59,6 +59,20 @@ internal sealed class SentPackets(TimeProvider time)
         var start = _packets[0].SentAt;
         var wholeMilliseconds = start.AddTicks(-(start.Ticks % TimeSpan.TicksPerMillisecond));
         return new Traceroute(pair, wholeMilliseconds, path, rtt, flow.Port) { Timings = new HopTimings([.. hops.Select(TimingOf)]) };
+    }
+
+    /// <summary>
+    /// A router that cannot deliver a packet says so for a packet meant for a later hop, often after seconds of trying. That is no further
+    /// hop, so the path ends where the router first answered.
+    /// </summary>
+    private int Length(Address destination)
+    {
+        if (_packets.Find(packet => packet.EndsPath) is not { } end)
+        {
+            return _packets[^1].Ttl;
+        }
+
+        return end.From == destination ? end.Ttl : _packets.First(packet => packet.From == end.From).Ttl;
     }
 
     private static HopTiming TimingOf(IEnumerable<Packet> hop) =>

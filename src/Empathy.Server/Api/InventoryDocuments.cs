@@ -8,15 +8,17 @@ namespace Empathy.Server;
 /// <param name="Series">Which of several measurements between the two.</param>
 /// <param name="LastSeen">The time of its latest traceroute.</param>
 /// <param name="Arrives">Whether that one reached the destination.</param>
+/// <param name="Target">The host name that was asked for, if the destination is the address that it last had.</param>
 internal sealed record MeasuredPair(
-    string Source, string? SourceName, string Destination, string? DestinationName, string? Series, DateTime LastSeen, bool Arrives)
+    string Source, string? SourceName, string Destination, string? DestinationName, string? Series, DateTime LastSeen, bool Arrives,
+    string? Target)
 {
     public static ICsvLayout<MeasuredPair> Csv { get; } = new CsvLayout<MeasuredPair>(
-        ["source", "sourceName", "destination", "destinationName", "series", "lastSeen", "arrives"],
+        ["source", "sourceName", "destination", "destinationName", "series", "lastSeen", "arrives", "target"],
         pair =>
         [
             pair.Source, pair.SourceName ?? "", pair.Destination, pair.DestinationName ?? "", pair.Series ?? "", Cells.Time(pair.LastSeen),
-            Cells.Flag(pair.Arrives),
+            Cells.Flag(pair.Arrives), pair.Target ?? "",
         ]);
 }
 

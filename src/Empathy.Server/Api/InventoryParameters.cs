@@ -32,7 +32,7 @@ internal sealed class InventoryParameters
     public string? Format { get; set; }
 
     public static string CursorOf(InventoryKey key) =>
-        Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes<string[]>([key.Source, key.Destination, key.Series]));
+        Base64Url.EncodeToString(JsonSerializer.SerializeToUtf8Bytes<string?[]>([key.Source, key.Destination, key.Series, key.Target]));
 
     public static InventoryKey? KeyOf(string? cursor)
     {
@@ -43,8 +43,8 @@ internal sealed class InventoryParameters
 
         try
         {
-            return JsonSerializer.Deserialize<string?[]>(Base64Url.DecodeFromChars(cursor)) is [{ } source, { } destination, { } series]
-                ? new InventoryKey(source, destination, series)
+            return JsonSerializer.Deserialize<string?[]>(Base64Url.DecodeFromChars(cursor)) is [{ } source, { } destination, { } series, .. var rest]
+                ? new InventoryKey(source, destination, series, rest.FirstOrDefault())
                 : throw new FormatException();
         }
         catch (Exception e) when (e is FormatException or JsonException)

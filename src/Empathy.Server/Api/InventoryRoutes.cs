@@ -26,14 +26,15 @@ internal sealed class InventoryRoutes(Queries queries, NameBook names, AddressTe
         List(InventoryOf.Sources, given, context, MeasuredHost.Csv, row => HostOf(row, row.Key.Source, names.FindSource(row.Key.Source)));
 
     private Task<IResult> Destinations([AsParameters] InventoryParameters given, HttpContext context) =>
-        List(InventoryOf.Destinations, given, context, MeasuredHost.Csv, row => HostOf(row, row.Key.Destination, names.Find(row.Key.Destination)));
+        List(InventoryOf.Destinations, given, context, MeasuredHost.Csv, row =>
+            HostOf(row, row.Key.Destination, names.Find(row.Key.Destination, row.Target)));
 
     private MeasuredPair PairOf(InventoryRow row)
     {
-        var (source, destination, series) = row.Key;
+        var (source, destination, series, target) = row.Key;
         return new MeasuredPair(
-            source, names.FindSource(source)?.Name, destination, names.Find(destination)?.Name, series == "" ? null : series, row.LastSeen,
-            Arrives: row.Arriving > 0);
+            source, names.FindSource(source)?.Name, destination, names.Find(destination, target)?.Name, series == "" ? null : series,
+            row.LastSeen, Arrives: row.Arriving > 0, target);
     }
 
     private Task<IResult> List<T>(

@@ -36,7 +36,7 @@ internal sealed class ReportDocuments(Queries queries, Notebook notebook, NameBo
             LossAfter = IncidentDocument.RoundedShare(summary.LossAfter),
             AsPaths = null,
             Destinations = summary.Destinations.Count,
-            TopDestinations = IncidentDocument.Top(summary.Destinations),
+            TopDestinations = HostDocument.WithTargets(IncidentDocument.Top(summary.Destinations), summary.Targets),
             LocalSource = summary.LocalSource is { } source ? new HostDocument(source) : null,
         });
         return marks?.Mark(document, summary) ?? document;

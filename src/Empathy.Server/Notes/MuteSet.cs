@@ -36,7 +36,7 @@ internal sealed class MuteSet(IEnumerable<MuteDocument> mutes, AddressTestParser
             var isDestination = mute.Destination is null ? null : parser(mute.Destination);
             return summary => (mute.Source is null || summary.LocalSource == mute.Source)
                 && (isSuspect is null || summary.Head.Addresses.Any(isSuspect))
-                && (isDestination is null || (summary.Destinations.Count > 0 && summary.Destinations.All(isDestination)));
+                && (isDestination is null || (summary.Destinations.Count > 0 && !summary.TestTargets(isDestination).Contains(false)));
         }
         catch (ArgumentException)
         {

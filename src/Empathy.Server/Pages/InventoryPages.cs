@@ -31,5 +31,5 @@ internal sealed class InventoryPages(Queries queries, AddressTestParser parser, 
     }
 
     private static InventoryLine LineOf(InventoryRow row) =>
-        new(row.Key.Source, row.Key.Destination, row.Key.Series, row.LastSeen, row.Pairs, row.Arriving);
+        new(row.Key.Source, row.Key.Destination, row.Key.Series, row.LastSeen, row.Pairs, row.Arriving) { Target = row.Target };
 }

@@ -16,7 +16,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
 
     public async Task<Page> Pair(PageRequest request)
     {
-        var pair = new Pair(request.Required("source"), request.Required("destination"), request["series"]);
+        var pair = new Pair(request.Required("source"), request.Required("destination"), request["series"]).WithTargetName(request["target"]);
         var around = request.Latest;
         if (request["around"] is { } text && Timestamps.Parse(text, TimeZoneInfo.Utc, out around) is { } fault)
         {
@@ -36,7 +36,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
         }
 
         var listed = await incidents.WithRecoveries(await Affecting(pair, shown, request.Cancellation), request.Cancellation);
-        return new PairPage(new PairDocument(pair.Source, pair.Destination, pair.Series), traceroutes, listed) { Shown = shown };
+        return new PairPage(PairDocument.Of(pair), traceroutes, listed) { Shown = shown };
     }
 
     public async Task<Page> Address(PageRequest request)
@@ -92,7 +92,7 @@ internal sealed class PlacePages(Queries queries, IncidentPages incidents) : IDi
         foreach (var some in (await queries.Incidents(query, cancellation)).Items.Chunk(FetchesAtOnce))
         {
             var reports = await Task.WhenAll(some.Select(summary => queries.Report(summary.Id, cancellation)));
-            affecting.AddRange(some.Where((_, i) => reports[i]?.Report.Scope.Contains(pair) == true));
+            affecting.AddRange(some.Where((_, i) => reports[i]?.Report.Scope.Any(hit => hit.Tracked.Equals(pair.Tracked)) == true));
         }
 
         return affecting;

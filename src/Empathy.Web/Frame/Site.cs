@@ -49,7 +49,7 @@ public sealed record Site(string Root, int Threshold, AsnTable? Asn = null)
     public string? Address(string address) => IfIncluded(Link("address", ("name", address)));
 
     public string? Pair(PairDocument pair, DateTime? around = null) => IfIncluded(Link(
-        "pair", ("source", pair.Source), ("destination", pair.Destination), ("series", pair.Series),
+        "pair", ("source", pair.Source), ("destination", pair.Destination), ("target", pair.Target), ("series", pair.Series),
         ("around", IsReport || around is null ? null : Timestamps.Format(around.Value))));
 
     public string Link(string page, params (string Name, string? Value)[] query)

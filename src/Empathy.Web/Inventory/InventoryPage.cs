@@ -8,7 +8,11 @@ public sealed record InventoryFilter(string? Search = null, string? Source = nul
 }
 
 /// <summary>One row: a pair, or a source or destination with totals over its pairs. Fields that do not apply are empty.</summary>
-public sealed record InventoryLine(string Source, string Destination, string Series, DateTime LastSeen, int Pairs, int Arriving);
+public sealed record InventoryLine(string Source, string Destination, string Series, DateTime LastSeen, int Pairs, int Arriving)
+{
+    /// <summary>The host name by which the destination was asked for.</summary>
+    public string? Target { get; init; }
+}
 
 /// <param name="Of">"pairs", "sources" or "destinations", which is also its path.</param>
 public sealed record InventoryPage(string Of, InventoryFilter Filter, IReadOnlyList<InventoryLine> Lines) : Page

@@ -9,7 +9,7 @@ internal static class RowFacts
     {
         var pairs = incident.Scope ?? [];
         string[] sources = [.. pairs.Select(pair => pair.Source).Distinct()];
-        string[] destinations = [.. pairs.Select(pair => pair.Destination).Distinct()];
+        string[] destinations = [.. pairs.SelectMany(pair => new[] { pair.Destination, pair.Target }).OfType<string>().Distinct()];
         var labels = incident.Addresses.Concat(destinations).Select(address => site.Names.SearchText(address, isSource: false))
             .Concat(sources.Select(source => site.Names.SearchText(source, isSource: true)));
         return new JsonObject

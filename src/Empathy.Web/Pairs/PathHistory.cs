@@ -32,13 +32,13 @@ internal sealed class PathHistory
             traceroutes.SelectMany((t, index) => t.Path.Addresses().Select(address => (address, index, hop: t.Path.IndexOf(address) + 1)))
             .GroupBy(sighting => sighting.address).ToArray();
         Omitted = Math.Max(0, sightings.Length - MostRows);
-        var target = traceroutes[0].Pair.Target;
+        var destinations = traceroutes.Select(traceroute => traceroute.Pair.Destination).ToHashSet();
         Rows = [.. sightings.OrderByDescending(seen => seen.Count()).Take(MostRows)
             .Select(seen => new Presence(
                 seen.Key.Text, seen.CountBy(s => s.hop).MaxBy(count => count.Value).Key, (double)seen.Count() / traceroutes.Count,
                     Marks(seen.Select(s => s.index))))
-            .OrderBy(row => row.Address == target.Text).ThenBy(row => row.Hop)];
-        Unreached = Marks(Enumerable.Range(0, traceroutes.Count).Where(index => !traceroutes[index].Path.Contains(target)));
+            .OrderBy(row => destinations.Contains(row.Address)).ThenBy(row => row.Hop)];
+        Unreached = Marks(Enumerable.Range(0, traceroutes.Count).Where(index => !traceroutes[index].Path.Contains(traceroutes[index].Pair.Target)));
     }
 
     public TimeScale Scale { get; }

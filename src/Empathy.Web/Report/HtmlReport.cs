@@ -127,13 +127,15 @@ internal sealed class HtmlReport(
     private IEnumerable<(string?, Func<Page>)> PairPages(Site site, Incident[] chosen, Listed[] listed)
     {
         var wanted = InTurn(chosen.Select(incident => incident.Scope), MostPairs).ToHashSet();
-        var hitting = chosen.SelectMany(incident => incident.Scope.Where(wanted.Contains).Select(pair => (pair, incident.Id))).ToHashSet();
-        return traceroutes.Histories.Where(history => wanted.Contains(history.Pair)).OrderBy(history => history.Pair).Select(history =>
-        {
-            var pair = new PairDocument(history.Pair.Source, history.Pair.Destination, history.Pair.Series);
-            return (site.Pair(pair), (Func<Page>)(() =>
-                new PairPage(pair, [.. history], Array.FindAll(listed, l => hitting.Contains((history.Pair, l.Incident.Id))))));
-        });
+        var tracked = wanted.Select(pair => pair.Tracked).ToHashSet();
+        var hitting = chosen.SelectMany(incident => incident.Scope.Select(pair => (Pair: pair.Tracked, incident.Id)))
+            .Where(hit => tracked.Contains(hit.Pair)).ToHashSet();
+        var histories = traceroutes.Histories.Where(history => tracked.Contains(history.Pair.Tracked)).ToLookup(history => history.Pair.Tracked);
+        return wanted.Where(pair => histories.Contains(pair.Tracked)).Order().Select(pair => (site.Pair(PairDocument.Of(pair)), (Func<Page>)(() =>
+            new PairPage(
+                PairDocument.Of(pair),
+                [.. histories[pair.Tracked].SelectMany(history => (Traceroute[])[.. history]).OrderBy(traceroute => traceroute.Time)],
+                Array.FindAll(listed, l => hitting.Contains((pair.Tracked, l.Incident.Id)))))));
     }
 
     private StatusPage Input() => new(

@@ -50,7 +50,7 @@ internal static partial class Wording
     }
 
     public static string Pair(PairDocument pair) =>
-        $"{pair.Source} → {pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}";
+        $"{pair.Source} → {pair.Target ?? pair.Destination}{(pair.Series is null ? "" : $" ({pair.Series})")}";
 
     [GeneratedRegex("[dhms]")]
     private static partial Regex Unit();
