@@ -46,6 +46,9 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
 {
     private EpisodeTracker Episodes => memory.Reach;
 
+    /// <summary>A pair that is losing probes loses whole traceroutes too.</summary>
+    private float ChanceOfMiss => Math.Max(memory.ReachBaseline.LostReplies.Share, memory.Loss.OwesRelief ? HarmRules.LeastLoss : 0);
+
     private ReachChange Onset => Episodes.Series.WasLasting && Episodes.Open.NormalBefore > HarmRules.LastingRounds ? ReachChange.LostAnew : ReachChange.Lost;
 
     /// <param name="pair">The pair, with the address that was traced.</param>
@@ -57,7 +60,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         GiveUpIfNormalByNow(time);
         var grade = arrives ? Grade.Normal : GradeOfMiss(path);
         var (wasShort, before) = (Episodes.IsOpen, Episodes.Open.Surprise);
-        if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: memory.ReachBaseline.LostReplies.Share))
+        if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: ChanceOfMiss))
         {
             Learn(pair, path, arrives, time);
             return wasShort ? ReachChange.Regained : ReachChange.None;

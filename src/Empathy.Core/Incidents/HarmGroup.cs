@@ -88,7 +88,7 @@ internal sealed class HarmGroup
 
         var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count)
             || (next.IsOneOfMany && Occurrence.SideOf(next.Transitions[0], Signal) == Side);
-        return BeganWith(next) ? isSamePlace || HasMostPairsOf(next) : ComesAgainAs(next);
+        return BeganWith(next) ? isSamePlace || SharesMostPairs(next) : ComesAgainAs(next);
     }
 
     public bool BeganWith(Occurrence next) => BeganWithin(next.Window, HarmRules.RoundsTogether(Signal), next.Round);
@@ -168,7 +168,11 @@ internal sealed class HarmGroup
         }
     }
 
-    private bool HasMostPairsOf(Occurrence next) => 2 * next.Transitions.Count(t => _members.ContainsKey(t.Pair.Tracked)) > next.Transitions.Count;
+    private bool HasMostPairsOf(Occurrence next) => 2 * PairsInCommon(next) > next.Transitions.Count;
+
+    private bool SharesMostPairs(Occurrence next) => 2 * PairsInCommon(next) > Math.Min(next.Transitions.Count, _members.Count);
+
+    private int PairsInCommon(Occurrence next) => next.Transitions.Count(t => _members.ContainsKey(t.Pair.Tracked));
 
     private bool ComesAgainAs(Occurrence next)
     {

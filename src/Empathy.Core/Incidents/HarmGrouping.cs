@@ -33,7 +33,7 @@ internal sealed class HarmGrouping
     {
         var keys = next.Transitions.SelectMany(transition => Occurrence.KeysOf(transition, next.Signal)).Distinct().ToArray();
         var side = Occurrence.SideOf(next.Transitions[0], next.Signal);
-        var best = (next.IsOneOfMany ? keys.Append(side) : keys).SelectMany(key => _atKey.GetValueOrDefault((next.Signal, key)) ?? []).Distinct().Select(id => _open[id])
+        var best = keys.Concat(next.Keys).Concat(next.IsOneOfMany ? [side] : []).SelectMany(key => _atKey.GetValueOrDefault((next.Signal, key)) ?? []).Distinct().Select(id => _open[id])
             .Where(group => group.Takes(next))
             .OrderByDescending(group => group.BeganWith(next)).ThenByDescending(group => group.Members.Count).ThenBy(group => group.Id, StringComparer.Ordinal)
             .FirstOrDefault();
@@ -42,7 +42,7 @@ internal sealed class HarmGrouping
         var isFew = group.Members.Count < HarmRules.ManyPairs;
         group.Add(next);
         Index(group, isFirst ? group.Keys : keys.Where(group.HasKey));
-        foreach (var address in HarmDescriber.AddressesToCount(next, withSuspects: isFirst, withCensus: isFew))
+        foreach (var address in HarmDescriber.AddressesToCount(next, withSuspects: isFirst || next.Proof is null, withCensus: isFew))
         {
             if (!group.Counts.ContainsKey(address))
             {

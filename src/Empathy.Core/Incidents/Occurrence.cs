@@ -21,10 +21,15 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     /// <summary>The events that are reported for it apart from its incident.</summary>
     public IReadOnlyList<string> Events { get; init; } = [];
 
-    /// <summary>The addresses that more than half of its pairs have among their <see cref="KeysOf"/>.</summary>
-    public Address[] Keys => field ??= Transitions is [var only]
-        ? [.. KeysOf(only, Signal)]
-        : [.. Transitions.SelectMany(t => KeysOf(t, Signal)).CountBy(key => key).Where(key => 2 * key.Value > Transitions.Count).Select(key => key.Key)];
+    /// <summary>
+    /// The addresses at which more than half of its pairs look for harm to join. Those are their <see cref="KeysOf"/> and, since delay and
+    /// loss can show some hops late, for these their whole paths.
+    /// </summary>
+    public Address[] Keys => field ??=
+    [
+        .. Transitions.SelectMany(t => t.Degradation is null ? KeysOf(t, Signal) : KeysOf(t, Signal).Union(t.After.Addresses()))
+            .CountBy(key => key).Where(key => 2 * key.Value > Transitions.Count).Select(key => key.Key),
+    ];
 
     /// <summary>Where most of its pairs have their trouble begin.</summary>
     public Address Place => field ??=

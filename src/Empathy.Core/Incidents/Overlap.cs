@@ -35,7 +35,7 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
     public bool IsPartOfReroute(Episode episode)
     {
         var around = episode.Transition.Window.Widen(episode.Round * HarmRules.RoundsTogether(Signal.Reach));
-        return episode is { Signal: Signal.Delay, IsAccompanied: true }
+        return episode.Signal == Signal.Delay
             && episode.Transition.After.Addresses().Any(address => Joined[address].Any(around.Contains));
     }
 
