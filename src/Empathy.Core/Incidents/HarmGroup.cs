@@ -88,7 +88,7 @@ internal sealed class HarmGroup
 
         var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count)
             || (next.IsOneOfMany && Occurrence.SideOf(next.Transitions[0], Signal) == Side);
-        return BeganWith(next) ? isSamePlace || HasMostPairsOf(next) : ComesAgainAs(next);
+        return BeganWith(next) ? isSamePlace || SharesMostPairs(next) : ComesAgainAs(next);
     }
 
     public bool BeganWith(Occurrence next) => BeganWithin(next.Window, HarmRules.RoundsTogether(Signal), next.Round);
@@ -168,18 +168,22 @@ internal sealed class HarmGroup
         }
     }
 
-    private bool HasMostPairsOf(Occurrence next) => 2 * next.Transitions.Count(t => _members.ContainsKey(t.Pair.Tracked)) > next.Transitions.Count;
+    private bool HasMostPairsOf(Occurrence next) => 2 * PairsInCommon(next) > next.Transitions.Count;
+
+    private bool SharesMostPairs(Occurrence next) => 2 * PairsInCommon(next) > Math.Min(next.Transitions.Count, _members.Count);
+
+    private int PairsInCommon(Occurrence next) => next.Transitions.Count(t => _members.ContainsKey(t.Pair.Tracked));
 
     private bool ComesAgainAs(Occurrence next)
     {
-        var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.SeriesRounds, next.Round);
+        var isSoon = next.Proof is { IsRelapse: true } || BeganWithin(next.Window, HarmRules.RoundsUntilAnother(Signal), next.Round);
         var isSamePlace = 2 * _keys.GetValueOrDefault(next.Place) > _members.Count;
         return Signal switch
         {
             // The source has reported in between, and its silences count as repeats.
             Signal.Silence => false,
             Signal.Reach => isSoon && IsProven && !IsSecondLastingOutage(next) && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
-            _ => isSamePlace && (isSoon || IsAtSameTimeOfDay(next)),
+            _ => (isSamePlace || (next.Transitions[0].Degradation!.Onset is null && HasMostPairsOf(next))) && (isSoon || IsAtSameTimeOfDay(next)),
         };
     }
 
