@@ -20,7 +20,7 @@ internal static class HarmCodec
     public static void Write(ref VarintWriter writer, HarmMemory memory, DateTime now, ref PathDictionary paths)
     {
         WriteBytesOf(ref writer, memory.Cadence);
-        WriteBytesOf(ref writer, memory.ReachBaseline);
+        WriteSparse(ref writer, memory.ReachBaseline);
         WriteBytesOf(ref writer, memory.DelayBaseline);
         memory.Hops.Write(ref writer);
         Write(ref writer, memory.Reach, now);
@@ -43,7 +43,7 @@ internal static class HarmCodec
     public static void Read(ref VarintReader reader, HarmMemory memory, Pair pair, DateTime now, in PathDictionary paths)
     {
         memory.Cadence = MemoryMarshal.Read<Cadence>(reader.Record());
-        memory.ReachBaseline = MemoryMarshal.Read<ReachBaseline>(reader.Record());
+        memory.ReachBaseline = ReadSparse<ReachBaseline>(ref reader);
         memory.DelayBaseline = MemoryMarshal.Read<DelayBaseline>(reader.Record());
         memory.Hops.Read(ref reader);
         Read(ref reader, memory.Reach, now);
@@ -62,6 +62,17 @@ internal static class HarmCodec
 
     private static void WriteBytesOf<T>(ref VarintWriter writer, in T value)
         where T : unmanaged => writer.Record(MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
+
+    private static void WriteSparse<T>(ref VarintWriter writer, T value)
+        where T : unmanaged => SparseBytes.Write(ref writer, MemoryMarshal.AsBytes(new ReadOnlySpan<T>(in value)));
+
+    private static T ReadSparse<T>(ref VarintReader reader)
+        where T : unmanaged
+    {
+        T value = default;
+        SparseBytes.Read(ref reader, MemoryMarshal.AsBytes(new Span<T>(ref value)));
+        return value;
+    }
 
     private static Parts If(bool isSet, Parts part) => isSet ? part : Parts.None;
 
@@ -130,6 +141,7 @@ internal static class HarmCodec
         };
     }
 
+    /// <summary>One stray loss starts a profile, and a snapshot keeps the largest array that it has needed. So this form must be short.</summary>
     private static void Write(ref VarintWriter writer, Profile? profile, ref PathDictionary paths)
     {
         writer.Number(profile is null ? 0 : 1);
@@ -137,8 +149,12 @@ internal static class HarmCodec
         {
             PairCodec.Write(ref writer, profile.Pair, ref paths);
             writer.Number(paths.Add(profile.Path));
-            writer.Record(MemoryMarshal.AsBytes(profile.Hops.AsSpan()));
-            WriteBytesOf(ref writer, profile.End);
+            foreach (var hop in profile.Hops)
+            {
+                WriteSparse(ref writer, hop);
+            }
+
+            WriteSparse(ref writer, profile.End);
             writer.Number(profile.Onset + 1);
             writer.Number(paths.Add(profile.Told));
             writer.Number(profile.SecondsUntilTold);
@@ -148,11 +164,23 @@ internal static class HarmCodec
         }
     }
 
-    private static Profile? ReadProfile(ref VarintReader reader, Pair pair, in PathDictionary paths) => reader.Count() == 0
-        ? null
-        : new Profile(PairCodec.ReadPair(ref reader, pair, paths), paths.PathAt(reader.Count()), MemoryMarshal.Cast<byte, ProfileHop>(reader.Record()).ToArray())
+    private static Profile? ReadProfile(ref VarintReader reader, Pair pair, in PathDictionary paths)
+    {
+        if (reader.Count() == 0)
         {
-            End = MemoryMarshal.Read<ProfileHop>(reader.Record()),
+            return null;
+        }
+
+        var (measured, path) = (PairCodec.ReadPair(ref reader, pair, paths), paths.PathAt(reader.Count()));
+        var hops = new ProfileHop[path.Length];
+        foreach (ref var hop in hops.AsSpan())
+        {
+            hop = ReadSparse<ProfileHop>(ref reader);
+        }
+
+        return new Profile(measured, path, hops)
+        {
+            End = ReadSparse<ProfileHop>(ref reader),
             Onset = reader.Count() - 1,
             Told = paths.ChangedSetAt(reader.Count()),
             SecondsUntilTold = reader.Count(),
@@ -160,4 +188,5 @@ internal static class HarmCodec
             IsReported = reader.Count() != 0,
             IsOnNewPath = reader.Count() != 0,
         };
+    }
 }

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using System.Text.RegularExpressions;
 using Empathy.Cluster.Tests.OnCall;
 using Empathy.Simulation;
 using Microsoft.Extensions.DependencyInjection;
@@ -38,9 +37,7 @@ public sealed class RestoreTests : IDisposable
             await server.Flush();
         }
 
-        // The restored server counts only the repeats that it has traceroutes for.
-        static IEnumerable<string> WithoutRepeats(string[] reports) => reports.Select(report => Regex.Replace(report, "\"repeats\":\\d+,", ""));
-        Assert.Equal(WithoutRepeats(await Everything(old)), WithoutRepeats(await Everything(restored)));
+        Assert.Equal((await Everything(old)).Select(Reports.WithoutRepeats), (await Everything(restored)).Select(Reports.WithoutRepeats));
     }
 
     [Theory]

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 
 namespace Empathy.Cluster.Tests;
 
@@ -6,6 +7,9 @@ namespace Empathy.Cluster.Tests;
 internal static class Reports
 {
     public static string[] Lines(string text) => text.Split('\n', StringSplitOptions.RemoveEmptyEntries);
+
+    /// <summary>After a restore or an upgrade, a server does not know all the incidents of the week before.</summary>
+    public static string WithoutRepeats(string report) => Regex.Replace(report, "\"repeats\":\\d+,", "");
 
     public static async Task<string[]> Analyzed(string path, string shown, string[] options)
     {

@@ -185,7 +185,7 @@ public sealed class StoreUpgradeTests(ITestOutputHelper output) : IAsyncLifetime
         var listed = await Reports.Listed(today, "incidents");
         var analyzed = await Reports.Analyzed(_folder.Write("all.jsonl", Api.Plain(All)), "incidents", Method);
         Assert.Contains(analyzed, IsRecent);
-        Assert.Equal(analyzed.Where(IsRecent), listed.Where(IsRecent));
+        Assert.Equal(analyzed.Where(IsRecent).Select(Reports.WithoutRepeats), listed.Where(IsRecent).Select(Reports.WithoutRepeats));
         Assert.Empty(listed.Select(Id).Except(before.FinalIncidents.Concat(analyzed).Select(Id)));
 
         bool IsRecent(string incident) => Time(incident, "start") >= before.Status.FinalBefore;
