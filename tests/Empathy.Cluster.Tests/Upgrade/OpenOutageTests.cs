@@ -34,7 +34,10 @@ public sealed class OpenOutageTests
         await Send(silo, BackAt, BackAt + 8, flush: true);
 
         var outage = Assert.Single(await Outages(silo));
-        Assert.Equal(id, outage.GetProperty("id").GetString());
+
+        // The release may have shown a provisional outage before it had all its pairs. That id must still lead to it.
+        var current = state == "provisional" ? JsonElement.Parse(await silo.Get($"v1/incidents/{id}")).GetProperty("id").GetString() : id;
+        Assert.Equal(current, outage.GetProperty("id").GetString());
         Assert.Equal(Mesh.TimeOf(BackAt).AddSeconds(11), outage.GetProperty("over").GetDateTime());
     }
 

@@ -59,6 +59,8 @@ public sealed class StoreUpgradeTests(ITestOutputHelper output) : IAsyncLifetime
 
     private static string Id(string report) => JsonElement.Parse(report).GetProperty("id").GetString()!;
 
+    private static IEnumerable<string> Events(string incident) => JsonElement.Parse(incident).GetProperty("events").EnumerateArray().Select(id => id.GetString()!);
+
     private static DateTime Time(string json, string field) => JsonElement.Parse(json).GetProperty(field).GetDateTime();
 
     private static async Task<string[]> Exported(SiloProcess silo) => Reports.Lines(await silo.Get("v1/traceroutes"));
@@ -184,9 +186,13 @@ public sealed class StoreUpgradeTests(ITestOutputHelper output) : IAsyncLifetime
         await AssertFinalReportsStay(before, today);
         var listed = await Reports.Listed(today, "incidents");
         var analyzed = await Reports.Analyzed(_folder.Write("all.jsonl", Api.Plain(All)), "incidents", Method);
-        Assert.Contains(analyzed, IsRecent);
-        Assert.Equal(analyzed.Where(IsRecent).Select(Reports.WithoutRepeats), listed.Where(IsRecent).Select(Reports.WithoutRepeats));
-        Assert.Empty(listed.Select(Id).Except(before.FinalIncidents.Concat(analyzed).Select(Id)));
+
+        // Flapping that the release had begun goes on taking in its changes, even if today's method would not have begun it.
+        var takenIn = listed.Where(incident => !IsRecent(incident)).SelectMany(Events).ToHashSet();
+        string[] expected = [.. analyzed.Where(incident => IsRecent(incident) && !Events(incident).All(takenIn.Contains))];
+        Assert.NotEmpty(expected);
+        Assert.Equal(expected.Select(Reports.WithoutRepeats), listed.Where(IsRecent).Select(Reports.WithoutRepeats));
+        Assert.Empty(listed.Select(Id).Except(before.FinalIncidents.Concat(before.Provisional).Concat(analyzed).Select(Id)));
 
         bool IsRecent(string incident) => Time(incident, "start") >= before.Status.FinalBefore;
     }
