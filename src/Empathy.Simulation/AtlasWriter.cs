@@ -27,10 +27,17 @@ internal sealed class AtlasWriter(Stream output) : IDisposable
         var pair = traceroute.Pair;
         var time = (traceroute.Time - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerSecond;
         var dice = new Dice(pair.Hash + (ulong)time);
-        _measurements.TryAdd(pair.Target, FirstMeasurement + _measurements.Count);
-        var measurement = _measurements[pair.Target];
-        Put("{\"af\":4,\"dst_addr\":\""u8, pair.Destination);
-        Put("\",\"dst_name\":\""u8, pair.Destination);
+        var askedFor = pair.Tracked.Target;
+        _measurements.TryAdd(askedFor, FirstMeasurement + _measurements.Count);
+        var measurement = _measurements[askedFor];
+        Put("{\"af\":4"u8);
+        if (pair.Target.IsIP)
+        {
+            Put(",\"dst_addr\":\""u8, pair.Destination);
+            Put("\""u8);
+        }
+
+        Put(",\"dst_name\":\""u8, askedFor.Text);
         Put("\",\"endtime\":"u8, time + 1 + dice.Below(9));
         Put(",\"from\":\"203.0.113."u8, 1 + (long)(pair.Origin.Hash % 254));
         Put("\",\"fw\":4970,\"group_id\":"u8, measurement);
@@ -58,6 +65,13 @@ internal sealed class AtlasWriter(Stream output) : IDisposable
     {
         var hops = traceroute.Path.Hops;
         var timings = traceroute.Timings.ToArray();
+        if (hops.IsEmpty)
+        {
+            Put(traceroute.Pair.Target.IsIP
+                ? "{\"error\":\"connect failed: Network is unreachable\"}"u8
+                : "{\"error\":\"name resolution failed: non-recoverable failure in name resolution (1)\"}"u8);
+        }
+
         for (var i = 0; i < hops.Length; i++)
         {
             var isLast = i == hops.Length - 1;

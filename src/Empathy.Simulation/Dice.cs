@@ -42,4 +42,6 @@ internal enum Purpose : byte
     Timings,
     ReplyDetour,
     Episodes,
+    Troubles,
+    TroubledReplies,
 }

@@ -49,12 +49,18 @@ internal sealed record SimulationOptions
     /// <summary>Whether one more link is congested every evening.</summary>
     public bool EveningCongestion { get; init; }
 
+    /// <summary>What goes wrong for single hosts, sources and pairs, one after another.</summary>
+    public IReadOnlyList<TroubleKind> Troubles { get; init; } = [];
+
     /// <summary>Whether traceroutes carry each hop's time and loss, besides the time to the destination.</summary>
     public bool HopTimings { get; init; }
 
     public bool HasEpisodes => EveningCongestion || EpisodeCounts.Any(count => count > 0);
 
     public int Pairs => Sources * Destinations;
+
+    /// <summary>How many hops a path has before it enters the network.</summary>
+    public int OwnHops => AccessHops + (Noise.PrivateFirstHop ? 1 : 0);
 
     /// <summary>Nothing goes wrong in the first ninth of the duration.</summary>
     public double CalmSeconds => Duration.TotalSeconds / 9;
@@ -83,6 +89,10 @@ internal sealed record SimulationOptions
                 "Each failure needs at least 10 seconds of the duration."),
             (Duration <= TimeSpan.Zero || EpisodeCounts.Max() <= Duration.TotalSeconds / 10,
                 "Each congested or lossy link, and each slow or limited router, needs at least 10 seconds of the duration."),
+            (Troubles.Count == 0 || Duration >= Trouble.TimeFor(Troubles.Count, Interval),
+                $"Each trouble needs at least {Trouble.LeastRounds} intervals of the duration."),
+            (Troubles.Count <= Destinations || !Troubles.Any(kind => kind.NeedsOwnDestination()),
+                "With a mute, moving or named target, each trouble needs a destination of its own."),
         ];
         return rules.Where(rule => !rule.Holds).Select(rule => rule.Fault);
     }

@@ -12,6 +12,7 @@ internal sealed class Simulator
     private readonly Scenario _scenario;
     private readonly Probing _probing;
     private readonly Episodes _episodes;
+    private readonly Troubles _troubles;
     private readonly Pair[] _pairs;
     private readonly Hop[][] _accessHops;
     private readonly bool[] _isSilent;
@@ -34,6 +35,7 @@ internal sealed class Simulator
         _accessHops = [.. sources.Select(AccessHops)];
         _isSilent = [.. Enumerable.Range(0, scenario.Network.RouterCount)
             .Select(router => Dice.For(options.Seed, Purpose.Silence, router).Chance(options.Noise.SilentRouters))];
+        _troubles = new Troubles(options, _pairs, UsualPath);
     }
 
     public SimulationOptions Options { get; }
@@ -75,18 +77,22 @@ internal sealed class Simulator
             var flow = (int)((Dice.For(Options.Seed, Purpose.Flow, pair).Below(Options.Noise.Flows) + round) % Options.Noise.Flows);
             var reached = _probing.Follow((time - changed).Ticks < delay ? before : after, pair, flow, arcs);
             var rtt = Observe(pair, arcs, reached, ref dice, hops);
-            var accessHops = _accessHops[_probing.SourceOf(pair)].Length;
-            var timings = timer?.Measure(hops, accessHops, arcs, episodes.At(time), Dice.For(Options.Seed, Purpose.Timings, pair, round));
+            var timings = timer?.Measure(
+                hops, Options.OwnHops, arcs, episodes.At(time), Dice.For(Options.Seed, Purpose.Timings, pair, round));
             var path = new TracePath(CollectionsMarshal.AsSpan(hops));
-            yield return new Traceroute(_pairs[pair], time, path, timings is null ? rtt : timings[^1].Rtt, flow)
+            var traceroute = new Traceroute(_pairs[pair], time, path, timings is null ? rtt : timings[^1].Rtt, flow)
             {
                 Timings = Options.HopTimings ? new HopTimings(timings) : default,
             };
+            if (_troubles.Apply(traceroute, pair, round) is { } made)
+            {
+                yield return made;
+            }
         }
     }
 
-    /// <summary>Each failure, repair, congested link and lossy link within the duration, in time order.</summary>
-    public IEnumerable<Failure> Truth() => RoutingTruth().Concat(_episodes.Harmful(End).Select(TruthOf))
+    /// <summary>Each failure, repair, congested link, lossy link and trouble within the duration, in time order.</summary>
+    public IEnumerable<Failure> Truth() => RoutingTruth().Concat(_episodes.Harmful(End).Select(TruthOf)).Concat(_troubles.Truth())
         .OrderBy(failure => failure.Time).Select(failure => failure with { MeshPairs = _pairs.Length });
 
     private IEnumerable<Failure> RoutingTruth()
@@ -103,7 +109,7 @@ internal sealed class Simulator
                 step.Element,
                 affected.Count(pair => pair.InFirstFlow),
                 [.. lost.Concat(gained).SelectMany(_scenario.Network.AddressesOf).Order()],
-                [.. affected.Select(pair => _pairs[pair.Pair])]);
+                [.. affected.Select(pair => _troubles.Tracked(pair.Pair))]);
             before = after;
         }
     }
@@ -124,7 +130,7 @@ internal sealed class Simulator
             "link",
             crossing.Count(pair => pair.InFirstFlow),
             [.. _scenario.Network.AddressesOf(episode.Element).Order()],
-            [.. crossing.Concat(usually).Select(pair => pair.Pair).Distinct().Order().Select(pair => _pairs[pair])])
+            [.. crossing.Concat(usually).Select(pair => pair.Pair).Distinct().Order().Select(_troubles.Tracked)])
         {
             Kind = episode.Kind == EpisodeKind.LossyLink ? FailureKind.Loss : FailureKind.Slowdown,
         };
@@ -147,6 +153,15 @@ internal sealed class Simulator
         return [.. Options.Noise.PrivateFirstHop ? hops.Prepend(HomeRouter) : hops];
     }
 
+    private Hop HopOf(Arc arc) => _isSilent[arc.To] ? default : new Hop(arc.Inbound);
+
+    private Hop[] UsualPath(int pair, int flow)
+    {
+        var arcs = new List<Arc>();
+        _probing.Follow(_probing.Healthy, pair, flow, arcs);
+        return [.. _accessHops[_probing.SourceOf(pair)], .. arcs.Select(HopOf), new Hop(_pairs[pair].Target)];
+    }
+
     /// <summary>Fills in what a traceroute shows of a path, and returns the RTT if the destination answered.</summary>
     private float? Observe(int pair, List<Arc> arcs, bool reached, ref Dice dice, List<Hop> hops)
     {
@@ -155,7 +170,7 @@ internal sealed class Simulator
         hops.AddRange(_accessHops[_probing.SourceOf(pair)]);
         foreach (var arc in arcs)
         {
-            hops.Add(_isSilent[arc.To] ? default : new Hop(arc.Inbound));
+            hops.Add(HopOf(arc));
             delay += arc.Delay;
         }
 

@@ -11,8 +11,8 @@ internal sealed class ScoreCommand : Command
     private readonly Argument<string> _truth = new("TRUTH") { Description = "The file of known failures that `simulate --truth` wrote." };
     private readonly Option<int?> _pairs = OptionTypes.Count(
         "--pairs",
-        "The number of source-destination pairs that were measured. Recall counts failures that affect at least 20 pairs, or at least 3 "
-        + "if N is under 100. [default: the number in TRUTH, or else the pairs named in either file]",
+        "The number of source-destination pairs that were measured. Recall counts harm of any size, and routing failures that affect at "
+        + "least 20 pairs, or at least 3 if N is under 100. [default: the number in TRUTH, or else the pairs named in either file]",
         least: 1);
 
     public ScoreCommand(Terminal terminal)

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using Empathy.Simulation;
 
 namespace Empathy.Cli;
@@ -20,7 +21,7 @@ internal sealed class SimulateCommand : Command
     private readonly Option<Detail?> _timings = OptionTypes.Choice<Detail>(
         "--timings",
         "hops records the round-trip time and loss of every hop, and end only the round-trip time of the whole path. [default: hops with "
-        + "--format atlas or with congested or lossy links or slow or limited routers; otherwise end]");
+        + "--format atlas or with congested or lossy links, slow or limited routers, or slow or lossy hosts; otherwise end]");
     private readonly Option<Story?> _scenario = OptionTypes.Choice<Story>(
         "--scenario", "paper repeats the paper's first experiment, and cannot be combined with the options below. [default: random]");
 
@@ -33,9 +34,11 @@ internal sealed class SimulateCommand : Command
     private readonly Option<DateTime?> _start = OptionTypes.Time("--start", "When the measurements begin. [default: 2024-01-01]");
     private readonly Option<TimeSpan?> _interval = OptionTypes.Duration(
         "--interval", "How often each source measures each destination. [default: 15m]");
-    private readonly Option<TimeSpan?> _duration = OptionTypes.Duration("--duration", "How long the measurements go on. [default: 36h]");
+    private readonly Option<TimeSpan?> _duration = OptionTypes.Duration(
+        "--duration", $"How long the measurements go on. [default: 36h, or {Trouble.LeastRounds} intervals for each --trouble]");
     private readonly Option<int?> _failures = OptionTypes.Count(
-        "--failures", $"The number of failures. Each is later repaired. [default: one per {RoundsPerFailure} intervals]");
+        "--failures",
+        $"The number of failures. Each is later repaired. [default: one per {RoundsPerFailure} intervals, or 0 with --trouble]");
     private readonly Option<bool> _overlap = new("--overlap") { Description = "Start failures at random times, so that they may overlap." };
     private readonly Option<int?> _congestedLinks = OptionTypes.Count(
         "--congested-links", "The number of episodes in which a link adds 20 to 80 ms of delay. [default: 0]");
@@ -47,6 +50,12 @@ internal sealed class SimulateCommand : Command
         "--slow-routers", "The number of episodes in which a router replies slowly but forwards normally. [default: 0]");
     private readonly Option<int?> _limitedRouters = OptionTypes.Count(
         "--limited-routers", "The number of episodes in which a router rate-limits its replies but forwards normally. [default: 0]");
+    private readonly Option<TroubleKind[]> _troubles = new("--trouble")
+    {
+        HelpName = "KIND",
+        Description = $"Add a trouble of one host, source or pair: {TroubleNames}. Repeat it for several, one after another.",
+        CustomParser = ParseTroubles,
+    };
 
     public SimulateCommand(Terminal terminal)
         : base("simulate", "Print traceroutes of a made-up network with known failures. For example: empathy simulate | empathy analyze -")
@@ -80,11 +89,26 @@ internal sealed class SimulateCommand : Command
         Paper,
     }
 
+    private static string TroubleNames => string.Join(", ", Enum.GetValues<TroubleKind>().Select(kind => kind.Name()));
+
     private Option[] Shape =>
     [
         _sources, _destinations, _accessHops, _start, _interval, _duration, _failures, _overlap,
-        _congestedLinks, _eveningCongestion, _lossyLinks, _slowRouters, _limitedRouters,
+        _congestedLinks, _eveningCongestion, _lossyLinks, _slowRouters, _limitedRouters, _troubles,
     ];
+
+    private static TroubleKind[] ParseTroubles(ArgumentResult result)
+    {
+        var byName = Enum.GetValues<TroubleKind>().ToDictionary(kind => kind.Name(), StringComparer.OrdinalIgnoreCase);
+        string[] names = [.. result.Tokens.SelectMany(token => token.Value.Split(',', StringSplitOptions.TrimEntries))];
+        if (Array.Find(names, name => !byName.ContainsKey(name)) is { } unknown)
+        {
+            result.AddError($"--trouble: '{unknown}' is not one of {TroubleNames}.");
+            return [];
+        }
+
+        return Array.ConvertAll(names, name => byName[name]);
+    }
 
     private static long WriteAll(Simulator simulator, Action<Traceroute> write, Terminal terminal)
     {
@@ -137,10 +161,13 @@ internal sealed class SimulateCommand : Command
         {
             return Array.Find(Shape, option => parsed.GetResult(option) is { Implicit: false }) is { } given
                 ? throw new UsageException($"{given.Name} does not go with --scenario paper, whose network and schedule are fixed.")
-                : Simulator.OfPaper(seed, noise, HasHopTimings(parsed, hasEpisodes: false));
+                : Simulator.OfPaper(seed, noise, HasHopTimings(parsed, hasDelayOrLoss: false));
         }
 
-        var (interval, duration) = (parsed.GetValue(_interval) ?? defaults.Interval, parsed.GetValue(_duration) ?? defaults.Duration);
+        var troubles = parsed.GetValue(_troubles) ?? [];
+        var interval = parsed.GetValue(_interval) ?? defaults.Interval;
+        var duration = parsed.GetValue(_duration) ?? (troubles is [] ? defaults.Duration : Trouble.TimeFor(troubles.Length, interval));
+        var rounds = duration.TotalSeconds / Math.Max(1, interval.TotalSeconds);
         var options = new SimulationOptions
         {
             Seed = seed,
@@ -151,19 +178,20 @@ internal sealed class SimulateCommand : Command
             Start = parsed.GetValue(_start) ?? defaults.Start,
             Interval = interval,
             Duration = duration,
-            Failures = parsed.GetValue(_failures) ?? (int)(duration.TotalSeconds / Math.Max(1, interval.TotalSeconds) / RoundsPerFailure),
+            Failures = parsed.GetValue(_failures) ?? (troubles is [] ? (int)(rounds / RoundsPerFailure) : 0),
             FailuresOverlap = parsed.GetValue(_overlap),
             CongestedLinks = parsed.GetValue(_congestedLinks) ?? 0,
             EveningCongestion = parsed.GetValue(_eveningCongestion),
             LossyLinks = parsed.GetValue(_lossyLinks) ?? 0,
             SlowRouters = parsed.GetValue(_slowRouters) ?? 0,
             LimitedRouters = parsed.GetValue(_limitedRouters) ?? 0,
+            Troubles = troubles,
         };
-        options = options with { HopTimings = HasHopTimings(parsed, options.HasEpisodes) };
+        options = options with { HopTimings = HasHopTimings(parsed, options.HasEpisodes || troubles.Any(kind => kind.IsAboutTimings())) };
         return options.Faults().Any() ? throw new UsageException(string.Join(' ', options.Faults())) : new Simulator(options);
     }
 
-    private bool HasHopTimings(ParseResult parsed, bool hasEpisodes)
+    private bool HasHopTimings(ParseResult parsed, bool hasDelayOrLoss)
     {
         var isAtlas = parsed.GetValue(_format) == Format.Atlas;
         return parsed.GetValue(_timings) switch
@@ -171,7 +199,7 @@ internal sealed class SimulateCommand : Command
             Detail.End when isAtlas => throw new UsageException("--timings end does not go with --format atlas, which times every reply."),
             Detail.End => false,
             Detail.Hops => true,
-            _ => isAtlas || hasEpisodes,
+            _ => isAtlas || hasDelayOrLoss,
         };
     }
 }

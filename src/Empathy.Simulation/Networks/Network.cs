@@ -20,6 +20,8 @@ internal sealed class Network
 {
     private const uint LinkRange = 0xC6120000; // 198.18.0.0/16
     private const uint DestinationRange = 0xC6130000; // 198.19.0.0/16
+    private const uint MovingRange = 0xC613F000; // 198.19.240.0/20, above the last destination
+    private const int MovingAddresses = 4094;
     private const uint AccessRange = 0xF0000000; // 240.0.0.0/4
 
     private readonly List<List<Arc>> _into = [];
@@ -35,6 +37,10 @@ internal sealed class Network
 
     /// <summary>The address of one of the hops between a source and its router, the router included.</summary>
     public static Address AccessAddress(int source, int hop) => ToAddress(AccessRange + ((uint)source << 8) + (4 * (uint)hop) + 1);
+
+    /// <summary>The address that a pair is given in one round, for a name that has another on every run.</summary>
+    public static Address MovingAddress(int pair, long round) =>
+        ToAddress(MovingRange + 1 + (uint)(((Dice.Mix((ulong)pair) >> 32) + (ulong)round) % MovingAddresses));
 
     public int AddRouter()
     {

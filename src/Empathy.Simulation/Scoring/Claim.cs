@@ -10,6 +10,8 @@ internal sealed record Claim(
     {
         IncidentKind.Slowdown => FailureKind.Slowdown,
         IncidentKind.Loss => FailureKind.Loss,
+        IncidentKind.Outage => FailureKind.Outage,
+        IncidentKind.Silence => FailureKind.Silence,
         _ => FailureKind.Routing,
     };
 }

@@ -30,7 +30,7 @@ internal sealed class MatchedFailure(Failure failure)
 
     private static readonly TimeSpan Slack = TimeSpan.FromSeconds(300);
 
-    private readonly HashSet<Pair> _scope = [.. failure.Scope];
+    private readonly HashSet<Pair> _scope = [.. failure.Scope.Select(pair => pair.Tracked)];
 
     public Failure Failure => failure;
 
@@ -43,17 +43,22 @@ internal sealed class MatchedFailure(Failure failure)
     /// <summary>True when the largest report has a failed address among its first three.</summary>
     public bool IsNamed => LargestReport?.Addresses.Take(LeadingAddresses).Any(IsFailed) ?? false;
 
+    private DateTime LatestStart => failure is { IsGradual: true, End: { } end } ? end : failure.Time;
+
     public bool IsFailed(Address address) => failure.Addresses.Any(failed => failed.Text == address.Text);
 
-    public bool Matches(Claim report) => report.Kind == failure.Kind && MatchesTimeAndScope(report);
+    public bool Matches(Claim report) => MatchesKind(report) && MatchesTimeAndScope(report);
+
+    public bool MatchesKind(Claim report) =>
+        report.Kind == failure.Kind || (report.Kind == FailureKind.Outage && failure.Kind == FailureKind.Routing);
 
     public bool MatchesTimeAndScope(Claim report) =>
-        report.Window.Start - failure.Time <= Slack && failure.Time - report.Window.End <= Slack && MatchesScope(report);
+        report.Window.Start - LatestStart <= Slack && failure.Time - report.Window.End <= Slack && MatchesScope(report);
 
     /// <summary>True when the failure hit at least half of the report's pairs.</summary>
     public bool MatchesScope(Claim report) => report.Scope.Count > 0 && 2 * report.Scope.Count(Affects) >= report.Scope.Count;
 
     // A pair with no series in the truth matches every series, such as the measurement ids of the Atlas format.
     private bool Affects(Pair pair) =>
-        _scope.Contains(pair) || (pair.Series is not null && _scope.Contains(new(pair.Origin, pair.Target, null)));
+        _scope.Contains(pair.Tracked) || (pair.Series is not null && _scope.Contains(new(pair.Origin, pair.Tracked.Target, null)));
 }

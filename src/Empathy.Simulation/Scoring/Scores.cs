@@ -1,7 +1,7 @@
 namespace Empathy.Simulation;
 
 /// <summary>How well reports match the truth. A score is null when its denominator is zero.</summary>
-/// <param name="Recall">The share of failures with an impact of at least <see cref="LeastImpact"/> that have a matching report.</param>
+/// <param name="Recall">The share of the failures that are asked for that have a matching report.</param>
 /// <param name="Precision">The share of reports that match a failure.</param>
 /// <param name="PerFailure">The mean number of reports per failure found.</param>
 /// <param name="Cause">The share of failures found whose largest report has a failed address among its first three.</param>
@@ -13,7 +13,7 @@ internal sealed record Scores(double? Recall, double? Precision, double? PerFail
     /// <summary>A mesh with fewer pairs is small.</summary>
     public const int LargeMesh = 100;
 
-    /// <summary>The smallest impact that counts toward recall.</summary>
+    /// <summary>The smallest impact with which a routing failure counts toward recall.</summary>
     public static int LeastImpact(int meshPairs) => meshPairs < LargeMesh ? 3 : 20;
 
     /// <summary>
@@ -22,7 +22,7 @@ internal sealed record Scores(double? Recall, double? Precision, double? PerFail
     public static int MeshPairs(IEnumerable<Claim> reports, IReadOnlyList<Failure> truth) =>
         truth.Max(failure => failure.MeshPairs)
         ?? truth.SelectMany(failure => failure.Scope).Concat(reports.SelectMany(report => report.Scope))
-            .DistinctBy(pair => (pair.Origin, pair.Target)).Count();
+            .DistinctBy(pair => (pair.Origin, pair.Tracked.Target)).Count();
 
     public static Scores Of(IEnumerable<Report> reports, IEnumerable<Failure> truth) => Of([.. reports.Select(Claim.Of)], [.. truth]);
 
@@ -31,12 +31,12 @@ internal sealed record Scores(double? Recall, double? Precision, double? PerFail
 
     public static Scores Of(Matching matching, int meshPairs)
     {
-        var large = matching.Failures.Where(entry => entry.Failure.Impact >= LeastImpact(meshPairs)).ToArray();
+        var askedFor = matching.Failures.Where(entry => entry.Failure.IsAskedFor(LeastImpact(meshPairs))).ToArray();
         var found = matching.Failures.Where(entry => entry.IsFound).ToArray();
         var trueReports = found.Sum(entry => entry.Reports.Count);
         var reports = trueReports + matching.FalseReports.Count;
         return new Scores(
-            Share(large.Count(entry => entry.IsFound), large.Length),
+            Share(askedFor.Count(entry => entry.IsFound), askedFor.Length),
             Share(trueReports, reports),
             Share(trueReports, found.Length),
             Share(found.Count(entry => entry.IsNamed), found.Length),

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text;
 using System.Text.Json;
+using System.Text.Json.Serialization;
 
 namespace Empathy.Simulation;
 
@@ -9,6 +10,8 @@ namespace Empathy.Simulation;
 /// </summary>
 internal static class ScoringFiles
 {
+    private static readonly JsonSerializerOptions WithoutNulls = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+
     /// <summary>Writes a JSON list, one failure a line.</summary>
     public static void WriteTruth(Stream output, IEnumerable<Failure> truth)
     {
@@ -18,9 +21,11 @@ internal static class ScoringFiles
         {
             output.Write(separator);
             separator = ",\n"u8.ToArray();
-            JsonSerializer.Serialize(output, new
+            var entry = new
             {
                 time = (failure.Time - DateTime.UnixEpoch).TotalSeconds,
+                end = (failure.End - DateTime.UnixEpoch)?.TotalSeconds,
+                gradual = failure.IsGradual ? true : (bool?)null,
                 kind = failure.Kind.ToString().ToLowerInvariant(),
                 type = failure.Type.ToString().ToLowerInvariant(),
                 element = failure.Element,
@@ -28,7 +33,8 @@ internal static class ScoringFiles
                 meshPairs = failure.MeshPairs,
                 addresses = failure.Addresses.Select(address => address.Text),
                 scope = failure.Scope.Select(pair => new { source = pair.Source, destination = pair.Destination }),
-            });
+            };
+            JsonSerializer.Serialize(output, entry, WithoutNulls);
         }
 
         output.Write("\n]\n"u8);
@@ -43,6 +49,8 @@ internal static class ScoringFiles
         Field(item, "scope", Scope))
     {
         Kind = Kind(item),
+        End = Optional(item, "end") is null ? null : Field(item, "end", Time),
+        IsGradual = Optional(item, "gradual") is not null && Field(item, "gradual", gradual => gradual.GetBoolean()),
         MeshPairs = Optional(item, "meshPairs") is null ? null : Field(item, "meshPairs", pairs => pairs.GetInt32()),
     });
 
@@ -103,6 +111,8 @@ internal static class ScoringFiles
     {
         "slowdown" => FailureKind.Slowdown,
         "loss" => FailureKind.Loss,
+        "outage" => FailureKind.Outage,
+        "silence" => FailureKind.Silence,
         _ => FailureKind.Routing,
     };
 
@@ -115,5 +125,6 @@ internal static class ScoringFiles
 
     private static Pair[] Scope(JsonElement list) =>
         [.. list.EnumerateArray()
-            .Select(pair => new Pair(Optional(pair, "source")!, Optional(pair, "destination")!, Optional(pair, "series")))];
+            .Select(pair => new Pair(Optional(pair, "source")!, Optional(pair, "destination")!, Optional(pair, "series"))
+                .WithTargetName(Optional(pair, "target")))];
 }

@@ -11,5 +11,7 @@ internal static class DegradationBenchmark
     }
 
     private static FailureKind[] KindsOf(SimulatedMesh mesh) =>
-        mesh.Options.HopTimings ? Enum.GetValues<FailureKind>() : [FailureKind.Routing, FailureKind.Slowdown];
+        mesh.Options.HopTimings
+            ? [FailureKind.Routing, FailureKind.Slowdown, FailureKind.Loss]
+            : [FailureKind.Routing, FailureKind.Slowdown];
 }

@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Empathy.Benchmarks;
 
 /// <summary>What `--verbose` prints: the misses, false reports, split failures and wrong causes of one run.</summary>
@@ -34,11 +36,17 @@ internal static class Mistakes
         $"{report.Window.Start:MM-dd HH:mm:ss} +{report.Window.Duration.TotalMinutes:0.#}m {report.Kind}, "
         + $"{report.Scope.Count} pairs: {string.Join(' ', report.Addresses.Take(4))}";
 
+    public static string Describe(Incident incident) =>
+        $"{incident.Window.Start:MM-dd HH:mm:ss} to {incident.Window.End:MM-dd HH:mm:ss} {incident.Severity} {incident.Kind}, "
+        + $"over {incident.Over?.ToString("MM-dd HH:mm:ss", CultureInfo.InvariantCulture) ?? "never"}, {incident.Changes} changes, "
+        + $"rtt {incident.RttBefore:0.#}>{incident.RttAfter:0.#}, loss {incident.LossBefore:0.##}>{incident.LossAfter:0.##}, "
+        + $"{incident.Impact} pairs ({string.Join("; ", incident.Scope.Take(2))}): {string.Join(' ', incident.Addresses.Take(4))}";
+
     private static string? Verdict(MatchedFailure entry, int leastImpact)
     {
         if (!entry.IsFound)
         {
-            return entry.Failure.Impact >= leastImpact ? "MISSED" : null;
+            return entry.Failure.IsAskedFor(leastImpact) ? "MISSED" : null;
         }
 
         if (!entry.IsNamed)

@@ -19,6 +19,9 @@ internal sealed record SimulatedMesh(string Name, SimulationOptions Options)
 
     public static SimulatedMesh Large { get; } = new("20000 pairs", new SimulationOptions { Sources = 200, Destinations = 100 });
 
+    public static SimulatedMesh Of(int sources, int destinations) =>
+        new($"{sources}x{destinations}", new SimulationOptions { Sources = sources, Destinations = destinations });
+
     public static SimulatedMesh Small(int sources, int destinations) => new($"small {sources}x{destinations}", new SimulationOptions
     {
         Sources = sources,
@@ -44,10 +47,12 @@ internal sealed record SimulatedMesh(string Name, SimulationOptions Options)
     public Simulator Simulate(int seed) => new(Options with { Seed = seed });
 
     /// <summary>Analyses one seed's network, and matches the reports of each kind with the failures of that kind.</summary>
+    /// <remarks>Outages count as routing, since that is the kind of the failures that cause them here.</remarks>
     public Dictionary<FailureKind, Matching> Match(int seed, Func<TracerouteSet, Analysis> analyze)
     {
         var simulator = Simulate(seed);
-        var reports = analyze(new TracerouteSet(simulator.Traceroutes())).Incidents.Select(Claim.Of).ToLookup(report => report.Kind);
+        var reports = analyze(new TracerouteSet(simulator.Traceroutes())).Incidents.Select(Claim.Of)
+            .ToLookup(report => report.Kind == FailureKind.Outage ? FailureKind.Routing : report.Kind);
         var truth = simulator.Truth().ToLookup(failure => failure.Kind);
         return Enum.GetValues<FailureKind>().ToDictionary(kind => kind, kind => new Matching(reports[kind], truth[kind]));
     }

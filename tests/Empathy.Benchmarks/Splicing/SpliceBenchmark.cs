@@ -63,10 +63,9 @@ internal static class SpliceBenchmark
 
     private static void PrintMistake(string run, SpliceOutcome outcome)
     {
-        static string Describe(Incident incident) => $"{incident.Kind}: {Mistakes.Describe(Claim.Of(incident))}";
         Console.WriteLine($"  {run}: {outcome.Mistake} {outcome.Splice}");
-        Array.ForEach(outcome.Matches, incident => Console.WriteLine($"      reported {Describe(incident)}"));
-        Array.ForEach([.. outcome.Nearby.Take(3)], incident => Console.WriteLine($"      nearby {Describe(incident)}"));
+        Array.ForEach(outcome.Matches, incident => Console.WriteLine($"      reported {Mistakes.Describe(incident)}"));
+        Array.ForEach([.. outcome.Nearby.Take(3)], incident => Console.WriteLine($"      nearby {Mistakes.Describe(incident)}"));
     }
 
     private static void PrintRow(string input, string name, SpliceOutcome[] outcomes)
