@@ -1,5 +1,3 @@
-using Empathy.Simulation;
-
 namespace Empathy.Benchmarks;
 
 /// <summary>What was reported of a simulation that has one trouble and no other failure. Recoveries are left aside.</summary>
