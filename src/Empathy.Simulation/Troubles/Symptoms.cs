@@ -19,7 +19,8 @@ internal static class Symptoms
     {
         var kept = Math.Min(hop, traceroute.Path.Length);
         var circle = Math.Min(2, kept);
-        return traceroute.Unreached([.. Enumerable.Range(0, LongestLoop).Select(i => i < kept ? i : kept - circle + ((i - kept) % circle))]);
+        var hops = Enumerable.Range(0, LongestLoop).Select(i => i < kept ? i : kept - circle + ((i - kept) % circle));
+        return traceroute.Unreached([.. hops]);
     }
 
     /// <summary>The run ends before its first probe.</summary>

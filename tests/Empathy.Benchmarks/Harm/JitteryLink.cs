@@ -1,5 +1,3 @@
-using Empathy.Simulation;
-
 namespace Empathy.Benchmarks;
 
 /// <summary>
