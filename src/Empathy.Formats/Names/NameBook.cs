@@ -89,6 +89,12 @@ internal sealed class NameBook(NameTable table)
 
     private SuspectDocument Name(SuspectDocument suspect)
     {
+        if (suspect.Role == SuspectRole.Silent)
+        {
+            var source = FindSource(suspect.Address);
+            return suspect with { Name = source?.Name, Contact = source?.Contact };
+        }
+
         var address = Address.Parse(suspect.Address);
         var label = _table.Find(address);
         if (label is null && !_hostNames.ContainsKey(suspect.Address))

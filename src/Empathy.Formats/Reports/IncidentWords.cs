@@ -50,7 +50,7 @@ internal static class IncidentWords
     {
         _ when incident.Kind == IncidentKind.Silence => null,
         Whereabouts.Source => "near the source",
-        Whereabouts.Network => "in the network between",
+        Whereabouts.Network => "in the network",
         Whereabouts.Destination => "near the destination",
         _ => null,
     };

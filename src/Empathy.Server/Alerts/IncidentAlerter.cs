@@ -21,6 +21,9 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     /// <summary>The analysis can need this many measuring intervals after a change to confirm it.</summary>
     private const int IntervalsToDetect = Robust.RoundsAhead + 1;
 
+    /// <summary>The harm of a flaky pair can take this many to prove. It is allowed for only while the harm lasts.</summary>
+    private const int IntervalsToProveHarm = 12;
+
     private const int MaxClosedAlerts = 2000;
 
     private readonly MuteWatch _muteWatch = new(lookup);
@@ -120,9 +123,9 @@ internal sealed class IncidentAlerter(AlertSettings settings, RuleTest passesRul
     private static DateTime LastNews(Incident incident, DateTime? clock) =>
         incident is { Kind: IncidentKind.Silence, StillAffected: > 0 } && clock is { } reached ? reached : incident.Extent().End;
 
-    /// <summary>How long the analysis can need to find the incident. The harm of a flaky pair takes longer to prove.</summary>
+    /// <summary>How long the analysis can need to find the incident.</summary>
     private static TimeSpan TimeToDetect(Incident whole) =>
-        MeasuringInterval(whole) * (whole.Kind.IsHarm() && whole.StillAffected > 0 ? HarmRules.SeriesRounds : IntervalsToDetect);
+        MeasuringInterval(whole) * (whole.Kind.IsHarm() && whole.StillAffected > 0 ? IntervalsToProveHarm : IntervalsToDetect);
 
     /// <summary>The usual time between two traceroutes of the incident's pairs.</summary>
     private static TimeSpan MeasuringInterval(Incident whole) =>

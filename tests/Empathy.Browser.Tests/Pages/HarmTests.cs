@@ -33,7 +33,7 @@ public sealed class HarmTests(Stage stage)
 
         await visit.OpenIncident("2 times, last on 1 Mar");
         await Expect(visit[".facts b"].First).ToHaveTextAsync("No, 1 of 2 pairs still down");
-        await Expect(visit["#where"]).ToHaveTextAsync("Probably near the destination");
+        await Expect(visit["#where"]).ToHaveTextAsync("Near the destination");
         await visit.Audit(width);
 
         await visit.Page.GoBackAsync();

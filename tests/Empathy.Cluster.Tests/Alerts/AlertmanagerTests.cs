@@ -36,7 +36,7 @@ public sealed class AlertmanagerTests
         var resolved = Alert((await sink.Await("pager", 2))[1]);
         Assert.Equal(("resolved", $"{firing.GetProperty("fingerprint")}"),
             ($"{resolved.GetProperty("status")}", $"{resolved.GetProperty("fingerprint")}"));
-        Assert.StartsWith("Restored after 5 min.", resolved.GetProperty("annotations").GetProperty("summary").GetString());
+        Assert.StartsWith("Restored after 5 min 30 s.", resolved.GetProperty("annotations").GetProperty("summary").GetString());
         Assert.Empty(await alertmanager.Active());
 
         var settings = Settings(folder, alertmanager);

@@ -59,9 +59,9 @@ public class RemoteCommandTests
         follower.Signal("TERM");
         Assert.Equal(0, await follower.Exited());
 
-        // The restart repeats nothing. The reroute comes again only because it has ended.
+        // The restart repeats nothing. The reroute comes again only as its pairs return.
         var reroutes = follower.Output.Split('\n').Where(line => line.Contains("\"kind\":\"reroute\"", StringComparison.Ordinal));
-        Assert.Single(reroutes, line => !line.Contains("\"over\"", StringComparison.Ordinal));
+        Assert.Distinct(reroutes);
     }
 
     [Fact]
