@@ -26,6 +26,7 @@ Dictionary<string, (Func<int, Task> Run, int Size, string Unit)> benchmarks = ne
     ["three-silos"] = (ThreeSilos.Run, 5, "hourly rounds of 100,000 load-balanced pairs"),
     ["answers"] = (Answers.Run, 12_500, "traceroutes a second in the background"),
     ["open-incidents"] = (OpenIncidents.Run, 1_000, "incidents in one day"),
+    ["mass-trouble"] = (MassTrouble.Run, 20_000, "pairs that all pause, and later all fail"),
     ["departures"] = (Departures.Run, 100_000, "grains, in ordinary Orleans and in the server's way"),
 };
 if (args.Length is not (1 or 2) || !benchmarks.TryGetValue(args[0], out var benchmark) || (args.Length == 2 && !int.TryParse(args[1], out benchmark.Size)))
