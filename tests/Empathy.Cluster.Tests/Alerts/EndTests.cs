@@ -57,13 +57,13 @@ public sealed class EndTests
     {
         await using var sink = await Sink.Start();
         await using var server = await LocalServer.Start(["MaxGap=10m", "Lateness=1m", "Alerts:MaxAge=1d", .. sink.Receiver("hook")]);
-        var feed = new LiveFeed(ago: TimeSpan.FromHours(4));
-        Traceroute[] outage = [.. feed.Rounds(0, 10), .. feed.Rounds(10, 60, via: null)];
+        var feed = new LiveFeed(ago: TimeSpan.FromHours(6));
+        Traceroute[] outage = [.. feed.Rounds(0, 10), .. feed.Rounds(10, 140, via: null)];
         Traceroute[] trickle =
         [
             .. from source in Enumerable.Range(0, 20)
                let away = 4 * source
-               from traceroute in feed.Rounds(70, away, null, 1, source).Concat(feed.Rounds(70 + away, 100 - away, Mesh.Usual, 1, source))
+               from traceroute in feed.Rounds(150, away, null, 1, source).Concat(feed.Rounds(150 + away, 100 - away, Mesh.Usual, 1, source))
                select traceroute,
         ];
 
