@@ -1,5 +1,3 @@
-using Empathy.Core;
-
 namespace Empathy.Testing;
 
 internal static class Spelled
