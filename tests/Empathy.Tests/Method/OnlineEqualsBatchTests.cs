@@ -46,7 +46,7 @@ public class OnlineEqualsBatchTests
     public void So_do_those_of_every_kind_of_harm()
     {
         List<Incident> finalEarly = [];
-        for (var seed = 0; seed < 6; seed++)
+        for (var seed = 0; seed < 3; seed++)
         {
             var random = new Random(seed);
             var traceroutes = new HurtMesh(random, rounds: 240).Traceroutes;

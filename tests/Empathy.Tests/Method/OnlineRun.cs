@@ -138,7 +138,11 @@ internal sealed class OnlineRun(AnalysisOptions options, TimeSpan lateness)
         }
 
         var takenBack = old.Streaks.Except(now.Streaks).Select(streak => streak with { Strength = default });
-        foreach (var streak in takenBack.Concat(now.Streaks.Except(old.Streaks)))
+
+        // A pair sends a streak again when its figures have grown, even if its strength has not.
+        var grown = now.Degradations.Except(old.Degradations).Select(degradation => degradation.Window.End).ToHashSet();
+        var unchanged = old.Streaks.Where(streak => !grown.Contains(streak.Window.End));
+        foreach (var streak in takenBack.Concat(now.Streaks.Except(unchanged)))
         {
             Tell(pair, streak);
         }
