@@ -188,8 +188,10 @@ public sealed class StoreUpgradeTests(ITestOutputHelper output) : IAsyncLifetime
         var analyzed = await Reports.Analyzed(_folder.Write("all.jsonl", Api.Plain(All)), "incidents", Method);
 
         // Flapping that the release had begun goes on taking in its changes, even if today's method would not have begun it.
+        // A change that it has taken in has no recovery.
         var takenIn = listed.Where(incident => !IsRecent(incident)).SelectMany(Events).ToHashSet();
-        string[] expected = [.. analyzed.Where(incident => IsRecent(incident) && !Events(incident).All(takenIn.Contains))];
+        var folded = analyzed.Where(incident => IsRecent(incident) && Events(incident).All(takenIn.Contains)).Select(Id).ToList();
+        string[] expected = [.. analyzed.Where(incident => IsRecent(incident) && !folded.Exists(incident.Contains))];
         Assert.NotEmpty(expected);
         Assert.Equal(expected.Select(Reports.WithoutRepeats), listed.Where(IsRecent).Select(Reports.WithoutRepeats));
         Assert.Empty(listed.Select(Id).Except(before.FinalIncidents.Concat(before.Provisional).Concat(analyzed).Select(Id)));

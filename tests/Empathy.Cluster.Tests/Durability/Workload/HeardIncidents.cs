@@ -51,7 +51,8 @@ internal sealed class HeardIncidents
             return null;
         }
 
-        var isAmendment = Without(heard.Data, "over", "duration") == Without(final.Data, "over", "duration");
+        string[] standing = ["over", "duration", "stillAffected"];
+        var isAmendment = Without(heard.Data, standing) == Without(final.Data, standing);
         return isAmendment ? null : $"event {heard.Revision} is about {heard.IncidentId}, which was already final";
     }
 }
