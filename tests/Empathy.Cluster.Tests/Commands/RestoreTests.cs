@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using System.Text.RegularExpressions;
 using Empathy.Cluster.Tests.OnCall;
 using Empathy.Simulation;
 using Microsoft.Extensions.DependencyInjection;
@@ -37,7 +38,9 @@ public sealed class RestoreTests : IDisposable
             await server.Flush();
         }
 
-        Assert.Equal((await Everything(old)).Select(Reports.WithoutRepeats), (await Everything(restored)).Select(Reports.WithoutRepeats));
+        // Its pairs began to learn at another time, so their usual round trips differ slightly.
+        static string Comparable(string report) => Regex.Replace(Reports.WithoutRepeats(report), "\"rttBefore\":[0-9.]+", "");
+        Assert.Equal((await Everything(old)).Select(Comparable), (await Everything(restored)).Select(Comparable));
     }
 
     [Theory]

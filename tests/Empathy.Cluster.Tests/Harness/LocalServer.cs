@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -114,12 +115,16 @@ internal sealed class LocalServer : IAsyncDisposable
     }
 
     /// <summary>Flushes, and holds every incident and event, fetched whole from its grain, against the batch analysis.</summary>
-    public async Task<Core.Analysis> AssertEqualsAnalyze(IEnumerable<Traceroute> traceroutes)
+    /// <param name="traceroutes">All that it has been sent.</param>
+    /// <param name="hasSourceAhead">`analyze` has no clock, and takes the others for gone by then. So it counts no pair as still affected.</param>
+    public async Task<Core.Analysis> AssertEqualsAnalyze(IEnumerable<Traceroute> traceroutes, bool hasSourceAhead = false)
     {
+        string Comparable(string incident) => hasSourceAhead ? Regex.Replace(incident, @" still \d* ", " ") : incident;
+
         await Flush();
         var set = new TracerouteSet(traceroutes);
         var expected = Core.Analysis.Run(set, Options);
-        Assert.Equal(expected.Incidents.Select(Spelled.Out), await Whole(await List()));
+        Assert.Equal(expected.Incidents.Select(Spelled.Out).Select(Comparable), (await Whole(await List())).Select(Comparable));
         Assert.Equal(expected.Events.Select(Spelled.Out), await Whole(await List(events: true)));
         var status = await Status();
         Assert.Equal((set.Count, expected.TransitionCount, 0), (status.Traceroutes, (int)status.Transitions, status.ProvisionalIncidents));

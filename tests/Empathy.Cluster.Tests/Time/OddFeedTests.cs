@@ -37,11 +37,11 @@ public class OddFeedTests
         var second = Mesh.Rounds(8, 8, Mesh.Detour);
         Assert.Equal(0, (await server.Ingest(second)).Late);
 
-        Assert.Equal(2, (await server.AssertEqualsAnalyze([.. first, .. second])).Incidents.Count);
+        Assert.Equal(2, (await server.AssertEqualsAnalyze([.. first, .. second], hasSourceAhead: true)).Incidents.Count);
     }
 
     [Fact]
-    public async Task Probes_that_fall_silent_raise_no_incident_and_stall_nothing()
+    public async Task Probes_that_fall_silent_are_one_silence_and_stall_nothing()
     {
         await using var server = await LocalServer.Start();
         await server.Ingest(Mesh.Rounds(0, 10, sources: 30));
@@ -49,7 +49,7 @@ public class OddFeedTests
         await server.Ingest(Mesh.Rounds(10, 220, sources: 3));
 
         await server.Settled(Mesh.TimeOf(100));
-        Assert.Empty(await server.List());
+        Assert.Equal(IncidentKind.Silence, ((Incident)Assert.Single(await server.List()).Head).Kind);
         Assert.Equal(3, (await server.Status()).Pairs);
         Assert.Equal(
             27, (await server.Services.GetRequiredService<Queries>().SilentSources(TimeSpan.FromHours(6), 100, Wait.Cancellation)).Count);
