@@ -23,6 +23,9 @@ internal struct Cadence
 
     public readonly TimeSpan UntilOverdue => Round * HarmRules.RoundsUntilOverdue;
 
+    /// <summary>How long delay, loss or a shorter path lasts before it is the pair's normal state.</summary>
+    public readonly TimeSpan UntilNormal => Sequences.Max(Robust.Memory, Round * Robust.HabitRounds);
+
     /// <summary>The gap after which the pair starts afresh. It allows for a job that is meant to run every MaxGap and starts late.</summary>
     public readonly TimeSpan UntilGone(AnalysisOptions options) => Sequences.Max(options.MaxGap + (options.MaxGap / 8), Round * HarmRules.RoundsUntilGone);
 

@@ -18,7 +18,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     public bool GiveUpIfNormalByNow(DateTime time)
     {
         var isProven = Episodes.Open.IsProven;
-        if (isProven ? time - Episodes.Open.Began.End <= Robust.Memory : Episodes.Open.BadCount < HarmRules.SeriesRounds)
+        if (isProven ? time - Episodes.Open.Began.End <= memory.Cadence.UntilNormal : Episodes.Open.BadCount < HarmRules.SeriesRounds)
         {
             return false;
         }
@@ -120,7 +120,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     {
         var open = Episodes.Open;
         var limit = Robust.StreakLimit(options);
-        var seeksCompany = open.SurpriseInCompany >= Robust.StrongSurprise && open.NormalBefore > 0 && !Profile!.IsOnNewPath
+        var seeksCompany = Episodes.SurpriseInCompany >= Robust.StrongSurprise && open.NormalBefore > 0 && !Profile!.IsOnNewPath
             && time - open.Began.End <= limit && open.Began.Duration <= limit;
         var isOwnNews = open.IsProven && time - open.ProvenAt <= limit;
         if (!seeksCompany && !isOwnNews)
@@ -138,7 +138,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
         var transition = Profile.ToTransition(signal, open.Began);
         if (isOwnNews)
         {
-            output.Episodes.Add(Episodes.ToEpisode(transition, memory.Cadence.Round) with { IsAccompanied = Profile.IsOnNewPath });
+            output.Episodes.Add(Episodes.ToEpisode(transition, open.ProvenAt, memory.Cadence.Round));
         }
 
         if (seeksCompany)
@@ -151,7 +151,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
     {
         var open = Episodes.Open;
         profile.SecondsUntilTold = profile.Told.IsEmpty ? Strength.ToSeconds(time - open.Began.End) : profile.SecondsUntilTold;
-        var strength = new Strength(Strength.ToEighths(open.SurpriseInCompany), 0, profile.SecondsUntilTold, Strength.ToSeconds(memory.Cadence.Round));
+        var strength = new Strength(Strength.ToEighths(Episodes.SurpriseInCompany), 0, profile.SecondsUntilTold, Strength.ToSeconds(memory.Cadence.Round));
         foreach (var address in profile.Told.Union(transition.Post))
         {
             var marked = new ExtendedAddress(address, Side.Post);

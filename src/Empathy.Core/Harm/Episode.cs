@@ -25,8 +25,8 @@ internal sealed record Episode(Signal Signal, Transition Transition, DateTime Pr
     /// <summary>True if the pair had the same harm until a few rounds earlier.</summary>
     public bool IsRelapse { get; init; }
 
-    /// <summary>True if it came with other trouble: delay with a new path, or an outage with loss.</summary>
-    public bool IsAccompanied { get; init; }
+    /// <summary>True for the outage of a pair that was losing probes.</summary>
+    public bool FollowsLoss { get; init; }
 
     /// <summary>For a gap: the pair's next traceroute, or when it was forgotten. <see cref="DateTime.MaxValue"/> while it lasts.</summary>
     public DateTime Until { get; init; }

@@ -6,9 +6,6 @@ internal struct OpenEpisode
     /// <summary>From the last normal traceroute to the first bad one.</summary>
     public Window Began;
 
-    /// <summary>The surprise of a bad and of a worse traceroute, by the record before it began.</summary>
-    public float SurpriseOfBad, SurpriseOfWorse;
-
     public float Surprise;
 
     /// <summary>What the episodes shortly before it have left to it.</summary>
@@ -27,9 +24,6 @@ internal struct OpenEpisode
     public readonly bool IsProven => ProvenAt != default;
 
     public readonly bool IsProvenAlone => Surprise >= HarmRules.Proof;
-
-    /// <summary>Its evidence when other pairs have the same trouble.</summary>
-    public readonly float SurpriseInCompany => (BadCount * Math.Min(SurpriseOfBad, HarmRules.MostSurpriseInCompany)) - NormalCount;
 }
 
 /// <summary>One pair's latest episodes, each within <see cref="HarmRules.SeriesRounds"/> of the one before.</summary>
@@ -38,6 +32,9 @@ internal struct Series
     public Window Began;
 
     public float Surprise;
+
+    /// <summary>The surprise of a bad and of a worse traceroute, by the record before it. Its episodes must not make each other look usual.</summary>
+    public float SurpriseOfBad, SurpriseOfWorse;
 
     /// <summary>How many of its episodes have ended without a proof since the last proof.</summary>
     public int Unproven;
@@ -70,6 +67,9 @@ internal sealed class EpisodeTracker(Signal signal)
     public OpenEpisode Open;
 
     public bool IsOpen => Open.BadCount > 0;
+
+    /// <summary>The evidence of the open episode when other pairs have the same trouble.</summary>
+    public float SurpriseInCompany => (Open.BadCount * Math.Min(Series.SurpriseOfBad, HarmRules.MostSurpriseInCompany)) - Open.NormalCount;
 
     public int NormalInRow { get; set; }
 
@@ -114,7 +114,7 @@ internal sealed class EpisodeTracker(Signal signal)
 
         NormalInRow = 0;
         Open.BadCount++;
-        Open.Surprise += !provesAlone ? 0 : grade == Grade.Worse ? Open.SurpriseOfWorse : Open.SurpriseOfBad;
+        Open.Surprise += !provesAlone ? 0 : grade == Grade.Worse ? Series.SurpriseOfWorse : Series.SurpriseOfBad;
         if (!Open.IsProven && provesAlone && Open.Surprise + Open.Inherited >= HarmRules.Proof)
         {
             Open.ProvenAt = sinceNormal.End;
@@ -168,11 +168,11 @@ internal sealed class EpisodeTracker(Signal signal)
         Open = default;
     }
 
-    /// <summary>The open episode as it is reported. It must be proven.</summary>
-    public Episode ToEpisode(Transition transition, TimeSpan round)
+    /// <summary>The open episode as it is reported.</summary>
+    public Episode ToEpisode(Transition transition, DateTime provenAt, TimeSpan round)
     {
         var bounces = Series.Unproven + 1 >= LeastBounces ? Series.Unproven + 1 : 1;
-        return new Episode(signal, transition, Open.ProvenAt, round)
+        return new Episode(signal, transition, provenAt, round)
         {
             Bounces = bounces,
             FirstBegan = bounces > 1 ? Series.Began : null,
@@ -185,19 +185,19 @@ internal sealed class EpisodeTracker(Signal signal)
         var inherited = Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
         if (inherited <= 0)
         {
-            Series = Series with { Unproven = 0, LongestPause = 0 };
+            var ofBad = Record.SurpriseOf(Grade.Bad, chance);
+            var ofWorse = Math.Min(Record.SurpriseOf(Grade.Worse, chance: 0), ofBad + HarmRules.MostGainOfWorse);
+            var most = signal == Signal.Loss ? HarmRules.MostSurpriseInCompany : HarmRules.MostSurprise;
+            Series = Series with { Began = began, Unproven = 0, LongestPause = 0, SurpriseOfBad = Math.Min(ofBad, most), SurpriseOfWorse = Math.Min(ofWorse, most) };
         }
         else
         {
             Series.LongestPause = Math.Max(Series.LongestPause, NormalInRow);
         }
 
-        var ofBad = Record.SurpriseOf(Grade.Bad, chance);
         Open = new OpenEpisode
         {
             Began = began,
-            SurpriseOfBad = ofBad,
-            SurpriseOfWorse = Math.Min(Record.SurpriseOf(Grade.Worse, chance: 0), ofBad + HarmRules.MostGainOfWorse),
             Inherited = Math.Max(0, inherited),
             FirstGrade = grade,
             NormalBefore = NormalInRow,

@@ -54,12 +54,13 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     /// <param name="pair">The pair, with the address that was traced.</param>
     /// <param name="path">The cleaned path.</param>
     /// <param name="time">The traceroute's time.</param>
-    public ReachChange Add(Pair pair, TracePath path, DateTime time)
+    /// <param name="isUnresolved">True if the target's name gave no address this time.</param>
+    public ReachChange Add(Pair pair, TracePath path, DateTime time, bool isUnresolved)
     {
         var arrives = path.Contains(pair.Target);
         GiveUpIfNormalByNow(time);
         var grade = arrives ? Grade.Normal : GradeOfMiss(path);
-        var (wasShort, before) = (Episodes.IsOpen, Episodes.Open.Surprise);
+        var (wasShort, before) = (Episodes.IsOpen, Episodes.Open);
         if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: ChanceOfMiss))
         {
             Learn(pair, path, arrives, time);
@@ -72,19 +73,26 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         // A lost reply can only make a path seem shorter.
         var shortPath = wasShort && memory.LastShort.Length > path.Length ? memory.LastShort : path;
         memory.LastShort = path;
-        if (Episodes.Open.ProvenAt == time)
+
+        // The first miss may have been a lost reply.
+        ref var open = ref Episodes.Open;
+        open.Began = open is { BadCount: 2, FirstGrade: Grade.Bad } && grade == Grade.Worse && EvidenceOf(before) == 0 ? open.Began with { End = time } : open.Began;
+        if (EvidenceOf(open) > EvidenceOf(before))
         {
-            output.Episodes.Add(Episodes.ToEpisode(Describe(shortPath), memory.Cadence.Round) with { IsAccompanied = memory.Loss.OwesRelief });
-        }
-        else if (before < HarmRules.ProofInCompany && Episodes.Open is { IsProven: false, Surprise: >= HarmRules.ProofInCompany })
-        {
-            output.Episodes.Add(new Episode(Signal.Reach, Describe(shortPath), time, memory.Cadence.Round) { NeedsCompany = true, IsAccompanied = memory.Loss.OwesRelief });
+            var episode = Episodes.ToEpisode(Describe(shortPath, isUnresolved), time, memory.Cadence.Round);
+            output.Episodes.Add(episode with { NeedsCompany = EvidenceOf(open) == 1, FollowsLoss = memory.Loss.OwesRelief });
         }
 
         return wasShort ? ReachChange.StillLost : Onset;
     }
 
     private static uint KeyOfEnd(TracePath path) => path.Length == 0 ? 0 : TimedHop.KeyOf(path[path.Length - 1].Address!);
+
+    /// <summary>2 if an episode is proven, 1 if it needs company, and otherwise 0. A relapse has the company of the outage before it.</summary>
+    private int EvidenceOf(in OpenEpisode episode) =>
+        episode.IsProvenAlone || (episode.IsProven && (!Episodes.Series.HasProof || Episodes.Series.Unproven > 1)) ? 2
+        : episode.IsProven || episode.Surprise >= HarmRules.ProofInCompany ? 1
+        : 0;
 
     private Grade GradeOfMiss(TracePath path)
     {
@@ -110,7 +118,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     {
         var open = Episodes.Open;
         var isNormalByNow = open.IsProven
-            ? !memory.ReachBaseline.ExpectsArrival && time - open.Began.End > Robust.Memory
+            ? !memory.ReachBaseline.ExpectsArrival && time - open.Began.End > memory.Cadence.UntilNormal
             : open.BadCount >= HarmRules.SeriesRounds;
         if (isNormalByNow)
         {
@@ -153,14 +161,16 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         memory.LastReached = time;
     }
 
-    private Transition Describe(TracePath after)
+    private Transition Describe(TracePath after, bool isUnresolved)
     {
         var before = memory.UsualPath;
 
         // If the path ends at a usual address, what it lacks before that is a balancer's other choice, or a lost reply.
         var endsOnUsualPath = after.Length > 0 && !memory.Hops[KeyOfEnd(after)].IsNew;
         var firstLost = endsOnUsualPath ? Math.Min(after.Length, before.Length - 1) : 0;
-        ImmutableArray<Address> lost = [.. before.Addresses().Where(address => before.IndexOf(address) >= firstLost && !after.Contains(address))];
+        ImmutableArray<Address> lost = isUnresolved && after.Length == 0
+            ? [memory.UsualPair!.Tracked.Target]
+            : [.. before.Addresses().Where(address => before.IndexOf(address) >= firstLost && !after.Contains(address))];
         return new Transition(memory.UsualPair!, Episodes.Open.Began, before, after, lost, []) { RttBefore = memory.UsualRtt, Reach = Onset };
     }
 }

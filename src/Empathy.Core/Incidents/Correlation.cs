@@ -96,7 +96,7 @@ internal sealed class Correlation
         var ofPairs =
             from episode in Unreported(episodes, state)
             where !overlap.IsPartOfReroute(episode)
-            select new Evidence(episode.ProvenAt, null, Occurrence.Of(episode));
+            select new Evidence(episode.ProvenAt, null, overlap.WithCompany(Occurrence.Of(episode)));
         _open = [.. ofChanges.Concat(ofPairs).OrderBy(evidence => evidence.Time)];
         _toCount = Array.FindAll(changes, change => !reusesCounts || !change.HasCounts);
         Questions = [.. _toCount.SelectMany(change => change.Questions).Concat(QuestionsOfHarm()).Distinct()];

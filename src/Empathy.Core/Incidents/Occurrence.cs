@@ -18,6 +18,9 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
     /// </summary>
     public bool IsOneOfMany { get; init; }
 
+    /// <summary>For an outage: about how many pairs have it, also of those that prove it a little later.</summary>
+    public int Company { get; init; } = Transitions.Count;
+
     /// <summary>The events that are reported for it apart from its incident.</summary>
     public IReadOnlyList<string> Events { get; init; } = [];
 
@@ -41,7 +44,7 @@ internal sealed record Occurrence(string Id, Signal Signal, DateTime Time, Windo
         return new Occurrence(IdOf(transition.Pair.Tracked.Hash, transition.Window, episode.Signal), episode.Signal, episode.ProvenAt, transition.Window, episode.Round, [transition])
         {
             Proof = episode,
-            IsOneOfMany = episode is { Signal: Signal.Reach, IsAccompanied: true },
+            IsOneOfMany = episode.FollowsLoss,
         };
     }
 

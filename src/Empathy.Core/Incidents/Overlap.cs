@@ -18,10 +18,27 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
     private ILookup<Address, DateTime> Joined => field ??=
         reroutes.SelectMany(past => past.Joined.Select(address => (address, past.Time))).ToLookup(join => join.address, join => join.Time);
 
+    private ILookup<Pair, Episode> Series => field ??=
+        episodes.Where(episode => episode is { Signal: Signal.Reach, FirstBegan: not null }).ToLookup(episode => episode.Transition.Pair.Tracked);
+
+    private Dictionary<Address, DateTime[]> ProofsAt => field ??=
+        (from episode in episodes
+         where episode.Signal == Signal.Reach
+         from key in Occurrence.KeysOf(episode.Transition, Signal.Reach)
+         group episode.ProvenAt by key).ToDictionary(times => times.Key, times => times.Order().ToArray());
+
+    /// <summary>Counts the episodes that share an address with one pair's outage, and are proven within a round after it.</summary>
+    public Occurrence WithCompany(Occurrence ofPair)
+    {
+        var until = ofPair.Time + Sequences.Min(ofPair.Round, Robust.StreakLimit(options));
+        int CountAt(Address key) => ProofsAt[key].FirstWhere(time => time > until) - ProofsAt[key].FirstWhere(time => time >= ofPair.Time);
+        return ofPair.Signal == Signal.Reach ? ofPair with { Company = ofPair.Keys.Max(CountAt) } : ofPair;
+    }
+
     /// <summary>The misses of a short outage count as loss too. That is reported only if most of them are in no outage.</summary>
     public bool IsPartOfOutage(Change change) =>
         change.Degradation == IncidentKind.Loss
-        && 2 * change.Transitions.Select(StartOf).Count(start => IsProvenFrom.ContainsKey(start) || LostInCrowds.Contains(start)) > change.Transitions.Count;
+        && 2 * change.Transitions.Count(IsInOutage) > change.Transitions.Count;
 
     /// <summary>A failure that reroutes most of its pairs and cuts the rest off is their outage. Null if too few have proven that.</summary>
     public Occurrence? OutageIn(Change change)
@@ -38,6 +55,10 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
         return episode.Signal == Signal.Delay
             && episode.Transition.After.Addresses().Any(address => Joined[address].Any(around.Contains));
     }
+
+    private bool IsInOutage(Transition lossy) => IsProvenFrom.ContainsKey(StartOf(lossy)) || LostInCrowds.Contains(StartOf(lossy))
+        || (lossy.Degradation!.Onset is null && Series[lossy.Pair.Tracked].Any(series =>
+            series.FirstBegan!.Value.End <= lossy.Window.End && lossy.Window.End <= series.ProvenAt && series.ProvenAt - lossy.Window.End <= Robust.StreakLimit(options)));
 
     private static (Pair, DateTime) StartOf(Transition transition) => (transition.Pair.Tracked, transition.Window.End);
 }

@@ -128,9 +128,13 @@ internal sealed class Watchlist
         };
     }
 
-    /// <summary>An outage is watched for as long as its pairs are measured.</summary>
-    private static DateTime WatchedUntil(Watch watch) =>
-        watch.Pairs is [{ Question.Signal: Signal.Reach }, ..] ? DateTime.MaxValue : watch.Began + Robust.Memory;
+    /// <summary>An outage is watched for as long as its pairs are measured, and delay and loss until they are normal even to a daily pair.</summary>
+    private static DateTime WatchedUntil(Watch watch) => watch.Pairs.FirstOrDefault().Question.Signal switch
+    {
+        Signal.Reach => DateTime.MaxValue,
+        Signal.Delay or Signal.Loss => watch.Began + TimeSpan.FromDays(Robust.HabitRounds) + Robust.Memory,
+        _ => watch.Began + Robust.Memory,
+    };
 
     /// <summary>It is over when its last pair is back. Pairs that are no longer measured do not hold that up, and do not bring it about.</summary>
     private static Standing StandingOf(Watch watch, Relief?[] reliefs, DateTime? undoneAt)

@@ -52,7 +52,9 @@ internal readonly struct HabitTracker(PairMemory memory, AnalysisOptions options
     /// </param>
     /// <param name="time">The traceroute's time.</param>
     /// <param name="flowSlot">Its flow, if that is known.</param>
-    public void Add(TracePath before, TracePath after, Transition? change, DateTime time, int? flowSlot)
+    /// <param name="reach">What it did to the pair's reach.</param>
+    /// <param name="shortAfter">The last traceroute before this one that had normal reach.</param>
+    public void Add(TracePath before, TracePath after, Transition? change, DateTime time, int? flowSlot, ReachChange reach, DateTime shortAfter)
     {
         if (!ReferenceEquals(before, after))
         {
@@ -70,6 +72,16 @@ internal readonly struct HabitTracker(PairMemory memory, AnalysisOptions options
 
         foreach (ref var habit in CollectionsMarshal.AsSpan(memory.Habits))
         {
+            // An outage says nothing of a balancer's addresses: neither of one that the pair had left before, nor of one that it is yet to rejoin.
+            if (!habit.IsOnPath && reach == ReachChange.Regained && habit.Began.End < time && habit.Began.End > shortAfter)
+            {
+                (habit.Added, habit.RunLength) = (0, 0);
+            }
+            else if (!habit.IsOnPath && reach == ReachChange.StillLost && habit.Began.End <= shortAfter)
+            {
+                continue;
+            }
+
             var added = SurpriseOfNext(habit, flowSlot);
             habit.Added = (ushort)Math.Min(habit.Added + added, ushort.MaxValue);
             habit.RunLength = (byte)Math.Min(habit.RunLength + 1, byte.MaxValue);

@@ -89,13 +89,14 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         var isRepeat = !hasNewAddress && traceroute.Path.Equals(_measured);
         _cleaned = isRepeat ? _cleaned ?? _cleaner.Clean(traceroute.Path) : _cleaner.Clean(traceroute.Path);
         var path = _cleaned;
-        var missed = memory.Harm.Reach.Open;
-        var reach = JudgesHarm ? new ReachJudge(memory.Harm, output).Add(_measuredPair, path, time) : ReachChange.None;
+        var (missed, lastReached) = (memory.Harm.Reach.Open, memory.Harm.LastReached);
+        var isUnresolved = traceroute.Pair.AskedFor is null && _measuredPair.AskedFor is not null;
+        var reach = JudgesHarm ? new ReachJudge(memory.Harm, output).Add(_measuredPair, path, time, isUnresolved) : ReachChange.None;
         if (IsEmpty || _isPaused || hasNewAddress)
         {
             Begin(path, time, output.Transitions);
         }
-        else if (!Continue(traceroute, isRepeat ? null : path, reach, output))
+        else if (!Continue(traceroute, isRepeat ? null : path, reach, lastReached, output))
         {
             _time = time;
             _cleaned = null;
@@ -180,7 +181,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
     }
 
     /// <summary>False if the traceroute is left out of the comparison. <paramref name="path"/> is null if it is the same as the last.</summary>
-    private bool Continue(Traceroute traceroute, TracePath? path, ReachChange reach, Findings output)
+    private bool Continue(Traceroute traceroute, TracePath? path, ReachChange reach, DateTime lastReached, Findings output)
     {
         var time = traceroute.Time;
         Follow(time, output.Followed);
@@ -199,7 +200,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
         var change = path is null ? null : Compare(traceroute, path, reach, output.Transitions);
         if (options.IsAuto)
         {
-            new HabitTracker(memory, options, output.Streaks).Add(before, _known.Path, change, time, traceroute.FlowSlot);
+            new HabitTracker(memory, options, output.Streaks).Add(before, _known.Path, change, time, traceroute.FlowSlot, reach, lastReached);
         }
 
         memory.CountRound(time - _time);

@@ -35,7 +35,7 @@ internal static class EvidenceCodec
             writer.Number(episode.Bounces);
             writer.Number(episode.NeedsCompany ? 1 : 0);
             writer.Number(episode.IsRelapse ? 1 : 0);
-            writer.Number(episode.IsAccompanied ? 1 : 0);
+            writer.Number(episode.FollowsLoss ? 1 : 0);
             PairCodec.WritePast(ref writer, episode.Until, time);
             if (episode.FirstBegan is { } first)
             {
@@ -77,7 +77,7 @@ internal static class EvidenceCodec
                 Bounces = reader.Count(),
                 NeedsCompany = reader.Count() != 0,
                 IsRelapse = reader.Count() != 0,
-                IsAccompanied = reader.Count() != 0,
+                FollowsLoss = reader.Count() != 0,
                 Until = PairCodec.ReadPast(ref reader, time),
             };
             findings.Episodes.Add(episode.Bounces > 1 ? episode with { FirstBegan = PairCodec.ReadWindow(ref reader, time) } : episode);

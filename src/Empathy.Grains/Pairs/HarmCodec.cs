@@ -89,8 +89,6 @@ internal static class HarmCodec
         if (tracker.IsOpen)
         {
             PairCodec.Write(ref writer, open.Began, now);
-            writer.Float(open.SurpriseOfBad);
-            writer.Float(open.SurpriseOfWorse);
             writer.Float(open.Surprise);
             writer.Float(open.Inherited);
             writer.Number(open.BadCount);
@@ -103,6 +101,8 @@ internal static class HarmCodec
         if (parts.HasFlag(Parts.Series))
         {
             PairCodec.Write(ref writer, series.Began, now);
+            writer.Float(series.SurpriseOfBad);
+            writer.Float(series.SurpriseOfWorse);
             writer.Float(series.Surprise);
             writer.Number(series.Unproven);
             writer.Number(series.LongestPause);
@@ -119,8 +119,6 @@ internal static class HarmCodec
         tracker.Open = !parts.HasFlag(Parts.Open) ? default : new OpenEpisode
         {
             Began = PairCodec.ReadWindow(ref reader, now),
-            SurpriseOfBad = reader.Float(),
-            SurpriseOfWorse = reader.Float(),
             Surprise = reader.Float(),
             Inherited = reader.Float(),
             BadCount = reader.Count(),
@@ -132,6 +130,8 @@ internal static class HarmCodec
         tracker.Series = !parts.HasFlag(Parts.Series) ? default : new Series
         {
             Began = PairCodec.ReadWindow(ref reader, now),
+            SurpriseOfBad = reader.Float(),
+            SurpriseOfWorse = reader.Float(),
             Surprise = reader.Float(),
             Unproven = reader.Count(),
             LongestPause = reader.Count(),

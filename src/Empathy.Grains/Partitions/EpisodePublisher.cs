@@ -73,7 +73,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         Bounces = reader.Count(),
         NeedsCompany = reader.Flag(),
         IsRelapse = reader.Flag(),
-        IsAccompanied = reader.Flag(),
+        FollowsLoss = reader.Flag(),
         Until = reader.Time(),
         FirstBegan = reader.OptionalWindow(),
     };
@@ -87,7 +87,7 @@ internal sealed record EpisodeNews(PairEpisodes[] Pairs, bool IsLast) : IPacked<
         writer.Number(episode.Bounces);
         writer.Flag(episode.NeedsCompany);
         writer.Flag(episode.IsRelapse);
-        writer.Flag(episode.IsAccompanied);
+        writer.Flag(episode.FollowsLoss);
         writer.Time(episode.Until);
         writer.OptionalWindow(episode.FirstBegan);
     }
