@@ -106,7 +106,12 @@ internal sealed class HarmGroup
             Changes++;
         }
 
-        Changes = _members.Count == 0 ? next.Proof?.Bounces ?? 1 : Changes;
+        // In a larger group, one pair's earlier misses are more likely strays.
+        if (next.Proof is { FirstBegan: { } first } series && Changes == 1 && _members.Count < HarmRules.Several)
+        {
+            (Window, LastBegan, Changes, HasFinalWindow) = (first, next.Window, series.Bounces, true);
+        }
+
         Events.AddRange(next.Events);
         var wait = Sequences.Max(Round * (2 * HarmRules.SeriesRounds), Signal is Signal.Delay or Signal.Loss ? TimeSpan.FromDays(MostDaysApart) + HarmRules.SameTimeOfDay : default);
         OpenUntil = Sequences.Max(OpenUntil, next.Time + wait);
@@ -182,7 +187,8 @@ internal sealed class HarmGroup
         {
             // The source has reported in between, and its silences count as repeats.
             Signal.Silence => false,
-            Signal.Reach => isSoon && IsProven && next.Company >= Robust.SharedPart * _members.Count && !IsSecondLastingOutage(next) && HasMostPairsOf(next) && (isSamePlace || IsCutAlike(next)),
+            Signal.Reach => isSoon && IsProven && next.Company >= Robust.SharedPart * _members.Count && !IsSecondLastingOutage(next) 
+                && (HasMostPairsOf(next) ? isSamePlace || IsCutAlike(next) : isSamePlace && next.Proof?.Bounces > 1),
             _ => (isSamePlace || (next.Transitions[0].Degradation!.Onset is null && HasMostPairsOf(next))) && (isSoon || IsAtSameTimeOfDay(next)),
         };
     }

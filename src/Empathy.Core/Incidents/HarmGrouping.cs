@@ -103,9 +103,8 @@ internal sealed class HarmGrouping
             Signal = first.Signal,
             CountedAt = first.Time,
             Round = first.Round,
-            Window = first.Proof?.FirstBegan ?? first.Window,
-            LastBegan = first.Proof?.FirstBegan is null ? null : first.Window,
-            HasFinalWindow = first.Proof is null || first.Proof.Bounces > 1 || first.Signal == Signal.Silence,
+            Window = first.Window,
+            HasFinalWindow = first.Signal == Signal.Reach ? first.Transitions.Count > HarmRules.ManyPairs : first.Proof is null || first.Signal == Signal.Silence,
         };
     }
 

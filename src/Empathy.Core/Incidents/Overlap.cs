@@ -57,8 +57,8 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
     }
 
     private bool IsInOutage(Transition lossy) => IsProvenFrom.ContainsKey(StartOf(lossy)) || LostInCrowds.Contains(StartOf(lossy))
-        || (lossy.Degradation!.Onset is null && Series[lossy.Pair.Tracked].Any(series =>
-            series.FirstBegan!.Value.End <= lossy.Window.End && lossy.Window.End <= series.ProvenAt && series.ProvenAt - lossy.Window.End <= Robust.StreakLimit(options)));
+        || Series[lossy.Pair.Tracked].Any(series =>
+            series.FirstBegan!.Value.End <= lossy.Window.End && lossy.Window.End <= series.ProvenAt && series.ProvenAt - lossy.Window.End <= Robust.StreakLimit(options));
 
     private static (Pair, DateTime) StartOf(Transition transition) => (transition.Pair.Tracked, transition.Window.End);
 }
