@@ -25,10 +25,10 @@ internal sealed partial class NmapText : ITextFormat
             return true;
         }
 
-        if (text.StartsWith("TRACEROUTE (using ") || (text.StartsWith("HOP RTT ") && log.RunOf(this) is not { Length: 0 }))
+        if (text.StartsWith("TRACEROUTE (using ") || (text.StartsWith("HOP RTT ") && !(log.IsOpen(this) && log.Run!.Length == 0)))
         {
             var run = log.Begin(this, isCertain: true);
-            (run.TargetName, run.MayNameInReverse) = (_target is null ? null : _targetName, true);
+            (run.TargetName, run.MayNameInReverse) = (_targetName, true);
             (run.Destination, _target, log.IsUnfinished) = (_target ?? run.Destination, null, true);
             return true;
         }

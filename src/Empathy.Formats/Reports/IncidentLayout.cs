@@ -19,7 +19,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         [.. Cells.ReportHeader, "kind", "state", "local", "sources", "recovers", "duration", "changes", "rttBefore", "rttAfter", "events",
          "asns", "asName", "asPathBefore", "asPathAfter", "scope",
          "severity", "over", "alsoRecovers", "lossBefore", "lossAfter", "lastBegan", "daily",
-         "name", "contact", "destinations", "topDestinations", "localSource", "muted", "acknowledgements"];
+         "name", "contact", "destinations", "topDestinations", "localSource", "muted", "acknowledgements", "targets"];
 
     public IEnumerable<string> CsvCells(IncidentDocument incident) =>
     [
@@ -36,6 +36,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         incident.Suspects is [{ Name: { } called }, ..] ? called : "", incident.WhomToCall?.Contact ?? "", Cells.Number(incident.Destinations),
         string.Join(' ', incident.TopDestinations?.Select(destination => destination.Host) ?? []), incident.LocalSource?.Host ?? "",
         incident.Muted?.Reason ?? "", string.Join(" | ", incident.Acknowledgements?.Select(word => word.Words) ?? []),
+        Cells.TargetsOf(incident),
     ];
 
     public IEnumerable<TableLine> TableLines(IncidentDocument incident)

@@ -67,7 +67,8 @@ internal sealed class Rounds
             }
         }
 
-        return compared > 0 && equal >= LeastAgreement * compared;
+        // One chance repeat is no evidence of a long round.
+        return compared >= (round <= 2 ? 1 : 2) && equal >= LeastAgreement * compared;
     }
 
     /// <summary>

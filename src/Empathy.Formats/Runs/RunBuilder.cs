@@ -33,10 +33,10 @@ internal sealed class RunBuilder(Interner interner, long line)
     /// <inheritdoc cref="Run.Title"/>
     public string? Title { get; set; }
 
-    /// <summary>True for a tool that says so when it arrives.</summary>
+    /// <summary>True for a tool whose output always shows an arrival, by a word or by the destination's address.</summary>
     public bool MarksArrival { get; set; }
 
-    /// <summary>The host that such a tool said it had reached.</summary>
+    /// <summary>The host that the tool said it had reached.</summary>
     public string? Reached { get; set; }
 
     /// <summary>True when the tool said that it had no route or no address. Unless a hop answered, the path is then empty.</summary>

@@ -29,9 +29,13 @@ internal sealed class RunDestinations(ReadOptions options, Action<string, string
     /// <summary>A title can also be the source's name. One that is an address is believed unless the run ends at another.</summary>
     private static string? TitleOf(Run run)
     {
-        var isSource = run.Title?.Split('.')[0].Equals(run.Source?.Split('.')[0], StringComparison.OrdinalIgnoreCase) == true;
-        var isWrong = HostText.IsAddress(run.Title) ? run.Title == run.Source || (run.Terminus is { IsIP: true } end && end.Text != run.Title) : isSource;
-        return isWrong ? null : run.Title;
+        if (!HostText.IsAddress(run.Title))
+        {
+            return string.Equals(run.Title?.Split('.')[0], run.Source?.Split('.')[0], StringComparison.OrdinalIgnoreCase) ? null : run.Title;
+        }
+
+        var endsElsewhere = run.Terminus is { IsIP: true } end && end != Address.Parse(run.Title!);
+        return endsElsewhere || run.Title == run.Source ? null : run.Title;
     }
 
     private static string? Canonical(string? host) =>

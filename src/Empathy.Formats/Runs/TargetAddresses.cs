@@ -77,8 +77,12 @@ internal sealed class TargetAddresses
     };
 
     /// <summary>The last hop, unless other runs to this destination went through it. It is then a router that had no route.</summary>
-    private Address? ArrivalOf(Run run) =>
-        run.Resolved ?? (run.Terminus is { } end && !_routers.Contains((run.Source, run.Destination!, end)) ? end : null);
+    private Address? ArrivalOf(Run run)
+    {
+        // A table can label its hosts in any way, and a label says nothing about the last hop.
+        var isLabel = run.IsFromTable && !HostText.IsQualified(run.Destination);
+        return run.Resolved ?? (run.Terminus is { } end && !isLabel && !_routers.Contains((run.Source, run.Destination!, end)) ? end : null);
+    }
 
     /// <summary>
     /// A name in a header was not asked for if its address also comes without it, or if it comes with two addresses at one time.

@@ -47,6 +47,7 @@ internal sealed partial class TracerouteText : ITextFormat
             _run!.MayNameInReverse = line.Contains("Tracing", StringComparison.Ordinal);
             _run.IsAskedByAddress = _run.MayNameInReverse && _run.Destination == header.Destination;
             (_run.Source, _run.Destination, _run.TargetName) = (header.Source, header.Destination, header.Name);
+            _run.MarksArrival = HostText.IsAddress(header.Destination);
             _isTracert = line.Contains("Tracing route to", StringComparison.Ordinal);
         }
         else if (log.ReadDateLine(line))

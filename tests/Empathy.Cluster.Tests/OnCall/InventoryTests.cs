@@ -34,7 +34,7 @@ public sealed class InventoryTests
 
         var csv = await server.Http.GetStringAsync("v1/pairs?format=csv&limit=50", Wait.Cancellation);
         Assert.Equal(latest.Length + 1, csv.Count(c => c == '\n'));
-        Assert.StartsWith("source,sourceName,destination,destinationName,series,lastSeen,arrives\n\"s,0\",,203.0.113.", csv);
+        Assert.StartsWith("source,sourceName,destination,destinationName,series,lastSeen,arrives,target\n\"s,0\",,203.0.113.", csv);
         Assert.Equal("Shop", (await server.Http.Json("v1/destinations?search=shop")).GetProperty("items")[0].GetProperty("name").GetString());
         foreach (var wrong in new[] { "cursor=x", "cursor=WzFd", "arrives=2", "limit=1001", "destination=1/2", "search=AS1" })
         {

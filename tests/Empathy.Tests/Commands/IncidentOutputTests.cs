@@ -85,7 +85,7 @@ public class IncidentOutputTests
         Assert.Equal(
             "id,start,end,type,impact,addresses,kind,state,local,sources,recovers,duration,changes,rttBefore,rttAfter,events,"
                 + "asns,asName,asPathBefore,asPathAfter,scope,severity,over,alsoRecovers,lossBefore,lossAfter,lastBegan,daily,"
-                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements",
+                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements,targets",
             lines[0]);
         Assert.EndsWith(",minor,,i1 i2,,,,,,,1,203.0.113.9,,,", lines[1]);
         Assert.Contains("Also undoes i2.", Print(recovery));

@@ -11,12 +11,11 @@ namespace Empathy.Tests.FileFormats;
 public sealed class BrokeOtherToolsTests
 {
     [Fact]
-    public void An_Atlas_result_with_no_destination_address_is_a_failed_measurement()
+    public void An_Atlas_result_with_no_destination_address_is_a_failed_run_of_its_name()
     {
         var reading = Reading.Of(
             """{"type":"traceroute","prb_id":7,"dst_name":"example.net","timestamp":1714618800,"result":[{"error":"name resolution failed"}]}""");
-        Assert.Empty(reading.Traceroutes);
-        Assert.Equal(SkipReason.FailedMeasurement, Assert.Single(reading.Skipped).Reason);
+        Assert.Equal(("example.net", TracePath.Empty), (reading.Only.Pair.Destination, reading.Only.Path));
     }
 
     [Fact]

@@ -80,7 +80,7 @@ public sealed class HopTableTests
     [InlineData("Loss %", "1", "", "1/0.01 /1")]
     [InlineData("loss", "much", "1", "")]
     public void Loss_is_a_share_or_in_percent(string title, string first, string second, string timings) =>
-        Assert.Equal(timings, Reading.Of($"hop,ip,rtt,{title}\n1,192.0.2.1,1,{first}\n2,*,,{second}\n").Only.Timings.ToString());
+        Assert.Equal(timings, Reading.Of($"to,hop,ip,rtt,{title}\nb,1,192.0.2.1,1,{first}\nb,2,*,,{second}\n").Only.Timings.ToString());
 
     [Theory]
     [InlineData("time,source,destination,address\n1714618800,a,b,192.0.2.1", "no hop column")]

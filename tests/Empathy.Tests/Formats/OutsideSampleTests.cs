@@ -57,7 +57,7 @@ public sealed partial class OutsideSampleTests
     }
 
     [Theory]
-    [InlineData("formats/atlas", 191)]
+    [InlineData("formats/atlas", 206)]
     [InlineData("formats/globalping", 18)]
     [InlineData("formats/mlab", 15)]
     [InlineData("formats/mtr-and-text", 28)]
@@ -66,7 +66,8 @@ public sealed partial class OutsideSampleTests
     [InlineData("real/planetlab-text", 5906)]
     public void Every_folder_is_read_with_no_bad_record(string folder, int traceroutes)
     {
-        var result = CommandLine.Run("convert", TestData.Outside(folder), "--strict", "--zone", "UTC", "--time", "2021-02-01");
+        var result = CommandLine.Run(
+            "convert", TestData.Outside(folder), "--strict", "--zone", "UTC", "--time", "2021-02-01", "--destination", "203.0.113.9");
         Assert.Equal((0, traceroutes), (result.ExitCode, result.Lines.Length));
     }
 
@@ -77,7 +78,9 @@ public sealed partial class OutsideSampleTests
         var samples = Directory.GetFiles(TestData.Outside($"formats/{folder}"), pattern, SearchOption.AllDirectories)
             .Select(path => (Path: path, Expected: expected(path))).Where(sample => sample.Expected is not null).ToArray();
         Assert.Equal(count, samples.Length);
-        Assert.All(samples, sample => Assert.Equal(Replies.Of(sample.Expected!), Replies.Of(Reading.OfFile(sample.Path).Only)));
+        var options = Reading.Defaults with { Destination = "203.0.113.9" };
+        Assert.All(samples, sample =>
+            Assert.Equal(Replies.Of(sample.Expected!), Replies.Of(Reading.Of(File.ReadAllBytes(sample.Path), options).Only)));
     }
 
     [GeneratedRegex("hop_num: \"([0-9]+)\"")]

@@ -67,13 +67,11 @@ public sealed class TextTests
     }
 
     [Fact]
-    public void Runs_that_failed_are_counted_and_the_rest_is_read()
+    public void Runs_that_failed_have_no_hops_and_the_rest_is_read()
     {
         var reading = Reading.Of(
             $"{Header}connect: Network is unreachable\nexample.net: Name or service not known\n{Samples.Text("linux.txt")}");
-        Assert.Equal([Samples.Path], reading.Paths);
-        Assert.Equal([(1, SkipReason.FailedMeasurement), (3, SkipReason.FailedMeasurement)],
-            reading.Skipped.Select(record => ((int)record.Line, record.Reason)));
+        Assert.Equal(["", "", Samples.Path], reading.Paths);
     }
 
     [Fact]
@@ -101,7 +99,7 @@ public sealed class TextTests
         Assert.Equal(
             "192.0.2.1 192.0.2.2|192.0.2.1 192.0.2.3 *",
             Reading.Of(" 1?: [LOCALHOST] pmtu 1500\n 1:  192.0.2.1 0.4ms\n 2:  192.0.2.1 0.4ms pmtu 1480\n 2:  192.0.2.2 1.4ms\n 3: "
-                + " no reply\n 4:  no reply\n 3:  192.0.2.3 9000.1ms\n")
+                + " no reply\n 4:  no reply\n 3:  192.0.2.3 9000.1ms\n", Reading.Defaults with { Destination = "203.0.113.9" })
                 .Only.Path.ToString());
 
     [Theory]

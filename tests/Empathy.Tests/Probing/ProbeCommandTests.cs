@@ -79,7 +79,8 @@ public sealed class ProbeCommandTests
                 $"2001:db8:1::1 {protocol}: 2001:db8:0:1::2/0 2001:db8:0:2::2/0 2001:db8:1::1/0",
                 $"2001:db8:2::1 {protocol}: 2001:db8:0:1::2/0 2001:db8:0:2::2/0",
             ],
-            Describe(run.Records));
+            Describe([.. run.Records.Where(record => record.GetProperty("hops").GetArrayLength() > 0)]));
+        Assert.Single(run.Records, record => record.GetProperty("destination").GetString() == "203.0.113.1");
     }
 
     [Theory]

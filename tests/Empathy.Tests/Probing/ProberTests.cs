@@ -66,13 +66,18 @@ public sealed class ProberTests
     }
 
     [Fact]
-    public async Task A_target_without_an_address_or_a_route_costs_only_itself()
+    public async Task A_target_without_an_address_or_a_route_gives_a_failed_run_and_costs_only_itself()
     {
         _network.HasRoute = flow => flow.Destination.ToString() != "192.0.2.1";
 
         var results = await MeasureOnce(Quick with { Flows = 2 }, "192.0.2.1", "gone.example", "192.0.2.2");
 
-        Assert.Equal(["here > 192.0.2.2 (udp)", "here > 192.0.2.2 (udp-2)"], results);
+        Assert.Equal(
+            [
+                "here > 192.0.2.1 (udp) failed", "here > 192.0.2.1 (udp-2) failed", "here > 192.0.2.2 (udp)", "here > 192.0.2.2 (udp-2)",
+                "here > gone.example (udp) failed", "here > gone.example (udp-2) failed",
+            ],
+            results);
         Assert.Collection(
             _network.Log.Order(),
             line => Assert.StartsWith("warning: Cannot look up gone.example: ", line),
@@ -86,7 +91,8 @@ public sealed class ProberTests
 
         var results = await MeasureOnce(Quick with { Family = NameFamily.Both, Protocol = ProbeProtocol.Icmp }, "example.net", "192.0.2.2");
 
-        Assert.Equal(["here > 192.0.2.1 (icmp)", "here > 192.0.2.2 (icmp)", "here > 2001:db8::1 (icmp)"], results);
+        Assert.Equal(
+            ["here > 192.0.2.1 (icmp) as example.net", "here > 192.0.2.2 (icmp)", "here > 2001:db8::1 (icmp) as example.net"], results);
     }
 
     [Fact]
@@ -105,7 +111,8 @@ public sealed class ProberTests
         // Time passes by itself, so no packet has to wait for its turn.
         _time.AutoAdvanceAmount = TimeSpan.FromMilliseconds(1);
         var results = await Prober(options, targets).MeasureOnce(Cancellation).ToListAsync(Cancellation);
-        return results.Select(traceroute => traceroute.Pair).Order().Select(pair => pair.ToString());
+        return results.OrderBy(traceroute => traceroute.Pair).Select(traceroute =>
+            $"{traceroute.Pair}{(traceroute.Pair.TargetName is { } name ? $" as {name}" : "")}{(traceroute.Path.Length == 0 ? " failed" : "")}");
     }
 
     /// <summary>Tells the test when the prober has begun to wait, and for how long.</summary>

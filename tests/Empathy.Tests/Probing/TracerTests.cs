@@ -40,6 +40,14 @@ public sealed class TracerTests
     }
 
     [Fact]
+    public void A_router_that_is_slow_to_report_a_dead_host_is_not_a_second_hop()
+    {
+        var traceroute = Trace((ttl, _) => ttl <= 2 ? new Answer($"192.0.2.{ttl}", 1) : new Answer("192.0.2.2", 3100, EndsPath: true));
+
+        Assert.Equal(("192.0.2.1 192.0.2.2", "1/0 1/0"), (traceroute.Path.ToString(), traceroute.Timings.ToString()));
+    }
+
+    [Fact]
     public void A_router_that_reports_the_destination_unreachable_ends_the_path()
     {
         var traceroute = Trace((ttl, _) => new Answer($"192.0.2.{ttl}", 1, EndsPath: ttl == 2));
