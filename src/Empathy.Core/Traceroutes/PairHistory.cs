@@ -18,6 +18,11 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
 
     public Pair Pair => pair;
 
+    public DateTime LatestTime => new(_latestTicks, DateTimeKind.Utc);
+
+    /// <summary>The times of its traceroutes, in order.</summary>
+    public IEnumerable<DateTime> Times => Enumerable.Range(0, Count).Select(i => new DateTime(_samples[i].Ticks, DateTimeKind.Utc));
+
     public int Count
     {
         get
@@ -73,32 +78,14 @@ internal sealed class PairHistory(Pair pair, PathTable paths)
         }
     }
 
-    /// <summary>
-    /// Records when the pair starts and stops counting toward the mesh size. A gap longer than
-    /// <paramref name="maxGap"/> is a stop and a start.
-    /// </summary>
-    public void CountInto(PairCounts counts, TimeSpan maxGap)
-    {
-        for (var i = 0; i < Count; i++)
-        {
-            var time = new DateTime(_samples[i].Ticks, DateTimeKind.Utc);
-            if (i == 0 || time.Ticks - _samples[i - 1].Ticks > maxGap.Ticks)
-            {
-                counts.Add(time, pairCountChange: 1);
-            }
-
-            if (i == _count - 1 || _samples[i + 1].Ticks - time.Ticks > maxGap.Ticks)
-            {
-                counts.Add(time, pairCountChange: -1);
-            }
-        }
-    }
-
     public bool Crosses(Address address) =>
         Enumerable.Range(0, Count).Select(i => PathOf(_samples[i])).Distinct().Any(path => paths.Build(path).Contains(address));
 
     public TimeSpan? ShortestGap() =>
         Enumerable.Range(1, Count - 1).Min(i => (TimeSpan?)new TimeSpan(_samples[i].Ticks - _samples[i - 1].Ticks));
+
+    /// <summary>How many of its traceroutes come more than this long after the one before.</summary>
+    public int GapsOver(TimeSpan limit) => Enumerable.Range(1, Count - 1).Count(i => _samples[i].Ticks - _samples[i - 1].Ticks > limit.Ticks);
 
     private Traceroute Expand(Sample sample, TracePath path) =>
         new(pair, new DateTime(sample.Ticks, DateTimeKind.Utc), path, float.IsNaN(sample.Rtt) ? null : sample.Rtt, sample.FlowSlot);

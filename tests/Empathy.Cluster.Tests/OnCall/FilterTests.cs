@@ -6,10 +6,11 @@ public sealed class FilterTests
 
     [Theory]
     [InlineData(IncidentKind.Outage, Severity.Major, 1, 7 * 24)]
+    [InlineData(IncidentKind.Silence, Severity.Minor, 1, 7 * 24)]
     [InlineData(IncidentKind.Slowdown, Severity.Minor, 1, 7 * 24)]
     [InlineData(IncidentKind.Reroute, Severity.Major, 1, 7 * 24)]
     [InlineData(IncidentKind.Reroute, Severity.Minor, 1, 24)]
-    [InlineData(IncidentKind.Flapping, Severity.Major, 3, 24)]
+    [InlineData(IncidentKind.Flapping, Severity.Major, 3, 2)]
     [InlineData(IncidentKind.Flapping, Severity.Major, 4, 2)]
     [InlineData(IncidentKind.Reroute, Severity.Harmless, 1, 0)]
     [InlineData(IncidentKind.Recovery, Severity.Minor, 1, 0)]
@@ -21,7 +22,7 @@ public sealed class FilterTests
 
         Assert.Equal([hours > 0, false], clocks.Select(clock => incident.IsOpenAt(clock)));
         Assert.Equal([hours > 0, false], clocks.Select(clock => document.IsOpenAt(clock)));
-        Assert.False(incident.WithOver(Evening).IsOpenAt(Evening));
+        Assert.False(incident.With(new Standing(Evening, null)).IsOpenAt(Evening));
     }
 
     [Fact]
