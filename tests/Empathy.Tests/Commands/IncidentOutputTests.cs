@@ -108,7 +108,7 @@ public class IncidentOutputTests
         Assert.All(
             ["Probably near the source.", "5 of 12 pairs still down.", "2 others here in the week before."],
             words => Assert.Contains(words, Print(outage)));
-        Assert.EndsWith(",source,5,2\n", Print(outage, OutputFormat.Csv));
+        Assert.EndsWith(",source,5,2,\n", Print(outage, OutputFormat.Csv));
         Assert.Contains("Still down.", Print(outage with { Transitions = [outage.Transitions[0]], StillAffected = 1 }));
         Assert.Contains("No end seen, and no longer watched.", Print(outage with { StillAffected = 0 }));
     }

@@ -117,6 +117,7 @@ public class TargetNameTests
     private static Traceroute[] MtrLog(string destination, params string[] paths) => Reading.Of(string.Concat(paths.Select((path, run) =>
     {
         var hubs = path.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select((host, i) => $$"""{"count":{{i + 1}},"host":"{{host}}"}""");
-        return $$$"""2024-05-02T00:0{{{run}}}:00Z{{{'\n'}}}{"report":{"mtr":{"src":"a","dst":"{{{destination}}}"},"hubs":[{{{string.Join(',', hubs)}}}]}}""" + "\n";
+        var report = $$"""{"mtr":{"src":"a","dst":"{{destination}}"},"hubs":[{{string.Join(',', hubs)}}]}""";
+        return $"2024-05-02T00:0{run}:00Z\n{{\"report\":{report}}}\n";
     }))).Traceroutes;
 }
