@@ -19,7 +19,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
          "asns", "asName", "asPathBefore", "asPathAfter", "scope",
          "severity", "over", "alsoRecovers", "lossBefore", "lossAfter", "lastBegan", "daily",
          "name", "contact", "destinations", "topDestinations", "localSource", "muted", "acknowledgements",
-         "where", "stillAffected", "repeats"];
+         "where", "stillAffected", "repeats", "targets"];
 
     public IEnumerable<string> CsvCells(IncidentDocument incident) =>
     [
@@ -37,6 +37,7 @@ internal sealed class IncidentLayout(int sources) : IReportLayout<IncidentDocume
         string.Join(' ', incident.TopDestinations?.Select(destination => destination.Host) ?? []), incident.LocalSource?.Host ?? "",
         incident.Muted?.Reason ?? "", string.Join(" | ", incident.Acknowledgements?.Select(word => word.Words) ?? []),
         incident.Where is { } side ? ReportJson.Name(side) : "", Cells.Number(incident.StillAffected), Cells.Number(incident.Repeats),
+        Cells.TargetsOf(incident),
     ];
 
     public IEnumerable<TableLine> TableLines(IncidentDocument incident)

@@ -26,12 +26,13 @@ internal sealed class InventoryScan(InventoryQuery query, AddressTestParser pars
     {
         foreach (var tracked in pairs)
         {
-            var key = KeyOf(tracked.Measured);
+            var pair = tracked.Measured;
+            var key = KeyOf(pair);
 
             // A new pair has no time until its grain has run.
             if (IsOnPage(key) && tracked.LastTime != DateTime.MinValue && Passes(tracked))
             {
-                Add(new InventoryRow(key, tracked.LastTime, Pairs: 1, Arriving: tracked.Arrives ? 1 : 0) { Target = tracked.Pair.TargetName });
+                Add(new InventoryRow(key, tracked.LastTime, Pairs: 1, Arriving: tracked.Arrives ? 1 : 0) { Target = pair.TargetName });
             }
         }
 

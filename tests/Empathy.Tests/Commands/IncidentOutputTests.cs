@@ -85,9 +85,9 @@ public class IncidentOutputTests
         Assert.Equal(
             "id,start,end,type,impact,addresses,kind,state,local,sources,recovers,duration,changes,rttBefore,rttAfter,events,"
                 + "asns,asName,asPathBefore,asPathAfter,scope,severity,over,alsoRecovers,lossBefore,lossAfter,lastBegan,daily,"
-                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements,where,stillAffected,repeats",
+                + "name,contact,destinations,topDestinations,localSource,muted,acknowledgements,where,stillAffected,repeats,targets",
             lines[0]);
-        Assert.EndsWith(",minor,,i1 i2,,,,,,,1,203.0.113.9,,,,,,", lines[1]);
+        Assert.EndsWith(",minor,,i1 i2,,,,,,,1,203.0.113.9,,,,,,,", lines[1]);
         Assert.Contains("Also undoes i2.", Print(recovery));
     }
 
@@ -108,7 +108,7 @@ public class IncidentOutputTests
         Assert.All(
             ["Probably near the source.", "5 of 12 pairs still down.", "2 others here in the week before."],
             words => Assert.Contains(words, Print(outage)));
-        Assert.EndsWith(",source,5,2\n", Print(outage, OutputFormat.Csv));
+        Assert.EndsWith(",source,5,2,\n", Print(outage, OutputFormat.Csv));
         Assert.Contains("Still down.", Print(outage with { Transitions = [outage.Transitions[0]], StillAffected = 1 }));
         Assert.Contains("No end seen, and no longer watched.", Print(outage with { StillAffected = 0 }));
     }
