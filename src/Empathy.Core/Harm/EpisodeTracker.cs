@@ -171,7 +171,7 @@ internal sealed class EpisodeTracker(Signal signal)
     /// <summary>The open episode as it is reported.</summary>
     public Episode ToEpisode(Transition transition, DateTime provenAt, TimeSpan round)
     {
-        var bounces = Series.Unproven + 1 >= LeastBounces ? Series.Unproven + 1 : 1;
+        var bounces = Series.Unproven + 1 >= LeastBounces && Open.Inherited >= HarmRules.CostOfWaiting ? Series.Unproven + 1 : 1;
         return new Episode(signal, transition, provenAt, round)
         {
             Bounces = bounces,
@@ -182,7 +182,8 @@ internal sealed class EpisodeTracker(Signal signal)
 
     private void Begin(Grade grade, Window began, float chance)
     {
-        var inherited = Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
+        // Spikes of delay are too common to add up.
+        var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
         if (inherited <= 0)
         {
             var ofBad = Record.SurpriseOf(Grade.Bad, chance);
@@ -192,6 +193,8 @@ internal sealed class EpisodeTracker(Signal signal)
         }
         else
         {
+            // A stray that leaves next to nothing is not where the series began.
+            Series.Unproven = inherited < 1 && Series.Unproven == 1 && NormalInRow > HarmRules.LastingRounds ? 0 : Series.Unproven;
             Series.LongestPause = Math.Max(Series.LongestPause, NormalInRow);
         }
 

@@ -61,7 +61,7 @@ internal static class HarmRules
     public const double RoundsUntilOverdue = 3.5;
 
     /// <summary>A pair is silent after this many rounds, or after <see cref="OverUsualGap"/>, whichever is later.</summary>
-    public const double RoundsUntilSilent = 4.5;
+    public const double RoundsUntilSilent = 5.5;
 
     /// <summary>Times the second longest gap of the last week. The longest may have been an incident itself.</summary>
     public const double OverUsualGap = 1.5;

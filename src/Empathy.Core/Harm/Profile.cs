@@ -48,6 +48,9 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
 
     public bool IsFull => End.Crossings >= HarmRules.MostProfiled;
 
+    /// <summary>Traceroutes that do not arrive do not show where they were lost.</summary>
+    private bool IsMostlyMisses => End.Crossings - hops[^1].Crossings is > 1 and var misses && 2 * (hops[^1].LossSum - misses) < misses;
+
     /// <summary>False if the traceroute took another path, and so says nothing about this episode.</summary>
     public bool IsCrossedBy(TracePath other) => Onset >= 0 ? other.Contains(path[Onset].Address!) : Shared().All(other.Contains);
 
@@ -76,7 +79,7 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
         End.Crossings++;
         End.RttSum += float.IsNaN(sample.Rtt) ? 0 : sample.Rtt;
         End.RttCount += float.IsNaN(sample.Rtt) ? 0 : 1;
-        Onset = canLocate ? FindOnset() : Onset;
+        Onset = IsMostlyMisses ? -1 : canLocate ? FindOnset() : Onset;
     }
 
     /// <summary>Adds a traceroute that did not arrive, and so has lost all its probes to the destination.</summary>

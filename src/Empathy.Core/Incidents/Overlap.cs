@@ -35,10 +35,13 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
         return ofPair.Signal == Signal.Reach ? ofPair with { Company = ofPair.Keys.Max(CountAt) } : ofPair;
     }
 
-    /// <summary>The misses of a short outage count as loss too. That is reported only if most of them are in no outage.</summary>
-    public bool IsPartOfOutage(Change change) =>
-        change.Degradation == IncidentKind.Loss
-        && 2 * change.Transitions.Count(IsInOutage) > change.Transitions.Count;
+    /// <summary>Misses count as loss too. That is reported only for many pairs, and if most are in no outage. Those of a few add up to one.</summary>
+    public bool IsPartOfOutage(Change change)
+    {
+        var isFew = change.Transitions.Count <= HarmRules.ManyPairs;
+        return change.Degradation == IncidentKind.Loss
+            && 2 * change.Transitions.Count(lossy => (isFew && lossy.Degradation!.Onset is null) || IsInOutage(lossy)) > change.Transitions.Count;
+    }
 
     /// <summary>A failure that reroutes most of its pairs and cuts the rest off is their outage. Null if too few have proven that.</summary>
     public Occurrence? OutageIn(Change change)
