@@ -33,7 +33,7 @@ internal struct Series
 
     public float Surprise;
 
-    /// <summary>The surprise of a bad and of a worse traceroute, by the record before it. Its episodes must not make each other look usual.</summary>
+    /// <summary>The surprise of a bad and of a worse traceroute. After a good record, episodes in close succession keep it, or they would make each other usual.</summary>
     public float SurpriseOfBad, SurpriseOfWorse;
 
     /// <summary>How many of its episodes have ended without a proof since the last proof.</summary>
@@ -184,20 +184,18 @@ internal sealed class EpisodeTracker(Signal signal)
     {
         // Spikes of delay are too common to add up.
         var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
-        if (inherited <= 0)
+        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || Series.SurpriseOfBad < Robust.StrongSurprise)
         {
-            var ofBad = Record.SurpriseOf(Grade.Bad, chance);
-            var ofWorse = Math.Min(Record.SurpriseOf(Grade.Worse, chance: 0), ofBad + HarmRules.MostGainOfWorse);
             var most = signal == Signal.Loss ? HarmRules.MostSurpriseInCompany : HarmRules.MostSurprise;
-            Series = Series with { Began = began, Unproven = 0, LongestPause = 0, SurpriseOfBad = Math.Min(ofBad, most), SurpriseOfWorse = Math.Min(ofWorse, most) };
-        }
-        else
-        {
-            // A stray that leaves next to nothing is not where the series began.
-            Series.Unproven = inherited < 1 && Series.Unproven == 1 && NormalInRow > HarmRules.LastingRounds ? 0 : Series.Unproven;
-            Series.LongestPause = Math.Max(Series.LongestPause, NormalInRow);
+            Series.SurpriseOfBad = Math.Min(Record.SurpriseOf(Grade.Bad, chance), most);
+            Series.SurpriseOfWorse = Math.Min(Record.SurpriseOf(Grade.Worse, chance: 0), Math.Min(Series.SurpriseOfBad + HarmRules.MostGainOfWorse, most));
         }
 
+        // A stray that leaves next to nothing is not where the series began.
+        var beginsAnew = inherited <= 0 || (inherited < 1 && Series.Unproven == 1 && NormalInRow > HarmRules.LastingRounds);
+        Series = beginsAnew
+            ? Series with { Began = began, Unproven = 0, LongestPause = 0 }
+            : Series with { LongestPause = Math.Max(Series.LongestPause, NormalInRow) };
         Open = new OpenEpisode
         {
             Began = began,

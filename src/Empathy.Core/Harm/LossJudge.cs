@@ -52,7 +52,7 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
         }
     }
 
-    /// <summary>How often a hop of this path usually loses one of three probes. Routers that limit their answers are left out.</summary>
+    /// <summary>About how often a hop of this path usually loses one of a few probes. Routers that limit their answers are left out.</summary>
     private static float ChanceOfLoss(ReadOnlySpan<TimedHop> hops)
     {
         var sum = 0f;
@@ -61,7 +61,7 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
             sum += hop.Usual.Loss < 2 * HarmRules.LeastLoss * 255 ? hop.Usual.Loss / 255f : 0;
         }
 
-        return 3 * sum / hops.Length;
+        return 2 * sum / hops.Length;
     }
 
     private static void Score(Span<TimedHop> hops)

@@ -130,7 +130,7 @@ internal sealed class FlapAndRecoveryTracker
         {
             var isOnBackup = undone[0] is { Kind: IncidentKind.Outage } outage && 2 * outage.Left.Count(now.Joined.Contains) < outage.Left.Length
                 && 2 * now.Joined.Count(outage.Left.Contains) < now.Joined.Length
-                && !change.Transitions.Any(back => back.Pair.Tracked.Target == outage.Place || (outage.Place is { } place && back.After.Contains(place)));
+                && !change.Transitions.Any(back => back.Before.Length >= back.After.Length - 1 || (outage.Place is { } place && back.After.Contains(place)));
             output.Add(Link(now, isOnBackup ? [] : undone, related, describe));
         }
 
