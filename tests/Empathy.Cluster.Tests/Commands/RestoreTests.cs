@@ -39,7 +39,7 @@ public sealed class RestoreTests : IDisposable
         }
 
         // Its pairs began to learn at another time, so their usual round trips differ slightly.
-        static string Comparable(string report) => Regex.Replace(Reports.WithoutRepeats(report), "\"rttBefore\":[0-9.]+", "");
+        static string Comparable(string report) => Regex.Replace(Reports.WithoutRepeats(report), """("rttBefore"|"before":{"rtt"):[0-9.]+""", "");
         Assert.Equal((await Everything(old)).Select(Comparable), (await Everything(restored)).Select(Comparable));
     }
 
