@@ -62,6 +62,9 @@ internal static class Robust
     /// <summary>The surprise that a report needs in a mesh of one pair.</summary>
     public const double SurpriseOfOnePair = 8;
 
+    /// <summary>The least for an address that its pairs often miss. Even one pair has many of those, and chance reaches this once in months.</summary>
+    public const double SurpriseAtBalancer = 13;
+
     /// <summary>The surprise that a report needs grows by this much times the natural logarithm of the number of pairs.</summary>
     public const double SurprisePerLogPairs = 1.8;
 

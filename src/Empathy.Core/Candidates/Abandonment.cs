@@ -17,9 +17,6 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
     /// </summary>
     private const int MemberRounds = 6;
 
-    /// <summary>Even one pair has many addresses that it can avoid by chance. With this much, that happens less than once a month.</summary>
-    private const double LeastSurprise = 13;
-
     private readonly TimeSpan _limit = Robust.StreakLimit(options);
     private readonly List<Move> _members = [];
     private readonly HashSet<long> _memberPairs = [];
@@ -94,7 +91,7 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
         }
 
         var surprise = eighths / 8.0;
-        if (surprise < LeastSurprise)
+        if (surprise < Robust.SurpriseOfOnePair)
         {
             return null;
         }
@@ -107,7 +104,7 @@ internal sealed class Abandonment(Move[] streaks, Move[] joins, Side side, Analy
         }
 
         var candidate = new MoveCandidate(window, members, []) { Signal = Signal.Lasting, MeshSize = meshSize };
-        return (candidate, surprise / Thresholds.Surprise(options, meshSize));
+        return (candidate, surprise / Thresholds.Surprise(options, meshSize, members));
     }
 
     private long EighthsWithin(Move streak, Window silence)

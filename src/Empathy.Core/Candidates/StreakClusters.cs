@@ -129,7 +129,7 @@ internal sealed class StreakClusters(Move[] own, Move[] opposite, Side side, Ana
         var window = new Window(start, Sequences.Max(estimate.End, start.AddSeconds(1)));
         var meshSize = sizes.At(window.Start);
         var candidate = new MoveCandidate(window, members, []) { Signal = members[0].Signal, MeshSize = meshSize };
-        return (candidate, surprise / Thresholds.Surprise(options, meshSize));
+        return (candidate, surprise / Thresholds.Surprise(options, meshSize, members));
     }
 
     /// <summary>The window that fits most of the members. If they changed one after another, it runs from the first to the last.</summary>

@@ -17,10 +17,11 @@ internal static class Thresholds
         options.IsAuto ? Math.Min(Floor(options), ShareOf(meshSize) / 2) : Floor(options);
 
     /// <summary>The total surprise that streaks need. It grows with the mesh, because more pairs produce more coincidences.</summary>
-    public static double Surprise(AnalysisOptions options, int meshSize)
+    public static double Surprise(AnalysisOptions options, int meshSize, Move[] streaks)
     {
         var pairs = options.IsAuto ? meshSize : Math.Clamp((long)options.Threshold * Robust.PairsPerThreshold, 1, MeshSizes.Large);
-        return Robust.SurpriseOfOnePair + (Robust.SurprisePerLogPairs * Math.Log(pairs));
+        var isBalanced = Array.TrueForAll(streaks, streak => streak.Strength.IsOfBalancer);
+        return Math.Max(Robust.SurpriseOfOnePair + (Robust.SurprisePerLogPairs * Math.Log(pairs)), isBalanced ? Robust.SurpriseAtBalancer : 0);
     }
 
     /// <summary>

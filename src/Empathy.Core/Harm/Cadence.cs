@@ -15,8 +15,11 @@ internal struct Cadence
     /// <summary>The usual time between two traceroutes. Zero after the first.</summary>
     public readonly TimeSpan Round => TimeSpan.FromSeconds(_roundSeconds);
 
-    /// <summary>True once its gaps can be judged. From then on the pair counts in the <see cref="Census"/>.</summary>
-    public readonly bool IsKnown => _gaps >= Robust.LeastHistory;
+    /// <summary>True once it has a round. From then on the pair counts in the <see cref="Census"/>, and can be overdue.</summary>
+    public readonly bool IsKnown => _gaps > 0;
+
+    /// <summary>True once its gaps can prove a silence.</summary>
+    public readonly bool IsSettled => _gaps >= Robust.LeastHistory;
 
     /// <summary>The round under which it has entered the <see cref="Census"/>.</summary>
     public readonly TimeSpan FirstRound => TimeSpan.FromSeconds(_firstRoundSeconds);
@@ -44,7 +47,7 @@ internal struct Cadence
         _gaps = Math.Min(_gaps + 1, Smoothing);
         var step = counted - _roundSeconds;
         _roundSeconds += (int)((step + (Math.Sign(step) * (_gaps - 1))) / _gaps);
-        _firstRoundSeconds = _gaps == Robust.LeastHistory ? _roundSeconds : _firstRoundSeconds;
+        _firstRoundSeconds = _gaps == 1 ? _roundSeconds : _firstRoundSeconds;
         Remember(new PastGap(seconds, HopBaseline.SecondsOf(time)));
     }
 

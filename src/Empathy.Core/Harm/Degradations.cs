@@ -23,8 +23,7 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
             return false;
         }
 
-        Episodes.Close();
-        Profile = null;
+        Close();
         if (isProven)
         {
             Episodes.Clear();
@@ -32,6 +31,12 @@ internal readonly struct Degradations(Signal signal, HarmMemory memory, Analysis
         }
 
         return isProven;
+    }
+
+    public void Close()
+    {
+        Episodes.Close();
+        Profile = null;
     }
 
     /// <summary>Takes a bad traceroute, whose hops must have been scored.</summary>

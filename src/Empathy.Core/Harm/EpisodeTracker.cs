@@ -89,14 +89,14 @@ internal sealed class EpisodeTracker(Signal signal)
         OwesRelief = false;
     }
 
-    /// <summary>Takes a bad traceroute. Returns false if the pair has too little history for it to begin an episode.</summary>
+    /// <summary>Takes a bad traceroute. Returns false if the pair has too little history to judge its delay or loss.</summary>
     /// <param name="grade">How bad it is.</param>
     /// <param name="sinceNormal">From the last normal traceroute to this one.</param>
     /// <param name="provesAlone">False if it is evidence only in company.</param>
     /// <param name="chance">How likely a bad traceroute is by other evidence than the record.</param>
     public bool AddBad(Grade grade, Window sinceNormal, bool provesAlone = true, float chance = 0)
     {
-        if (Record.Count < Robust.LeastHistory)
+        if (signal != Signal.Reach && Record.Count < Robust.LeastHistory)
         {
             Record.Add(grade);
             return false;

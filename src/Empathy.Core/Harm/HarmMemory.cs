@@ -75,7 +75,7 @@ internal sealed class HarmMemory
 
         var silentAt = gap.Start + Cadence.UntilSilent(options);
         var missed = new Transition(UsualPair!, new Window(gap.Start, gap.Start + Cadence.Round), UsualPath, TracePath.Empty, [], []);
-        return new Episode(Signal.Silence, missed, gap.End > silentAt ? silentAt : DateTime.MaxValue, Cadence.Round) { Until = DateTime.MaxValue };
+        return new Episode(Signal.Silence, missed, gap.End > silentAt && Cadence.IsSettled ? silentAt : DateTime.MaxValue, Cadence.Round) { Until = DateTime.MaxValue };
     }
 
     public void Clear()

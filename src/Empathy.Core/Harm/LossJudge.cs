@@ -46,7 +46,12 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
     /// <summary>Takes a traceroute that did not arrive. It adds to the figures of an episode that is under way.</summary>
     public void AddMiss()
     {
-        if (Trouble.Profile is { IsFull: false } profile)
+        if (memory.Reach.Open.IsProven && Trouble.Episodes is { IsOpen: true, OwesRelief: false })
+        {
+            // A stray loss just before an outage must not be given its misses.
+            Trouble.Close();
+        }
+        else if (Trouble.Profile is { IsFull: false } profile)
         {
             profile.AddMiss();
         }
@@ -61,7 +66,7 @@ internal readonly struct LossJudge(HarmMemory memory, AnalysisOptions options, F
             sum += hop.Usual.Loss < 2 * HarmRules.LeastLoss * 255 ? hop.Usual.Loss / 255f : 0;
         }
 
-        return 2 * sum / hops.Length;
+        return 3 * sum / hops.Length;
     }
 
     private static void Score(Span<TimedHop> hops)

@@ -61,13 +61,14 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
         GiveUpIfNormalByNow(time);
         var grade = arrives ? Grade.Normal : GradeOfMiss(path);
         var (wasShort, before) = (Episodes.IsOpen, Episodes.Open);
-        if (grade == Grade.Normal || !Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: ChanceOfMiss))
+        if (grade == Grade.Normal)
         {
             Learn(pair, path, arrives, time);
             return wasShort ? ReachChange.Regained : ReachChange.None;
         }
 
         // Even one miss can be part of a crowd's outage.
+        Episodes.AddBad(grade, new Window(memory.LastReached, time), chance: ChanceOfMiss);
         Episodes.OwesRelief = true;
 
         // A lost reply can only make a path seem shorter.
@@ -98,7 +99,8 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     {
         var usual = memory.UsualPath;
         var endsAsUsual = path.Length >= usual.Length || (path.Length > 0 && ((ReadOnlySpan<uint>)memory.ReachBaseline.Ends).Contains(KeyOfEnd(path)));
-        if (!memory.ReachBaseline.ExpectsArrival && (endsAsUsual || Episodes.Record.Count < Robust.LeastHistory))
+        var hasNothingToLose = memory.ReachBaseline.Arrivals == 0 && Episodes.Record.Count < Robust.LeastHistory;
+        if (!memory.ReachBaseline.ExpectsArrival && (endsAsUsual || hasNothingToLose))
         {
             return Grade.Normal;
         }

@@ -13,7 +13,10 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
         .GroupBy(episode => StartOf(episode.Transition)).ToDictionary(same => same.Key, same => same.Any(episode => !episode.NeedsCompany));
 
     private HashSet<(Pair, DateTime)> LostInCrowds => field ??=
-        [.. changes.Where(change => change.Events.Count > 0).SelectMany(change => change.Transitions).Where(t => t.LosesReach).Select(StartOf)];
+    [
+        .. changes.Where(change => change.Events.Count > 0 && change.IsLargePart(change.Transitions.Count(t => t.LosesReach)))
+            .SelectMany(change => change.Transitions).Where(t => t.LosesReach).Select(StartOf),
+    ];
 
     private ILookup<Address, DateTime> Joined => field ??=
         reroutes.SelectMany(past => past.Joined.Select(address => (address, past.Time))).ToLookup(join => join.address, join => join.Time);
@@ -46,7 +49,7 @@ internal sealed class Overlap(IEnumerable<Change> changes, IEnumerable<Episode> 
     /// <summary>A failure that reroutes most of its pairs and cuts the rest off is their outage. Null if too few have proven that.</summary>
     public Occurrence? OutageIn(Change change)
     {
-        Transition[] lost = [.. change.Transitions.Where(t => t.LosesReach && IsProvenFrom.GetValueOrDefault(StartOf(t)))];
+        Transition[] lost = [.. change.Transitions.Where(t => t.LosesReach && IsProvenFrom.GetValueOrDefault(StartOf(t)) && !LostInCrowds.Contains(StartOf(t)))];
         var isEnough = lost.Length >= HarmRules.LeastShareAffected * change.Transitions.Count && (options.IsAuto || lost.Length > options.Threshold);
         return isEnough ? Occurrence.Of(change, Signal.Reach, lost) : null;
     }

@@ -17,6 +17,9 @@ internal readonly record struct Strength(byte Eighths, byte AbsenceEighths, int 
     /// </summary>
     public bool IsStrong => Surprise >= Robust.StrongSurprise;
 
+    /// <summary>True if its absence added so little each round that the pair must miss the address more than one time in five.</summary>
+    public bool IsOfBalancer => AbsenceEighths > 0 && AbsenceEighths * (double)RoundSeconds < 1.6 * 8 * AbsenceSeconds;
+
     public TimeSpan Absence => TimeSpan.FromSeconds(AbsenceSeconds);
 
     public TimeSpan Round => TimeSpan.FromSeconds(RoundSeconds);

@@ -55,7 +55,7 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
     public DateTime OverdueAt => !IsEmpty && JudgesHarm && memory.Harm.Cadence.IsKnown ? _time + memory.Harm.Cadence.UntilOverdue : DateTime.MaxValue;
 
     /// <summary>Up to this time, <see cref="OpenGap"/> is not proven.</summary>
-    public DateTime SilentAt => _time + memory.Harm.Cadence.UntilSilent(options);
+    public DateTime SilentAt => memory.Harm.Cadence.IsSettled ? _time + memory.Harm.Cadence.UntilSilent(options) : DateTime.MaxValue;
 
     private bool IsEmpty => _measured is null;
 

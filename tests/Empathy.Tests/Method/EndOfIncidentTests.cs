@@ -3,15 +3,13 @@ namespace Empathy.Tests.Method;
 public class EndOfIncidentTests
 {
     [Fact]
-    public void An_outage_is_over_when_its_pairs_come_back_a_few_at_a_time()
+    public void An_outage_is_over_when_the_last_of_its_pairs_is_back()
     {
         var mesh = Mesh.Of(16, 60, (pair, round) => round >= 10 && round < 15 + (2 * pair) ? "a" : "a b d");
 
         var outage = Assert.Single(mesh.Analyze().Incidents);
 
-        // Three quarters are twelve pairs, and the twelfth is back in round 37.
-        Assert.Equal(IncidentKind.Outage, outage.Kind);
-        Assert.InRange(outage.Over!.Value, RandomTraceroutes.At(37 * Mesh.Round), RandomTraceroutes.At(38 * Mesh.Round));
+        Assert.Equal((IncidentKind.Outage, mesh.Where(t => t.Time < RandomTraceroutes.At(46 * Mesh.Round)).Max(t => t.Time)), (outage.Kind, outage.Over));
     }
 
     [Fact]
@@ -23,12 +21,13 @@ public class EndOfIncidentTests
     }
 
     [Fact]
-    public void An_outage_whose_return_is_folded_into_flapping_is_over()
+    public void An_outage_that_keeps_coming_back_is_one_outage_that_ends_with_the_last()
     {
         var incidents = Mesh.Of(12, 30, (_, round) => round is 10 or 12 or 14 or 16 ? "a" : "a b d").Analyze().Incidents;
 
-        Assert.Contains(incidents, incident => incident.Kind == IncidentKind.Flapping);
-        Assert.All(incidents.Where(incident => incident.Kind == IncidentKind.Outage), outage => Assert.NotNull(outage.Over));
+        var outage = Assert.Single(incidents, incident => incident.Kind != IncidentKind.Recovery);
+        Assert.Equal((IncidentKind.Outage, 4), (outage.Kind, outage.Changes));
+        Assert.InRange(outage.Over!.Value, RandomTraceroutes.At(17 * Mesh.Round), RandomTraceroutes.At(18 * Mesh.Round));
     }
 
     [Fact]

@@ -18,7 +18,7 @@ public class RobustMethodTests
             incidents.Select(i => (i.Kind, i.RttBefore!.Value, i.RttAfter!.Value)));
         Assert.Equal(new Suspect(Address.Parse("b"), SuspectRole.Left, 12, 0, 0), incidents[0].Suspects[0]);
         Assert.Equal(new Suspect(Address.Parse("b"), SuspectRole.Joined, 0, 12, 0), incidents[1].Suspects[0]);
-        Assert.Equal((incidents[0].Id, TimeSpan.FromHours(1)), (incidents[1].Recovers, incidents[1].Duration));
+        Assert.Equal((incidents[0].Id, incidents[0].Over - incidents[0].Window.Middle), (incidents[1].Recovers, incidents[1].Duration));
         Assert.All(incidents, incident => Assert.False(incident.IsLocal));
     }
 
@@ -165,8 +165,24 @@ public class RobustMethodTests
     }
 
     [Fact]
-    public void Probes_that_stop_reporting_are_no_outage() =>
-        Assert.Empty(Mesh.Of(40, 200, (pair, round) => pair < 20 && round is > 10 and < 150 ? null : "a b d").Analyze().Incidents);
+    public void Probes_that_stop_reporting_together_are_one_silence()
+    {
+        var silence = Assert.Single(Mesh.Of(40, 200, (pair, round) => pair < 20 && round is > 10 and < 150 ? null : "a b d").Analyze().Incidents);
+
+        Assert.Equal((IncidentKind.Silence, 20, 20), (silence.Kind, silence.Impact, silence.Sources));
+    }
+
+    [Theory]
+    [InlineData(10)]
+    [InlineData(9)]
+    public void A_source_that_measures_other_targets_or_fewer_is_not_silent(int retired)
+    {
+        var mesh = Mesh.Of(
+            30, 60, (pair, round) => (pair < retired && round >= 30) || (pair is >= 20 && (round < 30 || retired < 10)) ? null : "a b d",
+            pair => new Pair(pair is >= 10 and < 20 ? "other" : "one", $"t{pair}"));
+
+        Assert.Empty(mesh.Analyze().Incidents);
+    }
 
     [Theory]
     [InlineData(1, 2)]

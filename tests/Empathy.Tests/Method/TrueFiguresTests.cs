@@ -93,7 +93,9 @@ public class TrueFiguresTests
         var undone = Assert.Single(found.All, incident => incident.Id == found.Incident.Recovers);
         var over = Assert.NotNull(undone.Over);
         var began = undone.LastBegan ?? undone.Window;
-        Assert.InRange(Assert.NotNull(found.Incident.Duration), over - began.End, over - undone.Window.Start);
+
+        // The recovery may lack a pair that came back later in the same round.
+        Assert.InRange(Assert.NotNull(found.Incident.Duration), over - began.End - new SimulationOptions().Interval, over - undone.Window.Start);
     });
 
     [Fact]
