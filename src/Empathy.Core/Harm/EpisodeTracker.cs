@@ -33,7 +33,7 @@ internal struct Series
 
     public float Surprise;
 
-    /// <summary>The surprise of a bad and of a worse traceroute. After a good record, episodes in close succession keep it, or they would make each other usual.</summary>
+    /// <summary>The surprise of a bad and of a worse traceroute. Unless the path is flaky, episodes in close succession keep it, or they would make each other usual.</summary>
     public float SurpriseOfBad, SurpriseOfWorse;
 
     /// <summary>How many of its episodes have ended without a proof since the last proof.</summary>
@@ -138,7 +138,7 @@ internal sealed class EpisodeTracker(Signal signal)
             Close();
         }
 
-        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing && signal != Signal.Reach ? Math.Min(2 * Series.LongestPause, HarmRules.SeriesRounds) : 0);
+        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing && signal != Signal.Reach ? Math.Min(2 * Series.LongestPause, HarmRules.RoundsUntilAnother(signal)) : 0);
         var isRelieved = OwesRelief && NormalInRow >= needed;
         OwesRelief = OwesRelief && !isRelieved;
         if (NormalInRow > HarmRules.SeriesRounds)
@@ -184,7 +184,7 @@ internal sealed class EpisodeTracker(Signal signal)
     {
         // Spikes of delay are too common to add up.
         var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
-        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || Series.SurpriseOfBad < Robust.StrongSurprise)
+        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || chance >= HarmRules.FlakyChance)
         {
             var most = signal == Signal.Loss ? HarmRules.MostSurpriseInCompany : HarmRules.MostSurprise;
             Series.SurpriseOfBad = Math.Min(Record.SurpriseOf(Grade.Bad, chance), most);

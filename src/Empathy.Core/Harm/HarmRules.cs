@@ -36,6 +36,9 @@ internal static class HarmRules
     /// </summary>
     public const int SeriesRounds = 32;
 
+    /// <summary>A path whose routers lose this share of their replies is flaky: close misses can be chance there.</summary>
+    public const float FlakyChance = 0.02f;
+
     /// <summary>An outage of this many rounds is no bounce. The next is an incident of its own, if it comes after a longer pause than this.</summary>
     public const int LastingRounds = 5;
 

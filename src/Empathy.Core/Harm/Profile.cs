@@ -51,8 +51,9 @@ internal sealed class Profile(Pair pair, TracePath path, ProfileHop[] hops)
     /// <summary>Traceroutes that do not arrive do not show where they were lost.</summary>
     private bool IsMostlyMisses => End.Crossings - hops[^1].Crossings is > 1 and var misses && 2 * (hops[^1].LossSum - misses) < misses;
 
-    /// <summary>False if the traceroute took another path, and so says nothing about this episode.</summary>
-    public bool IsCrossedBy(TracePath other) => Onset >= 0 ? other.Contains(path[Onset].Address!) : Shared().All(other.Contains);
+    /// <summary>False if the traceroute took another path, and so says nothing about this episode. The destination can change its address.</summary>
+    public bool IsCrossedBy(TracePath other) =>
+        (Onset >= 0 ? [path[Onset].Address!] : Shared()).All(address => address == pair.Target || other.Contains(address));
 
     /// <summary>Adds a traceroute that arrived. Its hops must have been scored.</summary>
     public void Add(in TimedPath sample, bool canLocate)

@@ -30,6 +30,9 @@ internal struct ReachBaseline
     /// <summary>The keys of the addresses at which its normal traceroutes have lately ended, if they do not arrive.</summary>
     public LastHops Ends;
 
+    /// <summary>The length of the latest of those. An odd answer from the destination does not make them short.</summary>
+    public byte Depth;
+
     public LostReplies LostReplies;
 
     public readonly bool ExpectsArrival => Arrivals == Robust.LeastHistory;
@@ -98,7 +101,8 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     private Grade GradeOfMiss(TracePath path)
     {
         var usual = memory.UsualPath;
-        var endsAsUsual = path.Length >= usual.Length || (path.Length > 0 && ((ReadOnlySpan<uint>)memory.ReachBaseline.Ends).Contains(KeyOfEnd(path)));
+        var depth = memory.ReachBaseline.Depth > 0 ? memory.ReachBaseline.Depth : usual.Length;
+        var endsAsUsual = path.Length >= depth || (path.Length > 0 && ((ReadOnlySpan<uint>)memory.ReachBaseline.Ends).Contains(KeyOfEnd(path)));
         var hasNothingToLose = memory.ReachBaseline.Arrivals == 0 && Episodes.Record.Count < Robust.LeastHistory;
         if (!memory.ReachBaseline.ExpectsArrival && (endsAsUsual || hasNothingToLose))
         {
@@ -149,6 +153,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
             }
 
             baseline.Arrivals = (byte)(arrives ? baseline.Arrivals + 1 : 0);
+            baseline.Depth = arrives ? baseline.Depth : (byte)path.Length;
             Span<uint> ends = baseline.Ends;
             if (!arrives && !ends.Contains(KeyOfEnd(path)))
             {

@@ -48,12 +48,10 @@ internal sealed class Silences
             return null;
         }
 
-        // A pair that stopped long before the rest was retired.
         var overdue = source.At(time).ToArray();
         var last = overdue.MaxBy(one => (one.Transition.Window.Start, one.Round))!;
         var began = last.Transition.Window;
-        var stopped = overdue.Where(one => began.Start - one.Transition.Window.Start <= one.Round * HarmRules.RoundsUntilOverdue);
-        var transitions = Report.OnePerPair(stopped.Select(one => one.Transition));
+        var transitions = Report.OnePerPair(overdue.Select(one => one.Transition));
         var silence = new Occurrence(Occurrence.IdOf(pair.Origin.Hash, began, Signal.Silence), Signal.Silence, time, began, last.Round, transitions)
         {
             Proof = gap,

@@ -191,6 +191,8 @@ internal sealed class PairTracker(Pair pair, AnalysisOptions options, PairMemory
             return false;
         }
 
+        // A traceroute that mixed two routes is in no transition, and neither is its miss.
+        reach = !followsMixed ? reach : reach == ReachChange.StillLost ? ReachChange.Lost : ReachChange.None;
         var before = _known.Path;
         if (!_known.LastSeen.IsEmpty)
         {

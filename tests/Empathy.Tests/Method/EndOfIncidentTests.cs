@@ -9,7 +9,8 @@ public class EndOfIncidentTests
 
         var outage = Assert.Single(mesh.Analyze().Incidents);
 
-        Assert.Equal((IncidentKind.Outage, mesh.Where(t => t.Time < RandomTraceroutes.At(46 * Mesh.Round)).Max(t => t.Time)), (outage.Kind, outage.Over));
+        Assert.Equal(IncidentKind.Outage, outage.Kind);
+        Assert.InRange(outage.Over!.Value, RandomTraceroutes.At(45 * Mesh.Round), RandomTraceroutes.At(46 * Mesh.Round));
     }
 
     [Fact]

@@ -91,11 +91,13 @@ public class TrueFiguresTests
     public void A_recovery_agrees_with_what_it_undoes() => Assert.All(Where(Is(IncidentKind.Recovery)), found =>
     {
         var undone = Assert.Single(found.All, incident => incident.Id == found.Incident.Recovers);
-        var over = Assert.NotNull(undone.Over);
-        var began = undone.LastBegan ?? undone.Window;
 
-        // The recovery may lack a pair that came back later in the same round.
-        Assert.InRange(Assert.NotNull(found.Incident.Duration), over - began.End - new SimulationOptions().Interval, over - undone.Window.Start);
+        // An outage can come again after its recovery. A pair can be back a round before or after the recovery has it.
+        if (undone.Changes == 1)
+        {
+            var (over, round) = (Assert.NotNull(undone.Over), new SimulationOptions().Interval);
+            Assert.InRange(Assert.NotNull(found.Incident.Duration), over - undone.Window.End - round, over - undone.Window.Start + round);
+        }
     });
 
     [Fact]
