@@ -39,16 +39,10 @@ internal struct Series
     /// <summary>How many of its episodes have ended without a proof since the last proof.</summary>
     public int Unproven;
 
-    /// <summary>The most normal traceroutes between two of its episodes.</summary>
-    public int LongestPause;
-
     public bool HasProof;
 
     /// <summary>True if its latest proven episode had <see cref="HarmRules.LastingRounds"/> bad traceroutes.</summary>
     public bool WasLasting;
-
-    /// <summary>True if its latest proof needed several episodes. Delay or loss is then over only after a longer pause than any between those.</summary>
-    public bool IsBouncing;
 }
 
 /// <summary>
@@ -138,8 +132,7 @@ internal sealed class EpisodeTracker(Signal signal)
             Close();
         }
 
-        var needed = Math.Max(HarmRules.NormalToEnd(signal), Series.IsBouncing && signal != Signal.Reach ? Math.Min(2 * Series.LongestPause, HarmRules.RoundsUntilAnother(signal)) : 0);
-        var isRelieved = OwesRelief && NormalInRow >= needed;
+        var isRelieved = OwesRelief && NormalInRow >= HarmRules.NormalToEnd(signal);
         OwesRelief = OwesRelief && !isRelieved;
         if (NormalInRow > HarmRules.SeriesRounds)
         {
@@ -157,14 +150,12 @@ internal sealed class EpisodeTracker(Signal signal)
             Record.Add(Open.FirstGrade);
         }
 
-        Series.Surprise = Open.IsProvenAlone
-            ? HarmRules.ShareAfterProof * HarmRules.Proof
-            : Math.Min(Open.Surprise + Open.Inherited, HarmRules.Proof);
+        // A proof leaves two traceroutes' worth, so that a relapse needs fewer.
+        Series.Surprise = Open.IsProvenAlone ? 2 * Series.SurpriseOfBad : Math.Min(Open.Surprise + Open.Inherited, HarmRules.Proof);
         Series.Began = Series.Unproven == 0 ? Open.Began : Series.Began;
         Series.Unproven = Open.IsProven ? 0 : Series.Unproven + 1;
         Series.HasProof = Series.HasProof || Open.IsProven;
         Series.WasLasting = Open.IsProven ? Open.BadCount >= HarmRules.LastingRounds : Series.WasLasting;
-        Series.IsBouncing = Open.IsProven ? !Open.IsProvenAlone : Series.IsBouncing;
         Open = default;
     }
 
@@ -184,7 +175,7 @@ internal sealed class EpisodeTracker(Signal signal)
     {
         // Spikes of delay are too common to add up.
         var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
-        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || chance >= HarmRules.FlakyChance)
+        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || chance >= HarmRules.FlakyChance || Record.Count < HarmRules.SeriesRounds)
         {
             var most = signal == Signal.Loss ? HarmRules.MostSurpriseInCompany : HarmRules.MostSurprise;
             Series.SurpriseOfBad = Math.Min(Record.SurpriseOf(Grade.Bad, chance), most);
@@ -193,9 +184,7 @@ internal sealed class EpisodeTracker(Signal signal)
 
         // A stray that leaves next to nothing is not where the series began.
         var beginsAnew = inherited <= 0 || (inherited < 1 && Series.Unproven == 1 && NormalInRow > HarmRules.LastingRounds);
-        Series = beginsAnew
-            ? Series with { Began = began, Unproven = 0, LongestPause = 0 }
-            : Series with { LongestPause = Math.Max(Series.LongestPause, NormalInRow) };
+        Series = beginsAnew ? Series with { Began = began, Unproven = 0 } : Series;
         Open = new OpenEpisode
         {
             Began = began,

@@ -45,9 +45,6 @@ internal static class HarmRules
     /// <summary>What the next episode of a series pays, besides the logarithm of the rounds that it waited. It keeps chance from adding up.</summary>
     public const float CostOfWaiting = 2.5f;
 
-    /// <summary>The share of <see cref="Proof"/> that an episode leaves to the next, so that a relapse needs two traceroutes.</summary>
-    public const float ShareAfterProof = 0.6f;
-
     /// <summary>How many traceroutes give an episode's figures and its onset.</summary>
     public const int MostProfiled = 16;
 

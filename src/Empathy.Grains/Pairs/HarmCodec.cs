@@ -14,7 +14,6 @@ internal static class HarmCodec
         WasLasting = 4,
         Series = 8,
         HasProof = 16,
-        IsBouncing = 32,
     }
 
     public static void Write(ref VarintWriter writer, HarmMemory memory, DateTime now, ref PathDictionary paths)
@@ -81,7 +80,7 @@ internal static class HarmCodec
         ref readonly var open = ref tracker.Open;
         ref readonly var series = ref tracker.Series;
         var parts = If(tracker.OwesRelief, Parts.OwesRelief) | If(tracker.IsOpen, Parts.Open) | If(series.WasLasting, Parts.WasLasting)
-            | If(series.Began != default, Parts.Series) | If(series.HasProof, Parts.HasProof) | If(series.IsBouncing, Parts.IsBouncing);
+            | If(series.Began != default, Parts.Series) | If(series.HasProof, Parts.HasProof);
         writer.Number((int)parts);
         tracker.Record.Write(ref writer);
         writer.Number(tracker.NormalInRow);
@@ -105,7 +104,6 @@ internal static class HarmCodec
             writer.Float(series.SurpriseOfWorse);
             writer.Float(series.Surprise);
             writer.Number(series.Unproven);
-            writer.Number(series.LongestPause);
         }
     }
 
@@ -134,10 +132,8 @@ internal static class HarmCodec
             SurpriseOfWorse = reader.Float(),
             Surprise = reader.Float(),
             Unproven = reader.Count(),
-            LongestPause = reader.Count(),
             HasProof = parts.HasFlag(Parts.HasProof),
             WasLasting = parts.HasFlag(Parts.WasLasting),
-            IsBouncing = parts.HasFlag(Parts.IsBouncing),
         };
     }
 

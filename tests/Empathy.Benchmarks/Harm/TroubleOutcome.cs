@@ -30,7 +30,7 @@ internal sealed record TroubleOutcome(Failure? Failure, Incident[] Reports, Inci
     }
 
     private static bool IsAbout(Failure failure, Incident incident) =>
-        incident.Window.End >= failure.Time
+        incident.Extent().End >= failure.Time
         && incident.Window.Start <= (failure.End ?? Traceroute.LatestTime)
         && new MatchedFailure(failure).MatchesScope(Claim.Of(incident));
 }
