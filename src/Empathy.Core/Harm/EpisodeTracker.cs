@@ -174,8 +174,10 @@ internal sealed class EpisodeTracker(Signal signal)
     private void Begin(Grade grade, Window began, float chance)
     {
         // Spikes of delay are too common to add up.
-        var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - MathF.Log(Math.Max(1, NormalInRow)) - HarmRules.CostOfWaiting;
-        if (inherited <= 0 || NormalInRow > HarmRules.LastingRounds || chance >= HarmRules.FlakyChance || Record.Count < HarmRules.SeriesRounds)
+        var isClose = NormalInRow <= HarmRules.LastingRounds && chance < HarmRules.FlakyChance && Record.Count >= HarmRules.SeriesRounds;
+        var cost = MathF.Log(Math.Max(1, NormalInRow)) + (isClose ? HarmRules.CostOfWaiting / 2 : HarmRules.CostOfWaiting);
+        var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - cost;
+        if (inherited <= 0 || !isClose)
         {
             var most = signal == Signal.Loss ? HarmRules.MostSurpriseInCompany : HarmRules.MostSurprise;
             Series.SurpriseOfBad = Math.Min(Record.SurpriseOf(Grade.Bad, chance), most);

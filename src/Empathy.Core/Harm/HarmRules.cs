@@ -28,7 +28,7 @@ internal static class HarmRules
     public const float PriorBad = 0.1f;
 
     /// <summary>The replies that a pair's routers lose count as much as this many traceroutes of its own record.</summary>
-    public const float WeightOfRouters = 40;
+    public const float WeightOfRouters = 100;
 
     /// <summary>
     /// Short episodes add up if they are at most this many rounds apart. An episode that has not become surprising in as many rounds is the
@@ -42,7 +42,7 @@ internal static class HarmRules
     /// <summary>An outage of this many rounds is no bounce. The next is an incident of its own, if it comes after a longer pause than this.</summary>
     public const int LastingRounds = 5;
 
-    /// <summary>What the next episode of a series pays, besides the logarithm of the rounds that it waited. It keeps chance from adding up.</summary>
+    /// <summary>What the next episode of a series pays, besides the logarithm of the rounds that it waited. It keeps chance from adding up. A close one pays half.</summary>
     public const float CostOfWaiting = 2.5f;
 
     /// <summary>How many traceroutes give an episode's figures and its onset.</summary>

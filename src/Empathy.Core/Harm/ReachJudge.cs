@@ -50,7 +50,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     private EpisodeTracker Episodes => memory.Reach;
 
     /// <summary>A pair that is losing probes loses whole traceroutes too.</summary>
-    private float ChanceOfMiss => Math.Max(memory.ReachBaseline.LostReplies.Share, memory.Loss.OwesRelief ? HarmRules.LeastLoss : 0);
+    private float ChanceOfMiss => Math.Max(memory.ReachBaseline.LostReplies.Share, memory is { Loss.OwesRelief: true, LossProfile.Onset: >= 0 } ? HarmRules.LeastLoss : 0);
 
     private ReachChange Onset => Episodes.Series.WasLasting && Episodes.Open.NormalBefore > HarmRules.LastingRounds ? ReachChange.LostAnew : ReachChange.Lost;
 

@@ -112,14 +112,16 @@ internal sealed class Troubles(SimulationOptions options, Pair[] pairs, Func<int
         _ => path.Length - 1,
     };
 
-    /// <summary>For each flow, the last address before the trouble and the first one behind it.</summary>
+    /// <summary>For each flow, the last address before the trouble and the first one behind it. A silent source has only its name.</summary>
     private IEnumerable<Address> AddressesAround(TroubleKind kind, int pair) => Enumerable.Range(0, options.Noise.Flows).SelectMany(flow =>
     {
         var path = usualPath(pair, flow);
         var first = FirstHopHit(kind, path);
         var before = path[..first].Select(hop => hop.Address).OfType<Address>().TakeLast(1);
         var behind = path[first..].Select(hop => hop.Address).OfType<Address>().Take(1);
-        return kind.HasNamedTarget() ? [.. before, .. behind, Tracked(pair).Target] : before.Concat(behind);
+        return kind == TroubleKind.SilentSource ? [Tracked(pair).Origin]
+            : kind.HasNamedTarget() ? [.. before, .. behind, Tracked(pair).Target]
+            : before.Concat(behind);
     });
 
     /// <summary>Null if there is nothing to report. A source can only be known to be silent while others go on.</summary>
