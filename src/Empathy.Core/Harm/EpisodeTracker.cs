@@ -62,8 +62,10 @@ internal sealed class EpisodeTracker(Signal signal)
 
     public bool IsOpen => Open.BadCount > 0;
 
-    /// <summary>The evidence of the open episode when other pairs have the same trouble.</summary>
-    public float SurpriseInCompany => (Open.BadCount * Math.Min(Series.SurpriseOfBad, HarmRules.MostSurpriseInCompany)) - Open.NormalCount;
+    /// <summary>The evidence of the open episode when other pairs have the same trouble. Loss that routers confirm counts for more.</summary>
+    public float SurpriseInCompany => Math.Max(
+        (Open.BadCount * Math.Min(Series.SurpriseOfBad, HarmRules.MostSurpriseInCompany)) - Open.NormalCount,
+        signal == Signal.Loss ? Open.Surprise : 0);
 
     public int NormalInRow { get; set; }
 

@@ -130,7 +130,9 @@ internal sealed class HarmGroup
         Description = null;
         if (_members.TryGetValue(transition.Pair.Tracked, out var earlier))
         {
-            if (earlier.Window.End > transition.Window.End)
+            // Of one outage, a crowd's transition has all that the pair lost, where its own episode has only what it is sure of.
+            var isOfCrowd = Signal == Signal.Reach && _members.Count > HarmRules.ManyPairs;
+            if (earlier.Window.End > transition.Window.End || (isOfCrowd && earlier.Window.End == transition.Window.End))
             {
                 return;
             }
