@@ -189,7 +189,7 @@ internal sealed class HarmGroup
         {
             // The source has reported in between, and its silences count as repeats.
             Signal.Silence => false,
-            Signal.Reach => isSoon && IsProven && next.Company >= Robust.SharedPart * _members.Count && !IsSecondLastingOutage(next) 
+            Signal.Reach => isSoon && IsProven && next.Company >= Robust.SharedPart * _members.Count && !IsSecondLastingOutage(next)
                 && (HasMostPairsOf(next) ? isSamePlace || IsCutAlike(next) : isSamePlace && next.Proof?.Bounces > 1),
             _ => (isSamePlace || (next.Transitions[0].Degradation!.Onset is null && HasMostPairsOf(next))) && (isSoon || IsAtSameTimeOfDay(next)),
         };

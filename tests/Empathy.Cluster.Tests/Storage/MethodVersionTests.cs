@@ -34,7 +34,7 @@ public class MethodVersionTests
         }
 
         // If the fingerprint differs and the simulator has not changed, raise MethodVersion.Current before you write both here.
-        Assert.Equal((1, "2fdccd3d"), (MethodVersion.Current, Convert.ToHexStringLower(SHA256.HashData(writer.Written))[..8]));
+        Assert.Equal((2, "cf8574c6"), (MethodVersion.Current, Convert.ToHexStringLower(SHA256.HashData(writer.Written))[..8]));
     }
 
     [Fact]

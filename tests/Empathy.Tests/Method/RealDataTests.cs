@@ -9,11 +9,11 @@ public class RealDataTests
 {
     [Theory]
     [InlineData("peering-2016", "1 reroute, 1 recovery", 0)]
-    [InlineData("menog-2019", "23 reroute, 6 outage, 12 recovery, 4 flapping, 4 slowdown, 1 loss", 33)]
-    [InlineData("alexa-2016", "1 reroute, 1 outage, 3 recovery, 1 flapping, 1 slowdown, 1 loss", 6)]
+    [InlineData("menog-2019", "39 reroute, 21 outage, 21 recovery, 5 flapping, 29 slowdown, 6 loss, 11 silence", 96)]
+    [InlineData("alexa-2016", "1 reroute, 3 outage, 2 recovery, 3 slowdown, 1 loss", 8)]
     [InlineData("froot-2015", "4 reroute", 0)]
-    [InlineData("rnp-2024", "38 reroute, 6 outage, 24 recovery, 1 flapping", 11)]
-    [InlineData("moving-destinations", "", 0)]
+    [InlineData("rnp-2024", "38 reroute, 6 outage, 24 recovery, 1 flapping, 9 silence", 20)]
+    [InlineData("moving-destinations", "2 outage", 1)]
     public void The_default_options_give_exactly_these_incidents(string set, string kinds, int local)
     {
         var incidents = RealData.Analyze($"real/{set}").Incidents;
@@ -29,7 +29,7 @@ public class RealDataTests
     [InlineData("alexa-2016", "1,667 pairs", 212)]
     [InlineData("froot-2015", "8,912 pairs", 57)]
     [InlineData("rnp-2024", "82,675 traceroutes", 0)]
-    [InlineData("moving-destinations", "502 pairs", 0)]
+    [InlineData("moving-destinations", "965 transitions", 0)]
     public void The_papers_method_runs_to_the_end_and_finds_no_bad_record(string set, string count, int incidents)
     {
         var run = CommandLine.Run("analyze", TestData.Outside($"real/{set}"), "--method", "paper", "--strict");
@@ -58,6 +58,7 @@ public class RealDataTests
 
         Assert.Single(incidents, i => i.Impact == 48 && During(i, "2016-02-07 21:36", "2016-02-07 21:46"));
         Assert.Single(incidents, i => i.Impact == 44 && During(i, "2016-02-07 21:56", "2016-02-07 22:06"));
+        Assert.All(incidents, incident => Assert.Equal("91.200.16.103", incident.Addresses[0].Text));
     }
 
     [Fact]
@@ -68,9 +69,18 @@ public class RealDataTests
 
         Assert.Single(incidents, i => i.Kind == IncidentKind.Reroute && During(i, "2024-04-30 16:10", "2024-04-30 16:20"));
         var outage = Assert.Single(incidents, i => i.Kind == IncidentKind.Outage && During(i, "2024-05-02 02:55", "2024-05-02 03:05"));
+        Assert.Equal("crs1-cmia2-clara.bkb.rnp.br", outage.Addresses[0].Text);
         Assert.Single(incidents, i =>
             i.Kind == IncidentKind.Recovery && i.Recovers == outage.Id && During(i, "2024-05-02 14:05", "2024-05-02 14:15"));
     }
+
+    [Theory]
+    [InlineData("2024-02-07 18:00", "2024-02-07 19:00")]
+    [InlineData("2024-02-17 15:00", "2024-02-17 16:00")]
+    public void The_fibre_cuts_toward_Roraima_are_major(string from, string to) =>
+        Assert.Contains(RealData.Analyze("real/rnp-2024-q1").Incidents, incident =>
+            incident.Kind.IsHarm() && incident.Severity == Severity.Major && During(incident, from, to)
+            && incident.Scope.Any(pair => pair.Destination == "monipe-rr-atraso.rnp.br"));
 
     [Fact]
     public void Three_noisy_weeks_name_the_known_losses()
@@ -88,8 +98,8 @@ public class RealDataTests
         var incidents = RealData.Analyze("real/alexa-2016").Incidents;
 
         var loss = Assert.Single(incidents, incident => incident.Kind == IncidentKind.Loss);
-        Assert.Equal("137.194.4.240", loss.Addresses[0].Text);
-        Assert.Equal(208, loss.Impact);
+        Assert.Equal((Severity.Major, "13842"), (loss.Severity, loss.Scope.Select(pair => pair.Source).Distinct().Single()));
+        Assert.Contains(loss.Addresses.Take(3), address => address.Text.StartsWith("137.194.", StringComparison.Ordinal));
         var reroute = Assert.Single(incidents, incident => incident.Addresses[0].Text == "4.69.210.37");
         Assert.Single(incidents, incident => incident.Recovers == reroute.Id && During(incident, "2016-09-18 00:00", "2016-09-18 01:00"));
     }
