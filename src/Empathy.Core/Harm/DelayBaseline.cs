@@ -21,6 +21,9 @@ internal struct DelayBaseline
 
     public readonly bool IsKnown => _blocks > 0 || _inBlock >= Robust.LeastHistory;
 
+    /// <summary>True once a few slow traceroutes no longer move it.</summary>
+    public readonly bool IsSteady => _blocks > 0;
+
     /// <summary>The median. It is a time that was measured.</summary>
     public readonly float Usual => (float)_usual;
 

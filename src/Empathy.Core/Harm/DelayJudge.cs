@@ -39,7 +39,8 @@ internal readonly struct DelayJudge(HarmMemory memory, AnalysisOptions options, 
             trouble.AddBad(sample, isSlowAlone ? Grade.Worse : Grade.Bad, provesAlone: isSlowAlone, isOnNewPath);
         }
 
-        if (!trouble.Episodes.Open.IsProven)
+        // Slow traceroutes are learned as jitter until they are proven. Among the first few, one would decide what is slow.
+        if (!trouble.Episodes.Open.IsProven && (baseline.IsSteady || !trouble.Episodes.IsOpen))
         {
             baseline.Add(sample.Rtt);
         }
