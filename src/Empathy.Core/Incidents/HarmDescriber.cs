@@ -121,7 +121,7 @@ internal sealed class HarmDescriber(HarmGroup group)
         return [.. suspects.DistinctBy(suspect => suspect.Address.Text).Take(Robust.MaxSuspects)];
     }
 
-    /// <summary>A suspect is an address that the hurt pairs lost and that no other pair still crosses. The last hop that answers comes second.</summary>
+    /// <summary>A suspect is an address that the hurt pairs lost and that no other pair still crosses. The hop at which most end comes second.</summary>
     private List<Suspect> LostAddresses()
     {
         var lost = Votes(_members, member => member.Pre.IsEmpty ? [member.Pair.Target] : member.Pre)
@@ -142,7 +142,7 @@ internal sealed class HarmDescriber(HarmGroup group)
             var shared = Votes(_members, member => member.Before.Addresses()).Where(vote => vote.Pairs == _members.Length).Reverse();
             suspects.InsertRange(0, shared.Select(vote => new Suspect(vote.Address, SuspectRole.Shared, 0, 0, vote.Pairs) { Affected = vote.Pairs }));
         }
-        else if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..])
+        else if (Votes(_members, member => Occurrence.LastHopOf(member) is { } last ? [last] : []) is [var end, ..] && 2 * end.Pairs >= _members.Length)
         {
             var counts = group.Counts.GetValueOrDefault(end.Address);
             suspects.Insert(1, new Suspect(end.Address, SuspectRole.LastAnswering, 0, 0, Math.Max(counts.Still + counts.Joined, end.Pairs)));
