@@ -175,9 +175,10 @@ internal sealed class EpisodeTracker(Signal signal)
 
     private void Begin(Grade grade, Window began, float chance)
     {
-        // Spikes of delay are too common to add up.
         var isClose = NormalInRow <= HarmRules.LastingRounds && chance < HarmRules.FlakyChance && Record.Count >= HarmRules.SeriesRounds;
         var cost = MathF.Log(Math.Max(1, NormalInRow)) + (isClose ? HarmRules.CostOfWaiting / 2 : HarmRules.CostOfWaiting);
+
+        // Spikes of delay are too common to add up.
         var inherited = signal == Signal.Delay && !Series.HasProof ? 0 : Series.Surprise - cost;
         if (inherited <= 0 || !isClose)
         {

@@ -95,7 +95,7 @@ internal readonly struct ReachJudge(HarmMemory memory, Findings output)
     /// <summary>2 if an episode is proven, 1 if it needs company, and otherwise 0. A relapse has the company of the outage before it.</summary>
     private int EvidenceOf(in OpenEpisode episode) =>
         episode.IsProvenAlone || (episode.IsProven && (!Episodes.Series.HasProof || Episodes.Series.Unproven > 1)) ? 2
-        : episode.IsProven || episode.Surprise >= HarmRules.ProofInCompany ? 1
+        : episode.IsProven || (episode.BadCount > 1 && episode.Surprise + episode.Inherited >= HarmRules.ProofInCompany) ? 1
         : 0;
 
     private Grade GradeOfMiss(TracePath path)

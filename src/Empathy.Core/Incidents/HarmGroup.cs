@@ -86,7 +86,9 @@ internal sealed class HarmGroup
             return false;
         }
 
-        var isSamePlace = Array.Exists(next.Keys, key => 2 * _keys.GetValueOrDefault(key) > _members.Count)
+        // A crowd is spread over the interfaces of a router, or the two directions of a link.
+        var least = _members.Count * (_members.Count > HarmRules.ManyPairs ? Robust.SharedPart : 0.5);
+        var isSamePlace = Array.Exists(next.Keys, key => _keys.GetValueOrDefault(key) > least)
             || (next.IsOneOfMany && Occurrence.SideOf(next.Transitions[0], Signal) == Side);
         return BeganWith(next) ? isSamePlace || SharesMostPairs(next) : ComesAgainAs(next);
     }

@@ -55,7 +55,7 @@ public partial class AccuracyTests
 
     [Theory]
     [InlineData("clean", 20, 1)]
-    [InlineData("mild", 22, 0.9)]
+    [InlineData("mild", 23, 0.9)]
     [InlineData("harsh", 20, 1)]
     [Trait(TestData.Set, TestData.OutsideSet)]
     public void All_failures_of_the_reference_networks_are_found_and_nothing_else(string noise, int reports, double cause)
