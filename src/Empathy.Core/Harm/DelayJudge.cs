@@ -39,8 +39,9 @@ internal readonly struct DelayJudge(HarmMemory memory, AnalysisOptions options, 
             trouble.AddBad(sample, isSlowAlone ? Grade.Worse : Grade.Bad, provesAlone: isSlowAlone, isOnNewPath);
         }
 
-        // Slow traceroutes are learned as jitter until they are proven. Among the first few, one would decide what is slow.
-        if (!trouble.Episodes.Open.IsProven && (baseline.IsSteady || !trouble.Episodes.IsOpen))
+        // Slow traceroutes are learned as jitter until they are proven. Among the first few, one would decide what is slow, which is
+        // right only for another path of a balancer.
+        if (!trouble.Episodes.Open.IsProven && (baseline.IsSteady || isOnNewPath || !trouble.Episodes.IsOpen))
         {
             baseline.Add(sample.Rtt);
         }

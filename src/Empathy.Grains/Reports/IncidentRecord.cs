@@ -33,8 +33,8 @@ internal sealed record IncidentRecord(IncidentUpdate Update, DateTime End, ulong
     public IncidentRecord With(Standing standing) =>
         this with { Update = Update with { Incident = Update.Incident! with { Head = Final!.With(standing) } } };
 
-    /// <summary>For a record that moves to another analysis, which may never see its pairs come back. Without this it could stay open forever.</summary>
-    public IncidentRecord Unwatched() => Final?.StillAffected > 0 ? With(new Standing(Over: null, StillAffected: null)) : this;
+    /// <summary>For a record that moves to another analysis, which may never see its pairs come back. Without this an outage could stay open forever.</summary>
+    public IncidentRecord Unwatched() => Final is { Kind: IncidentKind.Outage, StillAffected: > 0 } ? With(new Standing(Over: null, StillAffected: null)) : this;
 
     public void Write(PackWriter writer)
     {

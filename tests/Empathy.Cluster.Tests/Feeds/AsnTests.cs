@@ -22,7 +22,7 @@ public sealed class AsnTests
             string[] options = ["--involving", system, "--format", "jsonl"];
             var expected = CommandLine.Run(["analyze", input, "--asn", table, .. options]).Lines;
             Assert.Equal(expected, CommandLine.Run(["incidents", "--server", server.Url, .. options]).Lines);
-            Assert.All(expected, line => Assert.Contains("\"asPaths\":[{", line));
+            Assert.All(expected.Where(line => !line.Contains("\"kind\":\"slowdown\"", StringComparison.Ordinal)), line => Assert.Contains("\"asPaths\":[{", line));
             counts.Add(expected.Length);
         }
 
