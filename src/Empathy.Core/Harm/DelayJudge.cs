@@ -36,7 +36,8 @@ internal readonly struct DelayJudge(HarmMemory memory, AnalysisOptions options, 
         if (isSlowAlone || !isOnNewPath)
         {
             memory.DelayOverBelow = trouble.Episodes.OwesRelief ? memory.DelayOverBelow : slowFrom;
-            trouble.AddBad(sample, isSlowAlone ? Grade.Worse : Grade.Bad, provesAlone: isSlowAlone, isOnNewPath);
+            var grade = isSlowAlone && !isOnNewPath ? Grade.Worse : Grade.Bad;
+            trouble.AddBad(sample, grade, provesAlone: isSlowAlone, isOnNewPath, chance: isOnNewPath ? HarmRules.ChanceOfOtherPath : 0);
         }
 
         // Slow traceroutes are learned as jitter until they are proven. Among the first few, one would decide what is slow, which is

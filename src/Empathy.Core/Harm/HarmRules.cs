@@ -39,6 +39,9 @@ internal static class HarmRules
     /// <summary>A path whose routers lose this share of their replies is flaky: close misses can be chance there.</summary>
     public const float FlakyChance = 0.02f;
 
+    /// <summary>How often a balancer is assumed to choose a slower path. Delay on a new path then needs about ten traceroutes.</summary>
+    public const float ChanceOfOtherPath = 0.4f;
+
     /// <summary>An outage of this many rounds is no bounce. The next is an incident of its own, if it comes after a longer pause than this.</summary>
     public const int LastingRounds = 5;
 
