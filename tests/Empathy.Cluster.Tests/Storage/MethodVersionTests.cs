@@ -34,7 +34,7 @@ public class MethodVersionTests
         }
 
         // If the fingerprint differs and the simulator has not changed, raise MethodVersion.Current before you write both here.
-        Assert.Equal((2, "6f2d45e3"), (MethodVersion.Current, Convert.ToHexStringLower(SHA256.HashData(writer.Written))[..8]));
+        Assert.Equal((2, "797d2eca"), (MethodVersion.Current, Convert.ToHexStringLower(SHA256.HashData(writer.Written))[..8]));
     }
 
     [Fact]

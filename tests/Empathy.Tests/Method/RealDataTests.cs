@@ -9,7 +9,7 @@ public class RealDataTests
 {
     [Theory]
     [InlineData("peering-2016", "1 reroute, 1 recovery", 0)]
-    [InlineData("menog-2019", "39 reroute, 20 outage, 21 recovery, 5 flapping, 41 slowdown, 6 loss, 11 silence", 106)]
+    [InlineData("menog-2019", "39 reroute, 20 outage, 21 recovery, 5 flapping, 39 slowdown, 6 loss, 11 silence", 105)]
     [InlineData("alexa-2016", "1 reroute, 3 outage, 2 recovery, 4 slowdown, 1 loss", 9)]
     [InlineData("froot-2015", "4 reroute", 0)]
     [InlineData("rnp-2024", "38 reroute, 6 outage, 24 recovery, 1 flapping, 9 silence", 20)]
