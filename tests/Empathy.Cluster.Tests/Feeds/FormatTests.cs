@@ -46,10 +46,11 @@ public sealed class FormatTests
     public async Task The_query_gives_what_a_log_lacks_and_the_answer_says_what_was_inferred()
     {
         await using var server = await LocalServer.Start();
-        const string Log = "01/02/2024 12:00\n 1:  192.0.2.1  0.4ms\n 2:  no reply\n";
-        var inferred = await Post(server, Log, "source=milan&zone=UTC&date-order=dmy");
-        Assert.Contains("the last hop that answered", inferred.GetProperty("notes")[0].GetString());
+        const string Report = "01/02/2024 12:00\nHOST: milan  Loss%  Snt  Last  Avg  Best  Wrst StDev\n  1.|-- 192.0.2.1  0.0%  3  0.4  0.4  0.4  0.4  0.0\n";
+        var inferred = await Post(server, Report, "zone=UTC&date-order=dmy");
+        Assert.Contains("so it is the last hop", inferred.GetProperty("notes")[0].GetString());
 
+        const string Log = "01/02/2024 12:00\n 1:  192.0.2.1  0.4ms\n 2:  no reply\n";
         await Post(server, Log, "source=rome&zone=UTC&date-order=dmy&destination=203.0.113.9");
         Assert.Contains("""{"source":"rome","destination":"203.0.113.9","time":1706788800,""",
             await server.Http.GetStringAsync("/v1/traceroutes", Wait.Cancellation));
