@@ -67,7 +67,9 @@ public sealed class ReportFileTests(Stage stage) : IDisposable
               for (const [link, sentence] of [...document.querySelectorAll('.incidents li > a')].map(a => [a.hash, a.textContent])) {
                 await new Promise(shown =>
                     { new MutationObserver(shown).observe(document.querySelector('main'), { childList: true }); location.hash = link; });
-                found.push(document.querySelector('h1').textContent === sentence && document.querySelector('.paths .first, #hops') !== null);
+                // A silence has no paths to draw, only its pairs.
+                const evidence = sentence.includes('stopped reporting') ? 'main table a.name' : '.paths .first, #hops';
+                found.push(document.querySelector('h1').textContent === sentence && document.querySelector(evidence) !== null);
               }
               return found;
             }
