@@ -121,13 +121,14 @@ internal sealed class HarmGrouping
     /// <summary>Either a silence or the outage of the paths toward its source can be found first.</summary>
     private void MarkCutOffSources(HarmGroup begun)
     {
-        if (begun.Signal is not (Signal.Silence or Signal.Reach))
+        HarmGroup[] counterparts = begun.Signal switch
         {
-            return;
-        }
-
-        var counterpart = begun.Signal == Signal.Silence ? Signal.Reach : Signal.Silence;
-        foreach (var other in _open.Values.Where(other => other.Signal == counterpart).ToList())
+            // Every silence is indexed at the mesh, so a new outage need not look through all the other outages.
+            Signal.Reach => [.. (_atKey.GetValueOrDefault((Signal.Silence, Census.Mesh)) ?? []).Select(id => _open[id])],
+            Signal.Silence => [.. _open.Values.Where(other => other.Signal == Signal.Reach)],
+            _ => [],
+        };
+        foreach (var other in counterparts)
         {
             var (silence, outage) = begun.Signal == Signal.Silence ? (begun, other) : (other, begun);
             if (!silence.IsCutOff && outage.BeganWithin(silence.Window, HarmRules.RoundsTogether(Signal.Loss), silence.Round) && Silences.LeadsTo(outage, silence))
